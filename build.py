@@ -1,0 +1,70 @@
+"""Compiles native/ into unecho._native: `python build.py` in place, or as the wheel's build hook."""
+
+import argparse
+import re
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+from typing import Any
+
+from cffi import FFI
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+ROOT = Path(__file__).resolve().parent
+NATIVE = ROOT / "native"
+WINDOWS = sys.platform == "win32"
+EXTENSION = ROOT / "app/unecho" / ("_native.pyd" if WINDOWS else "_native.abi3.so")
+
+# Without errno and traps the compiler may vectorise plain loops; no result changes, unlike with -ffast-math.
+GNU_FLAGS = ["-std=c11", "-O3", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden", "-Wall", "-Wextra"]
+MSVC_FLAGS = ["/std:c11", "/O2", "/experimental:c11atomics"]
+
+
+def declarations(header: Path) -> str:
+    """A public header as cffi reads it: of the preprocessor, only integer constants stay."""
+    return re.sub(r"^#(?!define \w+ \d+\b).*$", "", header.read_text(encoding="utf-8"), flags=re.MULTILINE)
+
+
+def is_current() -> bool:
+    inputs = [Path(__file__), *NATIVE.rglob("*.[ch]")]
+    return EXTENSION.exists() and EXTENSION.stat().st_mtime > max(path.stat().st_mtime for path in inputs)
+
+
+def compile_extension(*, warnings_are_errors: bool = False) -> None:
+    headers = sorted(NATIVE.glob("unecho*.h"))
+    flags = MSVC_FLAGS if WINDOWS else GNU_FLAGS + ["-Werror"] * warnings_are_errors
+    ffi = FFI()
+    ffi.cdef("\n".join(map(declarations, headers)))
+    ffi.set_source(
+        "unecho._native",
+        "\n".join(f'#include "{header.name}"' for header in headers),
+        sources=[str(path) for path in sorted(NATIVE.rglob("*.c"))],
+        include_dirs=[str(NATIVE)],
+        extra_compile_args=flags,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        py_limited_api=True,
+    )
+    scratch = ROOT / ".build"
+    shutil.rmtree(scratch, ignore_errors=True)
+    # A rename, because writing into the old file would crash programs that have it loaded.
+    Path(ffi.compile(tmpdir=str(scratch))).replace(EXTENSION)
+
+
+class WheelHook(BuildHookInterface):  # type: ignore[type-arg]
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if not is_current():
+            compile_extension()
+        build_data["pure_python"] = False
+        build_data["tag"] = "cp311-abi3-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
+        if version != "editable":
+            build_data["force_include"][str(EXTENSION)] = f"unecho/{EXTENSION.name}"
+            build_data["force_include"][str(ROOT / "assets")] = "unecho/assets"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--strict", action="store_true", help="always compile, with warnings as errors")
+    strict = parser.parse_args().strict
+    if strict or not is_current():
+        compile_extension(warnings_are_errors=strict)

@@ -1,0 +1,29 @@
+/* Subband signals. Band k of B is centred on (k + 1/2) / B of half the sample rate, and a hop is B samples. */
+#pragma once
+
+#include "scalar.h"
+#include "simd/cpu.h"
+
+enum {
+    GROUP_BANDS = MAX_LANES,
+    NOMINAL_BAND_HZ = 125,
+    GROUP_RATE_HZ = 2 * GROUP_BANDS * NOMINAL_BAND_HZ, /* each 4 kHz of sample rate brings one more group */
+};
+
+/* Hops last 4 ms, or a little less where the sample rate is no multiple of 4 kHz. */
+#define HOP_S 0.004f
+
+/* A power that only keeps divisions finite: 150 dB below full scale. */
+#define SILENT_POWER 1e-15f
+
+/* Sixteen neighbouring bands at one hop. A spectrum is an array of these, lowest first. */
+typedef struct {
+    float re[GROUP_BANDS];
+    float im[GROUP_BANDS];
+} BandGroup;
+
+static inline int groups_at_rate(int sample_rate) { return sample_rate / GROUP_RATE_HZ; }
+static inline int hops_in(float seconds) { return (int)(seconds / HOP_S + 0.5f); }
+static inline float band_power(const BandGroup *group, int band) {
+    return squared(group->re[band]) + squared(group->im[band]);
+}

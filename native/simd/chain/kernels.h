@@ -1,0 +1,5 @@
+#pragma once
+
+typedef struct ChainKernels {
+    int lanes;
+} ChainKernels;

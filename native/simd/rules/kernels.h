@@ -1,0 +1,5 @@
+#pragma once
+
+typedef struct RuleKernels {
+    int lanes;
+} RuleKernels;

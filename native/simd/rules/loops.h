@@ -1,0 +1,5 @@
+#pragma once
+
+#include "simd/rules/kernels.h"
+
+static const RuleKernels RULE_KERNELS = {.lanes = LANES};

@@ -1,0 +1,37 @@
+/* The operations of vec_portable.h with AVX-512 F and BW. */
+#pragma once
+
+#include <immintrin.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef __m512 vec;
+typedef __m512i ivec;
+enum { LANES = 16 };
+
+static inline vec vec_set(float value) { return _mm512_set1_ps(value); }
+static inline vec vec_load(const float *from) { return _mm512_loadu_ps(from); }
+static inline void vec_store(float *to, vec a) { _mm512_storeu_ps(to, a); }
+static inline vec vec_add(vec a, vec b) { return _mm512_add_ps(a, b); }
+static inline vec vec_sub(vec a, vec b) { return _mm512_sub_ps(a, b); }
+static inline vec vec_mul(vec a, vec b) { return _mm512_mul_ps(a, b); }
+static inline vec vec_div(vec a, vec b) { return _mm512_div_ps(a, b); }
+static inline vec vec_add_product(vec sum, vec a, vec b) { return _mm512_fmadd_ps(a, b, sum); }
+static inline vec vec_sub_product(vec sum, vec a, vec b) { return _mm512_fnmadd_ps(a, b, sum); }
+static inline vec vec_min(vec a, vec b) { return _mm512_min_ps(a, b); }
+static inline vec vec_max(vec a, vec b) { return _mm512_max_ps(a, b); }
+static inline vec vec_sqrt(vec a) { return _mm512_sqrt_ps(a); }
+static inline vec vec_abs(vec a) { return _mm512_abs_ps(a); }
+static inline float vec_sum(vec a) { return _mm512_reduce_add_ps(a); }
+static inline float vec_largest(vec a) { return _mm512_reduce_max_ps(a); }
+static inline vec vec_exponent(vec a) { return _mm512_getexp_ps(a); }
+static inline vec vec_mantissa(vec a) { return _mm512_getmant_ps(a, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero); }
+
+static inline ivec ivec_zero(void) { return _mm512_setzero_si512(); }
+static inline vec ivec_to_vec(ivec a) { return _mm512_cvtepi32_ps(a); }
+static inline ivec ivec_add_pairs(ivec sum, const int8_t *weights, const int16_t *pair) {
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    ivec wide = _mm512_cvtepi8_epi16(_mm256_loadu_si256((const __m256i *)weights));
+    return _mm512_add_epi32(sum, _mm512_madd_epi16(wide, _mm512_set1_epi32(both)));
+}

@@ -1,0 +1,20 @@
+/* Functions made of the vec operations, and so the same on every path. */
+#pragma once
+
+static inline vec vec_zero(void) { return vec_set(0); }
+static inline vec vec_power(vec re, vec im) { return vec_add_product(vec_mul(re, re), im, im); }
+static inline vec vec_clamp(vec a, float low, float high) { return vec_min(vec_max(a, vec_set(low)), vec_set(high)); }
+static inline vec vec_toward(vec mean, vec value, vec share) {
+    return vec_add_product(mean, share, vec_sub(value, mean));
+}
+
+/* The natural logarithm of a positive number, within 2e-6: ln m = 2 artanh((m - 1) / (m + 1)), as a series. */
+static inline vec vec_log(vec a) {
+    vec mantissa = vec_mantissa(a), one = vec_set(1);
+    vec t = vec_div(vec_sub(mantissa, one), vec_add(mantissa, one)), t2 = vec_mul(t, t);
+    vec series = vec_add_product(vec_set(2.0f / 7), t2, vec_set(2.0f / 9));
+    series = vec_add_product(vec_set(2.0f / 5), t2, series);
+    series = vec_add_product(vec_set(2.0f / 3), t2, series);
+    series = vec_add_product(vec_set(2), t2, series);
+    return vec_add_product(vec_mul(t, series), vec_exponent(a), vec_set(0.69314718f));
+}

@@ -1,0 +1,42 @@
+/* The operations of vec_portable.h with 64-bit Arm's NEON. */
+#pragma once
+
+#include <arm_neon.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef float32x4_t vec;
+typedef int32x4_t ivec;
+enum { LANES = 4 };
+
+static inline vec vec_set(float value) { return vdupq_n_f32(value); }
+static inline vec vec_load(const float *from) { return vld1q_f32(from); }
+static inline void vec_store(float *to, vec a) { vst1q_f32(to, a); }
+static inline vec vec_add(vec a, vec b) { return vaddq_f32(a, b); }
+static inline vec vec_sub(vec a, vec b) { return vsubq_f32(a, b); }
+static inline vec vec_mul(vec a, vec b) { return vmulq_f32(a, b); }
+static inline vec vec_div(vec a, vec b) { return vdivq_f32(a, b); }
+static inline vec vec_min(vec a, vec b) { return vminq_f32(a, b); }
+static inline vec vec_max(vec a, vec b) { return vmaxq_f32(a, b); }
+static inline vec vec_add_product(vec sum, vec a, vec b) { return vfmaq_f32(sum, a, b); }
+static inline vec vec_sub_product(vec sum, vec a, vec b) { return vfmsq_f32(sum, a, b); }
+static inline vec vec_abs(vec a) { return vabsq_f32(a); }
+static inline vec vec_sqrt(vec a) { return vsqrtq_f32(a); }
+static inline float vec_sum(vec a) { return vaddvq_f32(a); }
+static inline float vec_largest(vec a) { return vmaxvq_f32(a); }
+
+static inline vec vec_exponent(vec a) {
+    return vsubq_f32(vcvtq_f32_u32(vshrq_n_u32(vreinterpretq_u32_f32(a), 23)), vdupq_n_f32(127));
+}
+
+static inline vec vec_mantissa(vec a) { return vbslq_f32(vdupq_n_u32(0x007fffff), a, vdupq_n_f32(1)); }
+
+static inline ivec ivec_zero(void) { return vdupq_n_s32(0); }
+static inline vec ivec_to_vec(ivec a) { return vcvtq_f32_s32(a); }
+static inline ivec ivec_add_pairs(ivec sum, const int8_t *weights, const int16_t *pair) {
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    int16x8_t wide = vmovl_s8(vld1_s8(weights)), inputs = vreinterpretq_s16_s32(vdupq_n_s32(both));
+    return vaddq_s32(sum,
+                     vpaddq_s32(vmull_s16(vget_low_s16(wide), vget_low_s16(inputs)), vmull_high_s16(wide, inputs)));
+}

@@ -1,0 +1,92 @@
+/* The echo canceller. The headers named unecho*.h are also the cffi declarations.
+ *
+ * Only the functions named create allocate; none locks or makes a system call.
+ * An object belongs to one thread at a time, except where a function says otherwise. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define UE_MIN_SAMPLE_RATE 8000
+#define UE_MAX_SAMPLE_RATE 192000
+#define UE_MAX_CHANNELS 8
+#define UE_MIN_TAIL_MS 16
+#define UE_MAX_TAIL_MS 1000
+#define UE_MAX_DELAY_MS 10000
+#define UE_MAX_REFERENCE_LEAD_S 30
+/* Floats run from -1 to 1. A finite sample beyond this is taken for a wrong scale, not for a loud sound. */
+#define UE_MAX_FLOAT_PEAK 64
+
+typedef enum { UE_CPU_PORTABLE, UE_CPU_NEON, UE_CPU_AVX2, UE_CPU_AVX512 } UeCpuPath;
+
+bool ue_cpu_supports(UeCpuPath path);
+/* Objects created from now on use this path; at first it is the fastest one. False if the CPU lacks it. */
+bool ue_cpu_select(UeCpuPath path);
+UeCpuPath ue_cpu_selected(void);
+
+typedef enum { UE_INT16, UE_INT32, UE_FLOAT32, UE_FLOAT64 } UeSampleFormat;
+typedef enum { UE_SUPPRESSOR_OFF, UE_SUPPRESSOR_CLASSIC, UE_SUPPRESSOR_NEURAL } UeSuppressorKind;
+typedef enum {
+    UE_PROBLEM_NONE,
+    UE_PROBLEM_NO_REFERENCE,
+    UE_PROBLEM_SILENT_MICROPHONE,
+    UE_PROBLEM_CLIPPING,
+    UE_PROBLEM_NO_ECHO
+} UeProblem;
+
+typedef struct UeCanceller UeCanceller;
+typedef struct UeNetwork UeNetwork;
+typedef struct UeRuleConfig UeRuleConfig;
+
+typedef struct {
+    int sample_rate;
+    int mic_channels;
+    int ref_channels;
+    float tail_ms;
+    float max_delay_ms;
+    UeSuppressorKind suppressor;
+    float strength;           /* 0 spares the voice most, 1 removes most echo */
+    const UeNetwork *network; /* for the neural suppressor; it has to outlive the canceller */
+    const UeRuleConfig *rule; /* one of the papers' rules, or NULL for `auto` */
+} UeConfig;
+
+typedef struct {
+    float erle_db;
+    float linear_erle_db;
+    float delay_ms;
+    float drift_ppm;
+    float mic_dbfs;
+    float ref_dbfs;
+    float out_dbfs;
+    bool double_talk;
+    bool converged;
+    UeProblem problem;
+} UeStats;
+
+/* How to read a copy of the learned echo path. */
+typedef struct {
+    int bands;           /* 0: `taps` real samples. Otherwise `bands` x `taps` complex values, a band a row */
+    int taps;            /* subband taps are `bands` samples apart */
+    double delay_frames; /* from the reference to the first tap */
+} UePathLayout;
+
+/* NULL if a value is beyond the limits above, or if memory runs out. */
+UeCanceller *ue_canceller_create(const UeConfig *config);
+void ue_canceller_destroy(UeCanceller *canceller);
+int ue_canceller_latency_frames(const UeCanceller *canceller);
+
+/* Channels are interleaved, and `out` may be `mic`. With `ref` NULL the pushed reference is used. */
+void ue_canceller_process(UeCanceller *canceller, const float *mic, const float *ref, float *out, size_t frames);
+/* The same for any format; `out` has `mic`'s. False, with nothing done, if a float is beyond UE_MAX_FLOAT_PEAK. */
+bool ue_canceller_process_samples(UeCanceller *canceller, const void *mic, UeSampleFormat mic_format, const void *ref,
+                                  UeSampleFormat ref_format, void *out, size_t frames);
+
+/* One other thread may call these two while `process` runs without `ref`. False, with nothing queued, if full. */
+bool ue_canceller_push_reference(UeCanceller *canceller, const float *ref, size_t frames);
+void ue_canceller_drop_reference(UeCanceller *canceller);
+
+/* These are plain copies, cheap enough for the audio thread. */
+void ue_canceller_stats(const UeCanceller *canceller, UeStats *stats);
+size_t ue_canceller_path_floats(const UeCanceller *canceller);
+UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channel, int ref_channel, float *path);
