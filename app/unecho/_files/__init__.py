@@ -1,0 +1,1 @@
+"""Recordings: reading them, lining them up, and writing the result."""
