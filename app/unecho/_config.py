@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+from unecho._algorithms import find_algorithm
 from unecho._native import ffi, lib
 
 SUPPRESSORS = {
@@ -45,6 +46,7 @@ class Config:
             object.__setattr__(self, name, int(getattr(self, name)))
         if self.suppressor not in SUPPRESSORS:
             raise ValueError(f"there is no suppressor {self.suppressor!r}. Choose from: {', '.join(SUPPRESSORS)}.")
+        find_algorithm(self.algorithm).values(self.parameters)
 
     def create_native(self) -> Any:
         """A new `UeCanceller *`, destroyed with its last reference."""
