@@ -111,7 +111,7 @@ class SimulatedRoom:
         """The delay of each frame of the next block."""
         drift = scene.drift_ppm * 1e-6 * np.arange(1, self._block_frames + 1)
         while (end := self._delay_frames(scene) + drift[-1]) < 0 or end > self._max_delay_frames:
-            self._drifted_frames -= np.sign(end) * _SLIP_S * self.sample_rate
+            self._drifted_frames += (_SLIP_S if end < 0 else -_SLIP_S) * self.sample_rate
         delays = self._delay_frames(scene) + drift
         self._drifted_frames += drift[-1]
         return delays.clip(0, self._max_delay_frames)
