@@ -13,7 +13,7 @@ from unecho._files.offset import find_lag_s
 from unecho._files.source import Block, Source
 from unecho._stats import Stats
 
-_MARGIN_S = 0.03  # the filter wants taps before the direct sound, and the search is good to a few milliseconds
+_MARGIN_S = 0.04  # the filter wants 20 ms before the direct sound, and the search may be 16 ms off
 _PLACED_S = 0.1  # where the echo is put when it has to be moved
 _MIN_DRIFT_PPM = 2  # below this the estimate may be noise
 
