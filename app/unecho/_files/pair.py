@@ -16,6 +16,7 @@ from unecho._stats import Stats
 _MARGIN_S = 0.04  # the filter wants 20 ms before the direct sound, and the search may be 16 ms off
 _PLACED_S = 0.1  # where the echo is put when it has to be moved
 _MIN_DRIFT_PPM = 2  # below this the estimate may be noise
+_SETTLING_S = 10  # after a move, a canceller needs a while to report the new delay
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Pair:
         self.frames = self.mic.frames
         self.offset_s = 0.0
         """How much the reference is delayed. A change takes effect with the next block."""
+        self._unmoved_s = 0.0
 
     @property
     def warnings(self) -> list[str]:
@@ -65,15 +67,15 @@ class Pair:
         if lag_s is not None and not _MARGIN_S <= lag_s <= reach_s - _PLACED_S:
             self.offset_s = lag_s - max(min(_PLACED_S, reach_s / 2), _MARGIN_S)
 
-    def follow(self, stats: Stats, max_delay_ms: float) -> bool:
-        """Moves the reference before clock drift carries the echo out of reach, and says whether it did."""
+    def follow(self, stats: Stats, max_delay_ms: float) -> None:
+        """Moves the reference before clock drift carries the echo out of a canceller's reach."""
         reach_s, delay_s = max_delay_ms / 1000, stats.delay_ms / 1000
+        settled = stats.converged and self._unmoved_s > _SETTLING_S
         leaving_early = stats.drift_ppm < -_MIN_DRIFT_PPM and delay_s < _MARGIN_S / 2
         leaving_late = stats.drift_ppm > _MIN_DRIFT_PPM and delay_s > reach_s - _MARGIN_S / 2
-        moves = stats.converged and (leaving_early or leaving_late) and reach_s > _PLACED_S and not self.has_pipe
-        if moves:
+        if settled and (leaving_early or leaving_late) and reach_s > _PLACED_S and not self.has_pipe:
             self.offset_s += delay_s - reach_s / 2
-        return moves
+            self._unmoved_s = 0
 
     def blocks(self, frames: int) -> Iterator[tuple[Block, Block]]:
         """`(mic, ref)` to the microphone's end; the last may be shorter."""
@@ -86,6 +88,7 @@ class Pair:
             if change := round(self.offset_s * self.sample_rate) - delayed_frames:
                 ref_feed.delay(change)
                 delayed_frames += change
+            self._unmoved_s += len(block) / self.sample_rate
             yield block, ref_feed.read_padded(len(block))
 
     def _signals(self) -> tuple[Iterable[Block], Iterable[Block]]:
