@@ -1,5 +1,6 @@
 """The whole chain behind one call."""
 
+import os
 import threading
 from typing import Any, overload
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from unecho._config import Config
 from unecho._echo_path import EchoPath
 from unecho._native import ffi, lib
+from unecho._pcp.learner import save_room
 from unecho._samples import (
     FORMATS,
     RawSamples,
@@ -46,7 +48,7 @@ class EchoCanceller:
         self._config = Config(
             sample_rate, algorithm, tail_ms, max_delay_ms, mic_channels, ref_channels, suppressor, strength, parameters
         )
-        self._native = self._config.create_native()
+        self._native, self._learner = self._config.create_with_learner()
         # The C takes one thread at each end, and runs without the GIL.
         self._capture_lock = threading.Lock()
         self._playback_lock = threading.Lock()
@@ -63,22 +65,13 @@ class EchoCanceller:
     def process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None = None) -> Samples | bytes:
         """The microphone without the echo of `ref`, or of the pushed reference, in `mic`'s shape and type."""
         mic_samples = checked_samples("mic", mic, self._config.mic_channels)
-        ref_samples = mic_samples if ref is None else checked_samples("ref", ref, self._config.ref_channels)
-        check_same_length(mic_samples, ref_samples)
+        ref_samples = None if ref is None else checked_samples("ref", ref, self._config.ref_channels)
+        if ref_samples is not None:
+            check_same_length(mic_samples, ref_samples)
         out = np.empty_like(mic_samples)
         with self._capture_lock:
-            done = lib.ue_canceller_process_samples(
-                self._native,
-                ffi.from_buffer(mic_samples),
-                FORMATS[mic_samples.dtype],
-                ffi.NULL if ref is None else ffi.from_buffer(ref_samples),
-                FORMATS[ref_samples.dtype],
-                ffi.from_buffer(out),
-                len(out),
-            )
-        if not done:
-            check_scale("mic", mic_samples)
-            check_scale("ref", ref_samples)
+            process = self._process_in_pieces if self._learner else self._process_into
+            process(mic_samples, ref_samples, out)
         return out.astype("<i2").tobytes() if is_raw(mic) else out
 
     def push_reference(self, ref: Samples | RawSamples) -> None:
@@ -116,10 +109,33 @@ class EchoCanceller:
         responses = np.array([path.impulse_response() for path in paths])
         return responses.ravel() if len(paths) == 1 else responses.reshape(mics, refs, -1)
 
+    def save_room(self, path: str | os.PathLike[str]) -> None:
+        """Writes what PCP has learned of the room. The parameter `room` reads it."""
+        save_room(self._learner, path)
+
     def reset(self) -> None:
         """Forgets everything, queued reference included."""
         with self._capture_lock, self._playback_lock:
-            self._native = self._config.create_native()
+            self._native, self._learner = self._config.create_with_learner()
+
+    def _process_into(self, mic: Samples, ref: Samples | None, out: Samples) -> None:
+        ref_buffer, ref_format = (ffi.NULL, 0) if ref is None else (ffi.from_buffer(ref), FORMATS[ref.dtype])
+        if not lib.ue_canceller_process_samples(
+            self._native,
+            ffi.from_buffer(mic),
+            FORMATS[mic.dtype],
+            ref_buffer,
+            ref_format,
+            ffi.from_buffer(out),
+            len(out),
+        ):
+            _check_scales(mic, ref)
+
+    def _process_in_pieces(self, mic: Samples, ref: Samples | None, out: Samples) -> None:
+        assert self._learner
+        _check_scales(mic, ref)  # first, so that a refused call changes nothing
+        for piece in self._learner.pieces(len(out)):
+            self._process_into(mic[piece], None if ref is None else ref[piece], out[piece])
 
     def _echo_path(self) -> EchoPath:
         """From the first loudspeaker to the first microphone."""
@@ -130,3 +146,9 @@ class EchoCanceller:
         floats = np.empty(lib.ue_canceller_path_floats(self._native), np.float32)
         layout = lib.ue_canceller_copy_path(self._native, mic_channel, ref_channel, ffi.from_buffer("float[]", floats))
         return EchoPath.from_native(layout, floats, self._config.sample_rate)
+
+
+def _check_scales(mic: Samples, ref: Samples | None) -> None:
+    check_scale("mic", mic)
+    if ref is not None:
+        check_scale("ref", ref)

@@ -1,5 +1,6 @@
 """A canceller's configuration, checked once, and the C object made from it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -7,6 +8,8 @@ from typing import Any
 
 from unecho._algorithms import find_algorithm
 from unecho._native import ffi, lib
+from unecho._pcp.learner import FilterShape, Learner
+from unecho._rule import Rule
 
 SUPPRESSORS = {
     "auto": lib.UE_SUPPRESSOR_CLASSIC,
@@ -46,16 +49,26 @@ class Config:
             object.__setattr__(self, name, int(getattr(self, name)))
         if self.suppressor not in SUPPRESSORS:
             raise ValueError(f"there is no suppressor {self.suppressor!r}. Choose from: {', '.join(SUPPRESSORS)}.")
-        find_algorithm(self.algorithm).values(self.parameters)
+        self._rule()
 
     def create_native(self) -> Any:
         """A new `UeCanceller *`, destroyed with its last reference."""
+        return self.create_with_learner()[0]
+
+    def create_with_learner(self) -> tuple[Any, Learner | None]:
+        """The same, and for PCP the learner that works beside it."""
+        return self._rule().create(self._create_canceller, lib.ue_canceller_destroy)
+
+    def _rule(self) -> Rule:
+        taps = math.floor(self.tail_ms * self.sample_rate / 1000)
+        shape = FilterShape(taps, self.mic_channels, self.ref_channels, self.sample_rate)
+        return Rule(find_algorithm(self.algorithm), self.parameters, shape)
+
+    def _create_canceller(self, rule: Any) -> Any:
         config = ffi.new("UeConfig *", {name: getattr(self, name) for name in LIMITS})
         config.suppressor = SUPPRESSORS[self.suppressor]
-        canceller = lib.ue_canceller_create(config)
-        if not canceller:
-            raise MemoryError("not enough memory for the canceller. Shorten tail_ms or use fewer channels.")
-        return ffi.gc(canceller, lib.ue_canceller_destroy)
+        config.rule = ffi.NULL if self.algorithm == "auto" else rule
+        return lib.ue_canceller_create(config)
 
 
 def _check_limit(name: str, value: Any) -> None:

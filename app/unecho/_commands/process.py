@@ -11,10 +11,10 @@ from typing import Any
 
 from tqdm import tqdm
 
+from unecho._atomic import atomic_path, cannot_write
 from unecho._canceller import EchoCanceller
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
 from unecho._errors import UnechoError
-from unecho._files.atomic import atomic_path, cannot_write
 from unecho._files.cancel import cancel_blocks
 from unecho._files.formats import RAW_SUBTYPES, Encoding, is_stream
 from unecho._files.history import History

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from unecho._atomic import atomic_path, cannot_write
 from unecho._errors import UnechoError
-from unecho._files.atomic import atomic_path, cannot_write
 from unecho._files.formats import (
     FLOAT_SUBTYPES,
     RAW_SUBTYPES,

@@ -1,0 +1,90 @@
+#include "chain/paper_stage.h"
+
+#include "filters/fullband.h"
+#include "filters/shift.h"
+#include "filters/subband.h"
+
+/* The analysis filter's delay, by which HopPowers trail the samples. */
+enum { ANALYSIS_LAG_HOPS = 2 };
+/* After a realignment, echo that the forgotten reference caused is not the rule's mistake. It has faded by then. */
+static const float REFILL_S = 0.1f;
+
+/* One of the two filters is set. */
+struct PaperStage {
+    Fullband *fullband;
+    Subband *subband;
+    Guard guard;
+    FilterShape shape;
+    int hop_frames;
+    float *path; /* room for the full-band path of all loudspeakers */
+};
+
+static bool create_subband(PaperStage *stage, Arena *arena, const UeConfig *config) {
+    float hop = (float)stage->hop_frames;
+    BankLayout bank = {stage->hop_frames, hop / (float)config->sample_rate, ONSET_UNKNOWN, 1 / squared(hop)};
+    stage->shape.taps = round_up(stage->shape.taps, stage->hop_frames) / stage->hop_frames;
+    stage->guard = guard_create(1, 0);
+    stage->subband = subband_create(arena, config->rule, stage->shape, bank, &stage->guard);
+    return stage->subband;
+}
+
+static bool create_fullband(PaperStage *stage, Arena *arena, const UeConfig *config) {
+    stage->guard = guard_create(stage->hop_frames, ANALYSIS_LAG_HOPS);
+    stage->fullband = fullband_create(arena, config->rule, stage->shape, &stage->guard);
+    if (stage->fullband) stage->path = arena_floats(arena, stage->fullband->taps.padded);
+    return stage->path;
+}
+
+PaperStage *paper_stage_create(Arena *arena, const UeConfig *config, int mic_channel) {
+    PaperStage *stage = arena_take(arena, 1, sizeof *stage);
+    if (!stage) return NULL;
+    int taps = (int)lround((double)config->tail_ms * config->sample_rate / 1000);
+    stage->shape = (FilterShape){taps, config->ref_channels, mic_channel};
+    stage->hop_frames = groups_at_rate(config->sample_rate) * GROUP_BANDS;
+    bool created =
+        subband_has_rule(config->rule) ? create_subband(stage, arena, config) : create_fullband(stage, arena, config);
+    return created ? stage : NULL;
+}
+
+bool paper_stage_is_subband(const PaperStage *stage) { return stage->subband; }
+
+void paper_stage_filter_samples(PaperStage *stage, const float *mic, const float *const *ref, float *error,
+                                int frames) {
+    fullband_process(stage->fullband, mic, ref, error, frames);
+}
+
+void paper_stage_filter_bands(PaperStage *stage, const BandGroup *mic, const BandGroup *const *ref, BandGroup *error) {
+    subband_process(stage->subband, mic, ref, error);
+}
+
+void paper_stage_guard(PaperStage *stage, const HopPowers *powers) {
+    guard_end_hop(&stage->guard, powers->ref_power, powers->error_power, powers->residual_power);
+}
+
+static void realign_fullband(PaperStage *stage, int hops) {
+    Fullband *filter = stage->fullband;
+    fullband_read_path(filter, stage->path);
+    shift_floats(stage->path, filter->taps.length, hops * stage->hop_frames * stage->shape.ref_channels);
+    fullband_write_path(filter, stage->path);
+    tap_line_clear(&filter->ref);
+}
+
+void paper_stage_realign(PaperStage *stage, int hops) {
+    if (stage->subband)
+        subband_realign(stage->subband, hops);
+    else
+        realign_fullband(stage, hops);
+    guard_freeze(&stage->guard, hops_in(REFILL_S));
+}
+
+size_t paper_stage_path_floats(const PaperStage *stage) {
+    return stage->subband ? subband_path_floats(stage->subband) : (size_t)stage->shape.taps;
+}
+
+UePathLayout paper_stage_copy_path(const PaperStage *stage, int ref_channel, float *path) {
+    if (stage->subband) return subband_copy_path(stage->subband, ref_channel, path);
+    fullband_read_path(stage->fullband, stage->path);
+    for (int tap = 0; tap < stage->shape.taps; tap++)
+        path[tap] = stage->path[tap * stage->shape.ref_channels + ref_channel];
+    return (UePathLayout){.taps = stage->shape.taps};
+}
