@@ -27,7 +27,7 @@ def declarations(header: Path) -> str:
 
 
 def is_current() -> bool:
-    inputs = [Path(__file__), *NATIVE.rglob("*.[ch]")]
+    inputs = [Path(__file__), NATIVE, *NATIVE.rglob("*")]  # folders too: they change when a file is removed
     return EXTENSION.exists() and EXTENSION.stat().st_mtime > max(path.stat().st_mtime for path in inputs)
 
 

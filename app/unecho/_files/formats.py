@@ -41,7 +41,7 @@ class Encoding:
                 f'"{text}" does not describe raw PCM. Write FORMAT:RATE:CHANNELS, such as s16le:16000:1, '
                 f"with one of: {', '.join(RAW_SUBTYPES)}."
             )
-        return cls(int(numbers[0]), int([*numbers, 1][1]), "RAW", RAW_SUBTYPES[name], "LITTLE")
+        return cls(int(numbers[0]), int([*numbers, "1"][1]), "RAW", RAW_SUBTYPES[name], "LITTLE")
 
 
 class SequentialFile(soundfile.SoundFile):  # type: ignore[misc]

@@ -80,7 +80,7 @@ class SimulatedRoom:
         size = 1 << max(map(len, responses)).bit_length()
         excited = self._setup.far_end.excited(size // 2 + 1)
         true, learned = (np.fft.rfft(response, size)[excited] for response in responses)
-        return float(20 * np.log10(max(np.linalg.norm(true - learned) / np.linalg.norm(true), 1e-6)))
+        return float(20 * np.log10(np.linalg.norm(true - learned) / np.linalg.norm(true) + 1e-6))
 
     def _prepare(self, scene: Scene, old: _Setup | None) -> _Setup:
         if old and old.scene.far_end == scene.far_end:
