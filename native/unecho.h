@@ -82,8 +82,9 @@ void ue_canceller_process(UeCanceller *canceller, const float *mic, const float 
 bool ue_canceller_process_samples(UeCanceller *canceller, const void *mic, UeSampleFormat mic_format, const void *ref,
                                   UeSampleFormat ref_format, void *out, size_t frames);
 
-/* One other thread may call these two while `process` runs without `ref`. False, with nothing queued, if full. */
+/* One other thread may call this while `process` runs without `ref`. False, with nothing queued, if full. */
 bool ue_canceller_push_reference(UeCanceller *canceller, const float *ref, size_t frames);
+/* This belongs to the thread that calls `process`. */
 void ue_canceller_drop_reference(UeCanceller *canceller);
 
 /* These are plain copies, cheap enough for the audio thread. */

@@ -89,7 +89,7 @@ class EchoCanceller:
 
     def drop_reference(self) -> None:
         """Forgets the reference that is still queued, for when playback is cut short. Any thread may call it."""
-        with self._playback_lock:
+        with self._capture_lock:
             lib.ue_canceller_drop_reference(self._native)
 
     def stats(self) -> Stats:

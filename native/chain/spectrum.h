@@ -16,12 +16,23 @@ enum {
 /* A power that only keeps divisions finite: 150 dB below full scale. */
 #define SILENT_POWER 1e-15f
 
+typedef struct {
+    float re, im;
+} Complex;
+
 /* Sixteen neighbouring bands at one hop. A spectrum is an array of these, lowest first. */
 typedef struct {
     float re[GROUP_BANDS];
     float im[GROUP_BANDS];
 } BandGroup;
 
+/* One real value for each of those bands. */
+typedef float GroupValues[GROUP_BANDS];
+
+static inline Complex unit_phasor(double radians) { return (Complex){(float)cos(radians), (float)sin(radians)}; }
+static inline Complex complex_product(Complex a, Complex b) {
+    return (Complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
 static inline int groups_at_rate(int sample_rate) { return sample_rate / GROUP_RATE_HZ; }
 static inline int hops_in(float seconds) { return (int)(seconds / HOP_S + 0.5f); }
 static inline float band_power(const BandGroup *group, int band) {

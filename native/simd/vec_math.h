@@ -18,3 +18,14 @@ static inline vec vec_log(vec a) {
     series = vec_add_product(vec_set(2), t2, series);
     return vec_add_product(vec_mul(t, series), vec_exponent(a), vec_set(0.69314718f));
 }
+
+/* Moves a running mean in memory toward a value, and returns it. */
+static inline vec vec_track(float *mean, vec value, float share) {
+    vec moved = vec_toward(vec_load(mean), value, vec_set(share));
+    vec_store(mean, moved);
+    return moved;
+}
+
+/* a / b for a b that is not negative, but may be zero. */
+static inline vec vec_ratio(vec a, vec b) { return vec_div(a, vec_add(b, vec_set(1e-30f))); }
+static inline vec vec_scale(vec a, float factor) { return vec_mul(a, vec_set(factor)); }

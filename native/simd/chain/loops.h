@@ -1,5 +1,20 @@
 #pragma once
 
+#include "simd/chain/auto_loops.h"
+#include "simd/chain/delay_loops.h"
+#include "simd/chain/filter_bank_loops.h"
 #include "simd/chain/kernels.h"
+#include "simd/chain/limiter_loops.h"
+#include "simd/chain/reference_loops.h"
 
-static const ChainKernels CHAIN_KERNELS = {.lanes = LANES};
+static const ChainKernels CHAIN_KERNELS = {
+    .analyse = analyse,
+    .synthesise = synthesise,
+    .interpolate = interpolate,
+    .whiten = whiten,
+    .correlate = correlate,
+    .convolve = convolve,
+    .track_reference = track_reference,
+    .filter_auto = filter_auto,
+    .limit_bands = limit_bands,
+};

@@ -1,0 +1,70 @@
+#include "chain/aligned_reference.h"
+
+#include "simd/chain/kernels.h"
+
+/* The update reaches two hops further back than the filter. */
+enum { EXTRA_HISTORY_HOPS = 2 };
+
+/* Air and walls take high frequencies first, and speech has little there. */
+static int taps_of_group(int group, int taps) {
+    float share = group < 2 ? 1 : group < 4 ? 0.625f : 0.375f;
+    if (group == 1) share = 1;
+    return maxi((int)(share * (float)taps), mini(taps, 24));
+}
+
+void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps) {
+    *reference = (AlignedReference){.bank = bank, .channels = channels, .taps = taps};
+    reference->groups = arena_take(arena, bank->groups, sizeof(ReferenceGroup));
+    if (arena->failed) return;
+    for (int channel = 0; channel < channels; channel++) {
+        /* One vector more, for the interpolation to write into. */
+        reference->spans[channel] = arena_floats(arena, SPAN_HOPS * bank->hop + MAX_LANES);
+        reference->spectra[channel] = arena_take(arena, bank->groups, sizeof(BandGroup));
+    }
+    for (int group = 0; group < bank->groups; group++) {
+        ReferenceGroup *own = &reference->groups[group];
+        own->taps = taps_of_group(group, taps);
+        for (int channel = 0; channel < channels; channel++)
+            own->channels[channel] = history_take(arena, own->taps + EXTRA_HISTORY_HOPS);
+    }
+}
+
+float *aligned_reference_hop(const AlignedReference *reference, int channel) {
+    return filter_bank_newest_hop(reference->bank, reference->spans[channel]);
+}
+
+static void analyse_into_history(AlignedReference *reference) {
+    const FilterBank *bank = reference->bank;
+    for (int channel = 0; channel < reference->channels; channel++) {
+        filter_bank_analyse(bank, reference->spans[channel], reference->spectra[channel], bank->groups);
+        filter_bank_shift_span(bank, reference->spans[channel]);
+        for (int group = 0; group < bank->groups; group++)
+            history_push(&reference->groups[group].channels[channel], &reference->spectra[channel][group]);
+    }
+}
+
+static void weigh_loudness(AlignedReference *reference) {
+    double envelope = reference->envelope + SILENT_POWER;
+    double sum = reference->envelope_sum + envelope, square_sum = reference->envelope_square_sum + envelope * envelope;
+    double usual = square_sum / sum, loud_hops = sum / usual;
+    reference->activity = minf((float)(10 * envelope / usual), 1);
+    reference->novelty = maxf(1 - (float)loud_hops / 100, 0);
+    double keep = 1 - reference->activity / 2500;
+    reference->envelope_sum = sum * keep;
+    reference->envelope_square_sum = square_sum * keep;
+}
+
+void aligned_reference_finish_hop(AlignedReference *reference) {
+    analyse_into_history(reference);
+    reference->bank->kernels->track_reference(reference);
+    weigh_loudness(reference);
+}
+
+void aligned_reference_reload(AlignedReference *reference, const DelayLine *line, double delay_frames) {
+    int hop = reference->bank->hop;
+    for (int age = reference->taps + EXTRA_HISTORY_HOPS + SPAN_HOPS - 1; age >= 0; age--) {
+        for (int channel = 0; channel < reference->channels; channel++)
+            delay_line_read(line, channel, delay_frames + age * hop, aligned_reference_hop(reference, channel), hop);
+        analyse_into_history(reference);
+    }
+}

@@ -1,0 +1,38 @@
+/* The reference as the filters see it: delayed to just before its echo, in subbands, with its history. */
+#pragma once
+
+#include "chain/delay_line.h"
+#include "chain/filter_bank.h"
+#include "chain/history.h"
+
+typedef struct {
+    int taps;
+    History channels[UE_MAX_CHANNELS];
+    BandGroup lagged;    /* running sum of each value times the conjugate of the one before */
+    GroupValues power;   /* running sum of the power, over the same time */
+    BandGroup predictor; /* the share of the previous value that the newest repeats */
+    BandGroup old_predictor;
+    GroupValues envelope; /* the power, lingering as an echo would */
+} ReferenceGroup;
+
+typedef struct AlignedReference {
+    const FilterBank *bank;
+    int channels;
+    int taps; /* of the longest group */
+    ReferenceGroup *groups;
+    float *spans[UE_MAX_CHANNELS];
+    BandGroup *spectra[UE_MAX_CHANNELS];
+    float power;         /* of the last hop, over all bands and channels */
+    float envelope;      /* likewise */
+    double envelope_sum; /* these two weigh time by loudness, so that pauses do not count */
+    double envelope_square_sum;
+    float activity; /* 0 in a pause, 1 at the usual loudness */
+    float novelty;  /* 1 when the reference first sounds, or sounds far louder than ever; 0 a moment later */
+} AlignedReference;
+
+void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps);
+/* Where the current hop's samples go. */
+float *aligned_reference_hop(const AlignedReference *reference, int channel);
+void aligned_reference_finish_hop(AlignedReference *reference);
+/* Rebuilds the history as if the delay had always been this. */
+void aligned_reference_reload(AlignedReference *reference, const DelayLine *line, double delay_frames);

@@ -1,0 +1,49 @@
+/* Decides by how much the reference is delayed, so that its echo always falls at the front of the filters. */
+#pragma once
+
+#include "chain/delay_search.h"
+#include "chain/drift.h"
+#include "chain/jump_finder.h"
+
+typedef struct {
+    const FilterBank *bank;
+    const DelayLine *line;
+    DelaySearch search;
+    JumpFinder jumps;
+    DriftTracker drift;
+    BandGroup newest[UE_MAX_CHANNELS][SEARCH_GROUPS]; /* the reference before any delay */
+    double delay_frames;
+    double longest_delay_frames;
+    int lead_taps;  /* wanted before the direct sound */
+    int direct_tap; /* where it is */
+    bool found;
+    bool trusted;    /* the filter has weights that once cancelled well */
+    int lost_hops;   /* counts down from when the echo stopped matching its estimate */
+    int steady_hops; /* of good cancelling since the weights were last trusted */
+    int disputes;    /* searches in a row that were certain of another delay */
+    float match, match_weight;
+    unsigned hops;
+} Aligner;
+
+/* What the filters have to do after this hop. */
+typedef enum {
+    ALIGNMENT_HOLDS,
+    ALIGNMENT_TRUST,   /* remember the weights */
+    ALIGNMENT_JUMPED,  /* go back to the remembered weights */
+    ALIGNMENT_SHIFTED, /* move the taps by `shift_hops` */
+    ALIGNMENT_FOUND,   /* the same, for an echo that they have not learned */
+} AlignmentEvent;
+
+typedef struct {
+    AlignmentEvent event;
+    int shift_hops;
+} Alignment;
+
+/* How far beyond `longest_delay_frames` the line is read, in hops. */
+int aligner_reach_hops(int taps);
+void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const DelayLine *line, int lags,
+                  int lead_taps);
+/* Takes the last hop of one microphone and of its filter. */
+Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter);
+/* The line has taken in `frames` more (or fewer) than the microphone delivered. */
+void aligner_slip(Aligner *aligner, int frames);

@@ -1,0 +1,120 @@
+#include "chain/canceller.h"
+
+/* The search also covers the time that sound takes across a room, however small max_delay_ms is. */
+static const float SEARCH_MARGIN_S = 0.1f;
+/* A subband filter needs taps before the direct sound, as the filter bank smears it both ways. */
+enum { LEAD_TAPS = 4, SHORT_TAIL_LEAD_TAPS = 2 };
+static const float SHORT_TAIL_MS = 64;
+static const float LOUDNESS_SHARE = HOP_S / 2.0f;
+/* 10 dB: another microphone takes the lead only when the leading one is all but dead. */
+static const float LEAD_CHANGE_RATIO = 10;
+
+static bool within(double value, double low, double high) { return value >= low && value <= high; }
+
+static bool is_valid(const UeConfig *config) {
+    return within(config->sample_rate, UE_MIN_SAMPLE_RATE, UE_MAX_SAMPLE_RATE) &&
+           within(config->mic_channels, 1, UE_MAX_CHANNELS) && within(config->ref_channels, 1, UE_MAX_CHANNELS) &&
+           within(config->tail_ms, UE_MIN_TAIL_MS, UE_MAX_TAIL_MS) &&
+           within(config->max_delay_ms, 0, UE_MAX_DELAY_MS) && within(config->strength, 0, 1) &&
+           (config->suppressor != UE_SUPPRESSOR_NEURAL || config->network);
+}
+
+static void build(UeCanceller *canceller) {
+    const UeConfig *config = &canceller->config;
+    Arena *arena = &canceller->arena;
+    filter_bank_init(&canceller->bank, arena, groups_at_rate(config->sample_rate));
+    int hop = canceller->bank.hop;
+    float hops_per_s = (float)config->sample_rate / (float)hop;
+    int lead_taps = config->tail_ms < SHORT_TAIL_MS ? SHORT_TAIL_LEAD_TAPS : (int)LEAD_TAPS;
+    int taps = (int)lroundf(config->tail_ms / 1000 * hops_per_s) + lead_taps;
+    int lags = (int)((config->max_delay_ms / 1000 + SEARCH_MARGIN_S) * hops_per_s);
+
+    reference_feed_init(&canceller->feed, arena, config, hop, (lags + aligner_reach_hops(taps)) * hop, SPAN_HOPS * hop);
+    aligner_init(&canceller->aligner, arena, &canceller->bank, &canceller->feed.line, lags, lead_taps);
+    aligned_reference_init(&canceller->reference, arena, &canceller->bank, config->ref_channels, taps);
+    for (int mic = 0; mic < config->mic_channels && !arena->failed; mic++)
+        microphone_init(&canceller->mics[mic], arena, config, mic, &canceller->reference);
+    canceller->mic_floats = arena_floats(arena, (size_t)hop * config->mic_channels);
+    canceller->ref_floats = arena_floats(arena, (size_t)hop * config->ref_channels);
+}
+
+UeCanceller *ue_canceller_create(const UeConfig *config) {
+    if (!is_valid(config)) return NULL;
+    Arena arena = {0};
+    UeCanceller *canceller = arena_take(&arena, 1, sizeof *canceller);
+    if (!canceller) return NULL;
+    canceller->arena = arena;
+    canceller->config = *config;
+    build(canceller);
+    if (!canceller->arena.failed) return canceller;
+    ue_canceller_destroy(canceller);
+    return NULL;
+}
+
+void ue_canceller_destroy(UeCanceller *canceller) {
+    if (canceller) arena_release(&canceller->arena);
+}
+
+static const Microphone *choose_leading_mic(UeCanceller *canceller) {
+    float *loudness = canceller->mic_loudness;
+    for (int mic = 0; mic < canceller->config.mic_channels; mic++) {
+        loudness[mic] = toward(loudness[mic], canceller->mics[mic].levels.mic, LOUDNESS_SHARE);
+        if (loudness[mic] > LEAD_CHANGE_RATIO * loudness[canceller->leading_mic]) canceller->leading_mic = mic;
+    }
+    return &canceller->mics[canceller->leading_mic];
+}
+
+static void realign(UeCanceller *canceller, const Microphone *leader) {
+    Aligner *aligner = &canceller->aligner;
+    Alignment alignment = aligner_update(aligner, leader->spectrum, &leader->filter);
+    for (int mic = 0; mic < canceller->config.mic_channels; mic++)
+        microphone_realign(&canceller->mics[mic], alignment, aligner->direct_tap);
+    if (alignment.event == ALIGNMENT_JUMPED || alignment.shift_hops)
+        aligned_reference_reload(&canceller->reference, &canceller->feed.line, aligner->delay_frames);
+    int slipped_frames = reference_feed_slip(&canceller->feed, aligner->delay_frames, aligner->drift.drift);
+    if (slipped_frames) aligner_slip(aligner, slipped_frames);
+}
+
+void canceller_finish_hop(UeCanceller *canceller) {
+    aligned_reference_finish_hop(&canceller->reference);
+    for (int mic = 0; mic < canceller->config.mic_channels; mic++)
+        microphone_finish_hop(&canceller->mics[mic], &canceller->aligner);
+    const Microphone *leader = choose_leading_mic(canceller);
+    metrics_update(&canceller->metrics, &leader->levels);
+    realign(canceller, leader);
+}
+
+int ue_canceller_latency_frames(const UeCanceller *canceller) {
+    return canceller->mics[0].immediate ? 0 : LATENCY_HOPS * canceller->bank.hop;
+}
+
+bool ue_canceller_push_reference(UeCanceller *canceller, const float *ref, size_t frames) {
+    return reference_queue_push(&canceller->feed.queue, ref, frames, canceller->feed.lead_limit_frames);
+}
+
+void ue_canceller_drop_reference(UeCanceller *canceller) { reference_queue_clear(&canceller->feed.queue); }
+
+void ue_canceller_stats(const UeCanceller *canceller, UeStats *stats) {
+    const Aligner *aligner = &canceller->aligner;
+    metrics_report(&canceller->metrics, stats);
+    if (!aligner->found) return;
+    stats->delay_ms = (float)((aligner->delay_frames + aligner->direct_tap * canceller->bank.hop) * 1000 /
+                              canceller->config.sample_rate);
+    stats->drift_ppm = (float)(aligner->drift.drift * 1e6);
+}
+
+size_t ue_canceller_path_floats(const UeCanceller *canceller) {
+    const PaperStage *paper = canceller->mics[0].paper;
+    return paper ? paper_stage_path_floats(paper) : 2 * (size_t)canceller->bank.hop * canceller->reference.taps;
+}
+
+UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channel, int ref_channel, float *path) {
+    const Microphone *mic = &canceller->mics[mic_channel];
+    UePathLayout layout = {.bands = canceller->bank.hop, .taps = canceller->reference.taps};
+    if (mic->paper)
+        layout = paper_stage_copy_path(mic->paper, ref_channel, path);
+    else
+        auto_filter_copy_path(&mic->filter, ref_channel, (Complex *)path);
+    layout.delay_frames = canceller->aligner.delay_frames + (canceller->feed.holding ? canceller->bank.hop : 0);
+    return layout;
+}

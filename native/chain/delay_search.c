@@ -1,0 +1,77 @@
+#include "chain/delay_search.h"
+
+#include <string.h>
+
+#include "simd/chain/kernels.h"
+
+void delay_search_init(DelaySearch *search, Arena *arena, int lags, int ref_channels) {
+    *search = (DelaySearch){.kernels = cpu_kernels()->chain,
+                            .lags = lags,
+                            .ref_channels = ref_channels,
+                            .scores = arena_floats(arena, lags),
+                            .evidence = arena_floats(arena, lags)};
+    for (int group = 0; group < SEARCH_GROUPS; group++) {
+        search->mic[group].history = history_take(arena, SEARCH_BLOCK_HOPS);
+        for (int channel = 0; channel < ref_channels; channel++) {
+            search->ref[channel][group].history = history_take(arena, lags + SEARCH_BLOCK_HOPS);
+            search->ref[channel][group].correlation = arena_take(arena, lags, sizeof(BandGroup));
+        }
+    }
+}
+
+static void push_whitened(const DelaySearch *search, SearchSignal *signal, const BandGroup *group) {
+    BandGroup white;
+    search->kernels->whiten(&signal->whitener, group, &white);
+    history_push(&signal->history, &white);
+}
+
+void delay_search_push(DelaySearch *search, const BandGroup *mic, const BandGroup *const *ref) {
+    for (int group = 0; group < SEARCH_GROUPS; group++) {
+        push_whitened(search, &search->mic[group], &mic[group]);
+        for (int channel = 0; channel < search->ref_channels; channel++)
+            push_whitened(search, &search->ref[channel][group], &ref[channel][group]);
+    }
+}
+
+static int highest(const float *values, int count) {
+    int best = 0;
+    float most = values[0];
+    for (int n = 1; n < count; n++)
+        if (values[n] > most) most = values[best = n];
+    return best;
+}
+
+/* The room's own reflections follow the peak, so they are no rivals. */
+static bool stands_clear(const DelaySearch *search, int peak) {
+    float rival = 0, sum = 0;
+    int rivals = 0;
+    for (int lag = 0; lag < search->lags; lag++) {
+        if (lag >= peak - (int)5 && lag <= peak + (int)12) continue;
+        rival = maxf(rival, search->evidence[lag]);
+        sum += search->evidence[lag];
+        rivals++;
+    }
+    float chance = sum / (float)rivals, height = search->evidence[peak];
+    return height > 60 && height > 1.4f * rival && height - chance > 2.5f * (rival - chance);
+}
+
+DelayEstimate delay_search_update(DelaySearch *search) {
+    memset(search->scores, 0, search->lags * sizeof *search->scores);
+    for (int channel = 0; channel < search->ref_channels; channel++)
+        for (int group = 0; group < SEARCH_GROUPS; group++) {
+            const SearchSignal *ref = &search->ref[channel][group];
+            search->kernels->correlate(history_view(&search->mic[group].history), history_view(&ref->history),
+                                       ref->correlation, 0.92f, search->scores, search->lags);
+        }
+    for (int lag = 0; lag < search->lags; lag++)
+        search->evidence[lag] = toward(search->evidence[lag], search->scores[lag], 0.05f);
+    int peak = highest(search->evidence, search->lags);
+    return (DelayEstimate){highest(search->scores, search->lags), peak, stands_clear(search, peak)};
+}
+
+void delay_search_forget(DelaySearch *search) {
+    memset(search->evidence, 0, search->lags * sizeof *search->evidence);
+    for (int channel = 0; channel < search->ref_channels; channel++)
+        for (int group = 0; group < SEARCH_GROUPS; group++)
+            memset(search->ref[channel][group].correlation, 0, search->lags * sizeof(BandGroup));
+}

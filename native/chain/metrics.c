@@ -1,0 +1,74 @@
+#include "chain/metrics.h"
+
+#include "chain/spectrum.h"
+
+static const float LEVEL_SHARE = HOP_S / 0.1f;
+static const float ERLE_SHARE = HOP_S / 0.7f;
+static const float CLIPPING_SHARE = HOP_S / 1.0f;
+/* Of hops that hold a sample at full scale. */
+static const float TOLERATED_CLIPPING = 0.02f;
+/* -90 dBFS: below the last bit of 16. */
+static const float SILENCE = 1e-9f;
+/* 2 dB a second, so that a word does not lift it. */
+static const float BACKGROUND_RISE = 1.002f;
+/* The near end counts as talking 10 dB above the background and at most 15 dB below the echo. */
+static const float NEAR_OVER_BACKGROUND = 10;
+static const float NEAR_OVER_ECHO = 0.03f;
+/* Bridges the gaps between syllables. */
+static const float DOUBLE_TALK_HOLD_S = 0.2f;
+/* 6 dB: all that the linear stage gets on some real loudspeakers. */
+static const float CONVERGED_ERLE = 4;
+static const float SILENT_MIC_S = 1;
+/* Longer once the reference has sounded, as the far end may just be listening. */
+static const float NO_REFERENCE_AT_START_S = 1;
+static const float NO_REFERENCE_S = 3;
+static const float NO_ECHO_S = 2;
+
+static int count_while(int hops, bool holds) { return holds ? mini(hops + 1, INT32_MAX / 2) : 0; }
+static float decibels(float power) { return 10 * log10f(power + SILENT_POWER); }
+
+static void follow_talkers(Metrics *metrics, const HopLevels *hop) {
+    metrics->near = toward(metrics->near, hop->near, 3 * LEVEL_SHARE);
+    metrics->echo = toward(metrics->echo, hop->echo, LEVEL_SHARE);
+    metrics->background =
+        metrics->background > 0 ? minf(metrics->background * BACKGROUND_RISE, metrics->near) : hop->mic;
+    bool far = hop->ref_activity > 0.2f && metrics->ref > SILENCE;
+    bool near = metrics->near > NEAR_OVER_BACKGROUND * metrics->background + NEAR_OVER_ECHO * metrics->echo + SILENCE;
+    metrics->double_talk_hops = far && near ? hops_in(DOUBLE_TALK_HOLD_S) : maxi(metrics->double_talk_hops - 1, 0);
+    if (far) metrics->unanswered_hops = count_while(metrics->unanswered_hops, !hop->echo_matches);
+    if (!far || metrics->double_talk_hops) return;
+    metrics->far_mic = toward(metrics->far_mic, hop->mic, ERLE_SHARE);
+    metrics->far_linear = toward(metrics->far_linear, hop->linear, ERLE_SHARE);
+    metrics->far_out = toward(metrics->far_out, hop->out, ERLE_SHARE);
+}
+
+void metrics_update(Metrics *metrics, const HopLevels *hop) {
+    metrics->ref = toward(metrics->ref, hop->ref, LEVEL_SHARE);
+    metrics->mic = toward(metrics->mic, hop->mic, LEVEL_SHARE);
+    metrics->out = toward(metrics->out, hop->out, LEVEL_SHARE);
+    metrics->clipping = toward(metrics->clipping, hop->clipped, CLIPPING_SHARE);
+    metrics->ref_silent_hops = count_while(metrics->ref_silent_hops, hop->ref < SILENCE);
+    metrics->mic_silent_hops = count_while(metrics->mic_silent_hops, hop->mic < SILENCE / 10);
+    metrics->ref_heard |= hop->ref >= SILENCE;
+    metrics->echo_matches = hop->echo_matches;
+    follow_talkers(metrics, hop);
+}
+
+static UeProblem problem(const Metrics *metrics) {
+    if (metrics->mic_silent_hops >= hops_in(SILENT_MIC_S) - 1) return UE_PROBLEM_SILENT_MICROPHONE;
+    if (metrics->clipping > TOLERATED_CLIPPING) return UE_PROBLEM_CLIPPING;
+    if (metrics->ref_silent_hops >= hops_in(metrics->ref_heard ? NO_REFERENCE_S : NO_REFERENCE_AT_START_S) - 1)
+        return UE_PROBLEM_NO_REFERENCE;
+    return metrics->unanswered_hops > hops_in(NO_ECHO_S) ? UE_PROBLEM_NO_ECHO : UE_PROBLEM_NONE;
+}
+
+void metrics_report(const Metrics *metrics, UeStats *stats) {
+    *stats = (UeStats){.erle_db = decibels(metrics->far_mic) - decibels(metrics->far_out),
+                       .linear_erle_db = decibels(metrics->far_mic) - decibels(metrics->far_linear),
+                       .mic_dbfs = decibels(metrics->mic),
+                       .ref_dbfs = decibels(metrics->ref),
+                       .out_dbfs = decibels(metrics->out),
+                       .double_talk = metrics->double_talk_hops > 0,
+                       .converged = metrics->echo_matches && metrics->far_mic > CONVERGED_ERLE * metrics->far_linear,
+                       .problem = problem(metrics)};
+}

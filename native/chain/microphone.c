@@ -1,0 +1,118 @@
+#include "chain/microphone.h"
+
+#include "chain/samples.h"
+#include "simd/chain/kernels.h"
+
+/* Converters and their filters stop a little short of 1. */
+static const float CLIPPING_LEVEL = 0.985f;
+
+void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int channel,
+                     const AlignedReference *reference) {
+    const FilterBank *bank = reference->bank;
+    *mic = (Microphone){.bank = bank,
+                        .reference = reference,
+                        .span = filter_bank_take_span(bank, arena),
+                        .spectrum = arena_take(arena, bank->groups, sizeof(BandGroup)),
+                        .band_limiters = arena_take(arena, bank->groups, sizeof(BandLimiter)),
+                        .clean = arena_take(arena, bank->groups, sizeof(BandGroup)),
+                        .out_span = filter_bank_take_span(bank, arena)};
+    auto_filter_init(&mic->filter, arena, reference);
+    if (!config->rule) return;
+    mic->paper = paper_stage_create(arena, config, channel);
+    arena->failed |= !mic->paper;
+    mic->paper_error = arena_take(arena, bank->groups, sizeof(BandGroup));
+    if (arena->failed || paper_stage_is_subband(mic->paper)) return;
+    mic->error_span = filter_bank_take_span(bank, arena);
+    mic->immediate = config->suppressor == UE_SUPPRESSOR_OFF;
+}
+
+static const float *filter_samples(Microphone *mic, const float *samples, int offset, int frames) {
+    const float *ref[UE_MAX_CHANNELS];
+    for (int channel = 0; channel < mic->reference->channels; channel++)
+        ref[channel] = aligned_reference_hop(mic->reference, channel) + offset;
+    float *error = filter_bank_newest_hop(mic->bank, mic->error_span) + offset;
+    paper_stage_filter_samples(mic->paper, samples, ref, error, frames);
+    limit_samples(&mic->sample_limiter, samples, error, frames, mic->bank->hop);
+    return error;
+}
+
+void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames) {
+    float *samples = filter_bank_newest_hop(mic->bank, mic->span) + offset;
+    take_channel(in, stride, samples, frames);
+    const float *error = mic->error_span ? filter_samples(mic, samples, offset, frames) : NULL;
+    put_channel(mic->immediate ? error : mic->out_span + offset, out, stride, frames);
+}
+
+static bool is_clipped(const float *samples, int frames) {
+    int clipped = 0;
+    for (int n = 0; n < frames; n++) clipped |= fabsf(samples[n]) >= CLIPPING_LEVEL;
+    return clipped;
+}
+
+static void analyse(const Microphone *mic, float *span, BandGroup *spectrum) {
+    filter_bank_analyse(mic->bank, span, spectrum, mic->bank->groups);
+    filter_bank_shift_span(mic->bank, span);
+}
+
+/* Returns the error of the chosen algorithm. */
+static const BandGroup *cancel_linear_echo(Microphone *mic) {
+    auto_filter_process(&mic->filter, mic->spectrum);
+    if (!mic->paper) return mic->filter.error;
+    if (mic->error_span)
+        analyse(mic, mic->error_span, mic->paper_error);
+    else
+        paper_stage_filter_bands(mic->paper, mic->spectrum, (const BandGroup *const *)mic->reference->spectra,
+                                 mic->paper_error);
+    const AutoSums *sums = &mic->filter.sums;
+    paper_stage_guard(mic->paper, &(HopPowers){mic->reference->power, sums->mic_power, sums->error_power,
+                                               minf(sums->residual_power, sums->error_power)});
+    return mic->paper_error;
+}
+
+static float total_power(const BandGroup *spectrum, int groups) {
+    GroupValues sums = {0};
+    for (int group = 0; group < groups; group++)
+        for (int band = 0; band < GROUP_BANDS; band++) sums[band] += band_power(&spectrum[group], band);
+    float total = 0;
+    for (int band = 0; band < GROUP_BANDS; band++) total += sums[band];
+    return total;
+}
+
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner) {
+    const FilterBank *bank = mic->bank;
+    bool clipped = is_clipped(filter_bank_newest_hop(bank, mic->span), bank->hop);
+    analyse(mic, mic->span, mic->spectrum);
+    bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, cancel_linear_echo(mic), mic->clean, bank->groups);
+    const AutoSums *sums = &mic->filter.sums;
+    float linear = total_power(mic->clean, bank->groups);
+    mic->levels =
+        (HopLevels){mic->reference->power,
+                    sums->mic_power,
+                    sums->echo_power,
+                    linear,
+                    linear,
+                    aligner->found && !aligner->lost_hops ? maxf(sums->error_power - 4 * sums->residual_power, 0) : 0,
+                    mic->reference->activity,
+                    clipped,
+                    aligner->found && aligner->match > 0.5f * aligner->match_weight};
+    if (!mic->immediate) filter_bank_synthesise(bank, mic->clean, mic->out_span);
+}
+
+void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap) {
+    switch (alignment.event) {
+    case ALIGNMENT_HOLDS:
+        return;
+    case ALIGNMENT_TRUST:
+        auto_filter_trust(&mic->filter);
+        return;
+    case ALIGNMENT_JUMPED:
+        auto_filter_restore_trusted(&mic->filter);
+        break;
+    case ALIGNMENT_FOUND:
+    case ALIGNMENT_SHIFTED:
+        auto_filter_shift(&mic->filter, alignment.shift_hops, direct_tap);
+        if (alignment.event == ALIGNMENT_FOUND) auto_filter_doubt(&mic->filter);
+        break;
+    }
+    if (mic->paper) paper_stage_realign(mic->paper, alignment.shift_hops);
+}

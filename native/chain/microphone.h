@@ -1,0 +1,31 @@
+/* One microphone's way through the chain: analysis, linear stage, suppressor, synthesis. */
+#pragma once
+
+#include "chain/aligner.h"
+#include "chain/limiter.h"
+#include "chain/metrics.h"
+#include "chain/paper_stage.h"
+
+typedef struct {
+    const FilterBank *bank;
+    const AlignedReference *reference;
+    float *span;
+    BandGroup *spectrum;
+    AutoFilter filter;
+    PaperStage *paper; /* NULL for `auto` */
+    float *error_span; /* for a full-band rule only */
+    BandGroup *paper_error;
+    SampleLimiter sample_limiter;
+    BandLimiter *band_limiters;
+    BandGroup *clean;
+    float *out_span;
+    bool immediate; /* a full-band rule with no suppressor: its error is the output */
+    HopLevels levels;
+} Microphone;
+
+void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int channel,
+                     const AlignedReference *reference);
+/* Takes and gives `frames` samples, `stride` apart, that lie `offset` frames into the hop. */
+void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames);
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner);
+void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap);

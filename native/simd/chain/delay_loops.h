@@ -1,0 +1,59 @@
+/* See chain/delay_line.h and chain/delay_search.h. */
+#pragma once
+
+#include "chain/delay_line.h"
+#include "chain/delay_search.h"
+#include "simd/cvec.h"
+
+static void interpolate(const float *oldest, const float *sinc, float *out, int frames) {
+    for (int n = 0; n < frames; n += LANES) {
+        vec even = vec_zero(), odd = vec_zero();
+        for (int tap = 0; tap < SINC_TAPS; tap += 2) {
+            even = vec_add_product(even, vec_load(oldest + n + tap), vec_set(sinc[tap]));
+            odd = vec_add_product(odd, vec_load(oldest + n + tap + 1), vec_set(sinc[tap + 1]));
+        }
+        vec_store(out + n, vec_add(even, odd));
+    }
+}
+
+static void whiten(Whitener *whitener, const BandGroup *in, BandGroup *out) {
+    for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+        cvec now = cvec_load(in, lane), before = cvec_load(&whitener->previous, lane);
+        vec keep = vec_set(0.92f);
+        cvec lagged = cvec_add_conjugate_product(cvec_scale(cvec_load(&whitener->lagged, lane), keep), now, before);
+        vec power = vec_add_product(vec_mul(vec_set(0.5f), vec_add(cvec_power(now), cvec_power(before))),
+                                    vec_load(whitener->power + lane), keep);
+        cvec predictor = cvec_scale(lagged, vec_div(vec_set(0.95f), vec_add(power, vec_set(SILENT_POWER))));
+        cvec news = cvec_sub_product(now, predictor, before);
+        vec floor = vec_add_product(vec_set(SILENT_POWER), power, vec_set(0.01f));
+        cvec_store(out, lane, cvec_scale(news, vec_div(vec_set(1), vec_sqrt(vec_add(cvec_power(news), floor)))));
+        cvec_store(&whitener->previous, lane, now);
+        cvec_store(&whitener->lagged, lane, lagged);
+        vec_store(whitener->power + lane, power);
+    }
+}
+
+static void correlate(const BandGroup *mic, const BandGroup *ref, BandGroup *correlation, float keep, float *scores,
+                      int lags) {
+    for (int lag = 0; lag < lags; lag++) {
+        vec score = vec_zero();
+        for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+            cvec sum = cvec_scale(cvec_load(&correlation[lag], lane), vec_set(keep));
+            for (int age = 0; age < SEARCH_BLOCK_HOPS; age++)
+                sum = cvec_add_conjugate_product(sum, cvec_load(&mic[age], lane), cvec_load(&ref[lag + age], lane));
+            cvec_store(&correlation[lag], lane, sum);
+            score = vec_add(score, cvec_power(sum));
+        }
+        scores[lag] += vec_sum(score);
+    }
+}
+
+static void convolve(const BandGroup *taps, int tap_count, const BandGroup *history, BandGroup *sums, int hops) {
+    for (int age = 0; age < hops; age++)
+        for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+            cvec sum = cvec_load(&sums[age], lane);
+            for (int tap = 0; tap < tap_count; tap++)
+                sum = cvec_add_product(sum, cvec_load(&taps[tap], lane), cvec_load(&history[age + tap], lane));
+            cvec_store(&sums[age], lane, sum);
+        }
+}

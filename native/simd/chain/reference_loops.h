@@ -1,0 +1,32 @@
+/* See chain/aligned_reference.h. */
+#pragma once
+
+#include "chain/aligned_reference.h"
+#include "simd/cvec.h"
+
+static void track_reference(AlignedReference *reference) {
+    vec total_power = vec_zero(), total_envelope = vec_zero();
+    for (int group = 0; group < reference->bank->groups; group++) {
+        ReferenceGroup *own = &reference->groups[group];
+        own->old_predictor = own->predictor;
+        for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+            vec keep = vec_set(0.95f), power = vec_zero(), before = vec_zero();
+            cvec lagged = cvec_scale(cvec_load(&own->lagged, lane), keep);
+            for (int channel = 0; channel < reference->channels; channel++) {
+                const BandGroup *history = history_view(&own->channels[channel]);
+                cvec newest = cvec_load(&history[0], lane), previous = cvec_load(&history[1], lane);
+                lagged = cvec_add_conjugate_product(lagged, newest, previous);
+                power = vec_add(power, cvec_power(newest));
+                before = vec_add(before, cvec_power(previous));
+            }
+            vec sum = vec_add_product(vec_scale(vec_add(power, before), 0.5f), vec_load(own->power + lane), keep);
+            cvec_store(&own->lagged, lane, lagged);
+            vec_store(own->power + lane, sum);
+            cvec_store(&own->predictor, lane, cvec_scale(lagged, vec_ratio(vec_set(0.9f), sum)));
+            total_power = vec_add(total_power, power);
+            total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, 0.06f));
+        }
+    }
+    reference->power = vec_sum(total_power);
+    reference->envelope = vec_sum(total_envelope);
+}
