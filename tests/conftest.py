@@ -5,6 +5,8 @@ from hypothesis import settings
 
 from unecho import _cpu
 
+pytest_plugins = ["tests.sound_server.fixtures"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

@@ -1,0 +1,16 @@
+"""`unecho stop`"""
+
+import argparse
+
+from unecho._daemon.control import NOT_RUNNING, stop_running
+from unecho._errors import UnechoError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "It returns once the virtual devices are gone."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not (stop_running() or stop_running(loopback=True)):
+        raise UnechoError(NOT_RUNNING)
+    return 0

@@ -1,0 +1,1 @@
+"""The engine without a window, and the channel through which it is asked and ended."""

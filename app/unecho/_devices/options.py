@@ -1,0 +1,15 @@
+"""What the command line asks of one run, beyond the settings."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    loopback: bool = False
+    play: Path | None = None
+    record: Path | None = None
+    duration_s: float | None = None
+    json: bool = False
+    notice: str = ""
+    """Why this run is not quite what was asked for."""

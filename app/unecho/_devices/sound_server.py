@@ -1,0 +1,137 @@
+"""PipeWire and PulseAudio, both through the PulseAudio protocol."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Self
+
+from unecho._devices.device import Device, Kind
+from unecho._errors import UnechoError
+
+STREAM_PROPERTY = "unecho.stream"
+"""Tells our streams from all others."""
+
+_CONNECT_PATIENCE_S = 2
+_PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
+
+
+class SoundServer:
+    """A connection, for one thread at a time. A call that fails raises UnechoError."""
+
+    def __init__(self, pulsectl: Any, pulse: Any) -> None:
+        self._errors = (pulsectl.PulseError, pulsectl.PulseDisconnected)
+        self._pulse = pulse
+        self._changed = True
+        with self._asking():
+            pulse.event_callback_set(self._note_event)
+            pulse.event_mask_set("sink", "source", "sink_input", "source_output", "server")
+
+    @classmethod
+    def connect(cls) -> Self | None:
+        """None where no server runs. It never starts one."""
+        try:
+            import pulsectl
+        except (ImportError, OSError):
+            return None
+        pulse = pulsectl.Pulse("unecho", connect=False)
+        try:
+            pulse.connect(timeout=_CONNECT_PATIENCE_S)
+            return cls(pulsectl, pulse)
+        except (pulsectl.PulseError, UnechoError):
+            pulse.close()
+            return None
+
+    @property
+    def connected(self) -> bool:
+        return bool(self._pulse.connected)
+
+    def close(self) -> None:
+        self._pulse.close()
+
+    def has_changed(self) -> bool:
+        """Whether a device, a stream or a default has, since the last call. Far cheaper than looking."""
+        with self._asking():
+            self._pulse.event_listen(timeout=1e-4)
+        changed, self._changed = self._changed, False
+        return changed
+
+    def devices(self, kind: Kind) -> list[Device]:
+        with self._asking():
+            infos = self._pulse.source_list() if kind == "input" else self._pulse.sink_list()
+        default = self.default(kind)
+        return [
+            Device(
+                info.name,
+                info.description or info.name,
+                kind,
+                is_default=info.name == default,
+                index=info.index,
+                on_server=True,
+                is_monitor=bool(getattr(info, "monitor_of_sink_name", None)),
+            )
+            for info in infos
+            if info.name.removesuffix(".monitor") != _PLACEHOLDER_SINK
+        ]
+
+    def default(self, kind: Kind) -> str:
+        with self._asking():
+            info = self._pulse.server_info()
+        return (info.default_source_name if kind == "input" else info.default_sink_name) or ""
+
+    def set_default(self, kind: Kind, name: str) -> None:
+        with self._asking():
+            (self._pulse.source_default_set if kind == "input" else self._pulse.sink_default_set)(name)
+
+    def stream_devices(self, kind: Kind) -> dict[str, int]:
+        """The index of the device that each of our streams is on, by the stream's tag."""
+        with self._asking():
+            streams = self._pulse.source_output_list() if kind == "input" else self._pulse.sink_input_list()
+        return {
+            stream.proplist[STREAM_PROPERTY]: stream.source if kind == "input" else stream.sink
+            for stream in streams
+            if STREAM_PROPERTY in stream.proplist
+        }
+
+    def load_module(self, name: str, arguments: str) -> None:
+        with self._asking():
+            self._pulse.module_load(name, arguments)
+
+    def unload_modules(self, marker: str) -> None:
+        """All whose arguments hold `marker`, the newest first, as those may rest on the older."""
+        with self._asking():
+            for module in reversed(self._pulse.module_list()):
+                if marker in (module.argument or ""):
+                    with suppress(*self._errors):  # it has gone with the one that it rested on
+                        self._pulse.module_unload(module.index)
+
+    def _note_event(self, _: object) -> None:
+        self._changed = True
+
+    @contextmanager
+    def _asking(self) -> Iterator[None]:
+        gone = UnechoError("the sound server has gone. Start PipeWire or PulseAudio again.")
+        if not self.connected:
+            raise gone
+        try:
+            yield
+        except self._errors as error:
+            refused = UnechoError(f"the sound server refused a request: {error}. See its log.")
+            raise (refused if self.connected else gone) from error
+
+
+@contextmanager
+def routed(tag: str, source: str, sink: str) -> Iterator[None]:
+    """PortAudio knows a whole server as one device. Streams opened in this block take their route from here."""
+    wanted = {
+        "PULSE_SOURCE": source,
+        "PULSE_SINK": sink,
+        "PULSE_PROP_OVERRIDE": f"application.name=unecho application.icon_name=unecho {STREAM_PROPERTY}={tag}",
+    }
+    before = {name: os.environ[name] for name in wanted if name in os.environ}
+    os.environ.update(wanted)
+    try:
+        yield
+    finally:
+        for name in wanted:
+            del os.environ[name]
+        os.environ.update(before)

@@ -1,0 +1,51 @@
+"""Every test is cut off from the machine's sound, settings and running unecho. Those that ask get a Room."""
+
+import shutil
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from tests.sound_server.room import PROGRAMS, Room, private_environment
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_machine():
+    # Not pytest's tmp_path, which is too long for a socket.
+    with tempfile.TemporaryDirectory(prefix="unecho-") as home, pytest.MonkeyPatch.context() as patch:
+        for name, value in private_environment(Path(home)).items():
+            patch.setenv(name, value)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def fresh_settings(private_machine, monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
+
+
+@pytest.fixture
+def start_room(monkeypatch):
+    """`start_room(server, response=None)`. This process and its children then use that server."""
+    with ExitStack() as rooms:
+
+        def start(server, response=None):
+            if missing := [program for program in PROGRAMS[server] if not shutil.which(program)]:
+                pytest.skip(f"needs {', '.join(missing)}")
+            room = rooms.enter_context(Room(server, response))
+            for name, value in room.environment.items():
+                monkeypatch.setenv(name, value)
+            return room
+
+        yield start
+
+
+@pytest.fixture
+def pipewire_room(start_room):
+    return start_room("pipewire")
+
+
+@pytest.fixture(params=list(PROGRAMS))
+def sound_server(request, start_room):
+    """A Room on each of the two servers."""
+    return start_room(request.param)

@@ -1,0 +1,164 @@
+"""A private sound server with a room in it: sink `speaker` -> impulse response -> sink `air` -> source `mic`.
+
+Whatever else plays into `air` is the near end.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from tests.sound_server import configs
+from tests.sound_server.configs import RATE
+
+PROGRAMS = {"pipewire": ("pipewire", "pipewire-pulse", "wireplumber", "pactl"), "pulseaudio": ("pulseaudio", "pactl")}
+RAW_MONO = ("--raw", f"--rate={RATE}", "--channels=1", "--format=float32le")
+
+
+def default_response() -> NDArray[np.float64]:
+    """100 ms: a direct path of 0.5 after 5 ms, then a tail that falls by 60 dB in 115 ms."""
+    direct = RATE // 200
+    frames = np.arange(RATE // 10 - direct - 1)
+    tail = np.random.default_rng(1).standard_normal(len(frames)) * np.exp(-60 * frames / RATE)
+    return np.concatenate([np.zeros(direct), [0.5], 0.15 * tail / np.linalg.norm(tail)])
+
+
+def private_environment(home: Path) -> dict[str, str]:
+    """With these a program finds no server, sound card, settings or running unecho but those in `home`."""
+    # PortAudio 19.6 fails an assertion unless at least one of ALSA's devices cannot be opened, as is usual.
+    (home / "alsa.conf").write_text("pcm.pulse { type pulse }\npcm.absent { type absent }\n")
+    return {
+        "ALSA_CONFIG_PATH": f"{home}/alsa.conf",
+        "JACK_DEFAULT_SERVER": home.name,
+        "JACK_NO_START_SERVER": "1",
+        "PIPEWIRE_REMOTE": "pipewire-0",
+        "PIPEWIRE_RUNTIME_DIR": str(home),
+        "PULSE_COOKIE": f"{home}/cookie",
+        "PULSE_SERVER": f"unix:{home}/pulse/native",
+        "XDG_CONFIG_HOME": f"{home}/config",
+        "XDG_RUNTIME_DIR": str(home),
+    }
+
+
+def wait_for(what: str, condition: Callable[[], Any], patience_s: float = 10) -> Any:
+    """The condition's first true value."""
+    deadline = time.monotonic() + patience_s
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited {patience_s} s for {what}")
+        time.sleep(0.05)
+    return value
+
+
+class Room:
+    """`server` is a key of PROGRAMS. Leaving the `with` block ends every process that was spawned in it."""
+
+    def __init__(self, server: str, response: NDArray[np.float64] | None = None) -> None:
+        self.server = server
+        self.response = default_response() if response is None else response
+        self.home = Path(tempfile.mkdtemp(prefix="room-"))
+        self.environment = private_environment(self.home)
+        self._response_path = self.home / "response.wav"
+        self._children: list[subprocess.Popen[bytes]] = []
+        self._servers: list[subprocess.Popen[bytes]] = []
+        self._log = (self.home / "log").open("ab")
+
+    def __enter__(self) -> Self:
+        (self.home / "pulse").mkdir(mode=0o700)
+        soundfile.write(self._response_path, self.response, RATE, "FLOAT")
+        try:
+            self.start_server()
+        except BaseException as error:
+            error.add_note((self.home / "log").read_text())
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _kill(self._children)
+        self._log.close()
+        shutil.rmtree(self.home, ignore_errors=True)
+
+    def spawn(self, *argv: str | Path, **popen: Any) -> subprocess.Popen[bytes]:
+        """A client or a server, which the kernel ends if this process dies first."""
+        popen = {"stdin": subprocess.DEVNULL, "stdout": self._log, "stderr": self._log, **popen}
+        popen["env"] = {**os.environ, **self.environment, **popen.get("env", {})}
+        self._children.append(subprocess.Popen(["setpriv", "--pdeathsig", "KILL", *argv], **popen))
+        return self._children[-1]
+
+    def pactl(self, *arguments: str) -> str:
+        environment = {**os.environ, **self.environment, "LC_ALL": "C.UTF-8"}
+        return subprocess.run(["pactl", *arguments], env=environment, capture_output=True, text=True).stdout.strip()
+
+    def names(self, listing: str) -> list[str]:
+        """Of the "sinks", "sources" or "modules"."""
+        return re.findall(r"(?m)^\d+\t([^\t]+)", self.pactl("list", "short", listing))
+
+    def start_server(self) -> None:
+        if self.server == "pipewire":
+            self._start_pipewire()
+        else:
+            script = self._write("room.pa", configs.pulseaudio(self.home / "pulse/native"))
+            self._serve("pulseaudio", "-nF", script, "--exit-idle-time=-1", "--use-pid-file=no")
+        wait_for("the sink", lambda: self._set_default("sink", "speaker"))
+        wait_for("the source", lambda: self._set_default("source", "mic"))
+        if self.server == "pulseaudio":
+            self._start_convolver()
+
+    def kill_server(self) -> None:
+        _kill(self._servers)
+        (self.home / "pipewire-0").unlink(missing_ok=True)
+
+    def _start_pipewire(self) -> None:
+        self._serve("pipewire", "-c", self._write("pipewire.conf", configs.pipewire(self._response_path)))
+        wait_for("PipeWire", (self.home / "pipewire-0").exists)
+        if b"libwireplumber 0.4" in subprocess.check_output(["wireplumber", "--version"]):
+            self._serve("wireplumber", "-c", self._write("wireplumber.conf", configs.wireplumber_0_4()))
+        else:
+            self._write("config/wireplumber/wireplumber.conf.d/room.conf", configs.wireplumber_0_5())
+            self._serve("wireplumber")
+        self._serve("pipewire-pulse")
+
+    def _start_convolver(self) -> None:
+        """Its player has a deep buffer, since every underrun would move the echo."""
+        pipe = subprocess.PIPE
+        player = self._serve("pacat", "-d", "air", "--latency-msec=100", *RAW_MONO, stdin=pipe)
+        script = Path(__file__).with_name("convolve.py")
+        convolver = self._serve(sys.executable, script, self._response_path, stdin=pipe, stdout=player.stdin)
+        wait_for("the convolver", lambda: b"convolving" in (self.home / "log").read_bytes())
+        self._log.truncate(0)
+        self._serve("parec", "-d", "speaker.monitor", "--latency-msec=5", *RAW_MONO, stdout=convolver.stdin)
+
+    def _serve(self, *argv: str | Path, **popen: Any) -> subprocess.Popen[bytes]:
+        no_desktop = dict.fromkeys(("DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"), "disabled:")
+        folders = dict.fromkeys(("HOME", "XDG_STATE_HOME"), str(self.home))
+        self._servers.append(self.spawn(*argv, env=no_desktop | folders, **popen))
+        return self._servers[-1]
+
+    def _set_default(self, kind: str, name: str) -> bool:
+        self.pactl(f"set-default-{kind}", name)
+        return self.pactl(f"get-default-{kind}") == name
+
+    def _write(self, name: str, text: str) -> Path:
+        path = self.home / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+        return path
+
+
+def _kill(children: list[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.kill()
+    while children:
+        with children.pop():  # closes its pipes and waits
+            pass
