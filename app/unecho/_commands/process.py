@@ -14,8 +14,9 @@ from tqdm import tqdm
 from unecho._atomic import atomic_path, cannot_write
 from unecho._canceller import EchoCanceller
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
+from unecho._config import Config
 from unecho._errors import UnechoError
-from unecho._files.cancel import cancel_blocks
+from unecho._files.cancel import cancel_blocks, canceller_for
 from unecho._files.formats import RAW_SUBTYPES, Encoding, is_stream
 from unecho._files.history import History
 from unecho._files.pair import Input, Pair
@@ -59,9 +60,8 @@ def run(arguments: argparse.Namespace) -> int:
     history, warnings = _process(arguments, pair, options)
     if not arguments.quiet:
         rows = [("Wrote", str(arguments.output)), *summary_rows(history, time.perf_counter() - started)]
-        text = "\n".join(f"{label:12} {value}" for label, value in rows)
         file = sys.stderr if is_stream(arguments.output) else sys.stdout
-        print(text.encode(file.encoding, "replace").decode(file.encoding), file=file)
+        print(*(f"{label:12} {value}" for label, value in rows), sep="\n", file=file)
     for warning in pair.warnings + warnings + problem_warnings(history):
         print(f"unecho: warning: {warning}", file=sys.stderr)
     return 0
@@ -98,16 +98,14 @@ def _open_pair(arguments: argparse.Namespace) -> Pair:
 
 def _process(arguments: argparse.Namespace, pair: Pair, options: dict[str, Any]) -> tuple[History, list[str]]:
     """Every destination is opened before the work starts, so that a bad one is told of at once."""
-    keywords = options.pop("parameters", {}) | options
-    canceller = EchoCanceller(
-        pair.sample_rate, mic_channels=pair.mic_channels, ref_channels=pair.ref_channels, **keywords
-    )
+    config = Config(pair.sample_rate, mic_channels=pair.mic_channels, ref_channels=pair.ref_channels, **options)
+    canceller = canceller_for(config)
     mic = replace(pair.mic.encoding, channels=pair.mic_channels)
     encoding = output_encoding(arguments.output, mic, pair.frames)
     with atomic_path(arguments.plot) if arguments.plot else nullcontext() as picture:
         with open_sink(arguments.output, encoding, pair.mic.full_scale) as write:
             if arguments.offset is None:
-                pair.line_up(canceller._config.max_delay_ms)
+                pair.line_up(config.max_delay_ms)
             else:
                 pair.offset_s = arguments.offset
             history = _cancel(arguments, pair, canceller, write)

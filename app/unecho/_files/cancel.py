@@ -5,10 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from unecho._canceller import EchoCanceller
+from unecho._config import Config
 from unecho._errors import UnechoError
 from unecho._files.pair import Pair
 from unecho._files.source import Block
 from unecho._native import lib
+
+
+def canceller_for(config: Config) -> EchoCanceller:
+    keywords = dict(vars(config))
+    parameters = keywords.pop("parameters")
+    return EchoCanceller(**keywords, **parameters)
 
 
 def cancel_blocks(pair: Pair, canceller: EchoCanceller, frames: int) -> Iterator[tuple[Block, Block]]:
