@@ -1,0 +1,63 @@
+import resource
+import signal
+import subprocess
+import sys
+from subprocess import PIPE
+
+import numpy as np
+import pytest
+
+from tests.files.recordings import RATE, call, read, removed_db, write
+
+PROCESS = [sys.executable, "-m", "unecho", "process"]
+STEREO_IN = ["-", "--raw", f"s16le:{RATE}:2"]
+
+
+def interleaved():
+    return np.rint(np.column_stack(call(8)) * 32768).astype("<i2").tobytes()
+
+
+def test_raw_pcm_passes_from_pipe_to_pipe_with_nothing_else_in_it():
+    result = subprocess.run([*PROCESS, *STEREO_IN, "-o", "-"], input=interleaved(), capture_output=True, check=True)
+    out = np.frombuffer(result.stdout, "<i2") / 32768
+    assert len(out) == 8 * RATE
+    assert removed_db(call(8)[0], out) > 20
+    assert b"ERLE" in result.stderr
+
+
+def test_a_piped_wav_goes_with_a_raw_file(tmp_path):
+    mic, ref = call(8)
+    ref.astype("<f4").tofile(tmp_path / "ref.pcm")
+    piped = write(tmp_path / "mic.wav", mic).read_bytes()
+    words = ["--raw", f"f32le:{RATE}", "-o", tmp_path / "out.flac"]
+    subprocess.run([*PROCESS, "-", tmp_path / "ref.pcm", *words], input=piped, capture_output=True, check=True)
+    assert len(read(tmp_path / "out.flac")) == len(mic)
+
+
+def test_output_flows_while_the_input_is_still_open():
+    with subprocess.Popen([*PROCESS, *STEREO_IN, "-o", "-", "-q"], stdin=PIPE, stdout=PIPE) as child:
+        child.stdin.write(interleaved()[: 4 * RATE // 2])
+        child.stdin.flush()
+        assert len(child.stdout.read(2 * round(0.45 * RATE))) == 2 * round(0.45 * RATE)
+        child.communicate()
+    assert child.returncode == 0
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_leaves_no_file(tmp_path, ending):
+    with subprocess.Popen([*PROCESS, *STEREO_IN, "-o", tmp_path / "out.wav"], stdin=PIPE, stderr=PIPE) as child:
+        child.stdin.write(interleaved())  # more than a pipe holds, so the run has begun when this returns
+        child.send_signal(ending)
+        assert child.communicate()[1] == b""
+    assert (child.returncode, list(tmp_path.iterdir())) == (128 + ending, [])
+
+
+@pytest.mark.parametrize("name", ["out.wav", "out.flac", "out.ogg"])
+def test_a_full_disk_is_an_error_and_leaves_no_file(tmp_path, name):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000))
+
+    command = [*PROCESS, *STEREO_IN, "-o", tmp_path / name]
+    result = subprocess.run(command, input=interleaved(), capture_output=True, preexec_fn=limit_file_size)
+    assert (result.returncode, list(tmp_path.iterdir())) == (1, [])
+    assert result.stderr.startswith(b"unecho: cannot write")
