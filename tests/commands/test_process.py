@@ -103,6 +103,14 @@ def test_one_file_may_hold_both_signals(process, folder, layout, options, channe
     assert removed_db(signals["m"], out) > CANCELLED_DB
 
 
+def test_raw_files_may_each_have_their_own_layout(folder):
+    mic, ref = call(8)
+    mic.astype("<f4").tofile("mic.raw")
+    soxr.resample(np.column_stack([ref, ref]), RATE, 48000).astype("<f8").tofile("ref.PCM")
+    assert main(["process", "mic.raw", "ref.PCM", "--raw", "f32le:16000", "--raw", "f64le:48000:2", "-o", "o.raw"]) == 0
+    assert removed_db(mic, np.fromfile("o.raw", "<f4")) > CANCELLED_DB
+
+
 def test_floats_at_the_scale_of_integers_keep_their_scale(process, folder):
     expected = 32768 * process(write(folder / "plain.wav", call(8)[0], subtype="FLOAT"), "ref.wav")
     assert np.array_equal(process(write(folder / "big.wav", 32768 * call(8)[0], subtype="FLOAT"), "ref.wav"), expected)

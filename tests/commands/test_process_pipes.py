@@ -25,13 +25,12 @@ def test_raw_pcm_passes_from_pipe_to_pipe_with_nothing_else_in_it():
     assert b"ERLE" in result.stderr
 
 
-def test_a_piped_wav_goes_with_a_raw_file(tmp_path):
+def test_a_piped_wav_needs_no_description(tmp_path):
     mic, ref = call(8)
-    ref.astype("<f4").tofile(tmp_path / "ref.pcm")
     piped = write(tmp_path / "mic.wav", mic).read_bytes()
-    words = ["--raw", f"f32le:{RATE}", "-o", tmp_path / "out.flac"]
-    subprocess.run([*PROCESS, "-", tmp_path / "ref.pcm", *words], input=piped, capture_output=True, check=True)
-    assert len(read(tmp_path / "out.flac")) == len(mic)
+    command = [*PROCESS, "-", write(tmp_path / "ref.wav", ref), "-o", tmp_path / "out.flac"]
+    subprocess.run(command, input=piped, capture_output=True, check=True)
+    assert removed_db(mic, read(tmp_path / "out.flac")) > 20
 
 
 def test_output_flows_while_the_input_is_still_open():

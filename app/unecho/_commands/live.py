@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.headless or not _has_display():
         from unecho._daemon.daemon import Daemon
 
-        return Daemon(lambda: _with_flags(load_settings(), arguments), options).run()
+        return Daemon(lambda: with_flags(load_settings(), arguments), options).run()
     return _open_window(arguments, options)
 
 
@@ -61,7 +61,7 @@ def _open_window(arguments: argparse.Namespace, options: RunOptions) -> int:
     except UnechoError as error:
         _log.warning("%s", error)
         stored, options = Settings(), replace(options, notice=f"{error} {options.notice}".strip())
-    settings = _with_flags(stored, arguments)
+    settings = with_flags(stored, arguments)
     if settings.cleaned_output == "-":
         raise UnechoError("only the daemon sends the cleaned signal to standard output. Add --headless.")
     from unecho._window.app import run_window
@@ -69,8 +69,8 @@ def _open_window(arguments: argparse.Namespace, options: RunOptions) -> int:
     return run_window(settings, options)
 
 
-def _with_flags(settings: Settings, arguments: argparse.Namespace) -> Settings:
-    flags = {name: value for name in _DEVICE_SETTINGS if (value := getattr(arguments, name)) is not None}
+def with_flags(settings: Settings, arguments: argparse.Namespace) -> Settings:
+    flags = {name: value for name in _DEVICE_SETTINGS if (value := getattr(arguments, name, None)) is not None}
     flags |= canceller_options(arguments, settings.algorithm)
     same_algorithm = flags.get("algorithm", settings.algorithm) == settings.algorithm
     flags["parameters"] = {**(settings.parameters if same_algorithm else {}), **flags.get("parameters", {})}

@@ -14,6 +14,7 @@ from unecho._errors import UnechoError
 
 COMMANDS = {
     "process": "remove the echo from a recording",
+    "check": "measure the room and the devices with a test signal",
     "devices": "list the microphones and loudspeakers",
     "status": "ask the running unecho how it is doing",
     "stop": "end the running unecho",

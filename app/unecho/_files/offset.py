@@ -26,8 +26,8 @@ _STRETCH_HOPS = 512
 _REACH_HOPS = 768  # MAX_OFFSET_S, and the echo's own delay on top
 _MEMORY = 0.7  # a stretch: drift moves the lag, so old evidence has to fade
 
-# Scores are in standard deviations. Unrelated speech reaches 8; real echoes score from 25 to 300.
-_FOUND, _CERTAIN = 13, 40
+# Scores are in standard deviations. Unrelated speech reaches 9, or 17 if synthetic; real echoes 25 to 300.
+_FOUND, _CERTAIN = 18, 40
 _RIVAL = 0.8  # a lag with this share of the best score explains the recording as well
 
 
