@@ -1,0 +1,87 @@
+"""Opens the window, and keeps the promises of the command line while it is open."""
+
+import json
+import os
+import signal
+import sys
+from contextlib import ExitStack
+
+from PySide6.QtCore import QMessageLogContext, QSize, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from unecho._assets import asset_path
+from unecho._devices.options import RunOptions
+from unecho._settings import Settings
+from unecho._window.controller import Controller
+from unecho._window.main_window import MainWindow
+
+_SIZE = QSize(1280, 760)
+_FONT_PX = 13
+_REPORT_EVERY_MS = 1000
+
+
+def run_window(settings: Settings, options: RunOptions) -> int:
+    application = make_application()
+    window = open_window(settings, options)
+    if options.json:
+        reports = QTimer(window, interval=_REPORT_EVERY_MS)
+        reports.timeout.connect(lambda: _report(window))
+        reports.start()
+    if duration_s := options.duration_s:
+        _close_after(window, duration_s)
+    with ExitStack() as cleanup:
+        cleanup.callback(window.controller.close)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            old_handler = signal.signal(number, lambda *_: QTimer.singleShot(0, application.closeAllWindows))
+            cleanup.callback(signal.signal, number, old_handler)
+        application.exec()
+    return 1 if window.controller.failure else 0
+
+
+def make_application() -> QApplication:
+    application = QApplication.instance()
+    if not isinstance(application, QApplication):
+        qInstallMessageHandler(_explain_missing_display)
+        application = QApplication(["unecho"])
+        qInstallMessageHandler(None)
+    application.setStyle("Fusion")
+    application.setDesktopFileName("unecho")
+    application.setWindowIcon(QIcon(str(asset_path("unecho.svg"))))
+    font = application.font()
+    font.setPixelSize(_FONT_PX)
+    application.setFont(font)
+    return application
+
+
+def open_window(settings: Settings, options: RunOptions) -> MainWindow:
+    """It is shown, and the sound starts."""
+    window = MainWindow(Controller(settings, options))
+    window.dashboard.notice.show_message(options.notice)
+    window.resize(_SIZE.boundedTo(window.screen().availableSize()))
+    window.show()
+    window.controller.start()
+    window.controller.find_devices()
+    return window
+
+
+def _report(window: MainWindow) -> None:
+    if run := window.controller.run:
+        try:
+            print(json.dumps(run.snapshot().as_json()), flush=True)
+        except BrokenPipeError:
+            window.close()
+
+
+def _close_after(window: MainWindow, duration_s: float) -> None:
+    timer = QTimer(window, singleShot=True, interval=min(round(1000 * duration_s), 2**31 - 1))
+    timer.timeout.connect(QApplication.closeAllWindows)
+    timer.start()
+
+
+def _explain_missing_display(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:
+    """Qt aborts the process when this returns from a fatal message, so that one ends it here."""
+    if kind == QtMsgType.QtFatalMsg:
+        print("unecho: cannot open a window on this display. Run without one: unecho --headless.", file=sys.stderr)
+        os._exit(1)
+    print(message, file=sys.stderr)

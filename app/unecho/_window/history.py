@@ -1,0 +1,47 @@
+"""The figures of the last hour, for the plots over time and for export."""
+
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unecho._stats import Stats
+
+# About as often as the canceller's averages move; every further point would only cost drawing time.
+STEP_S = 0.1
+KEPT_ROWS = round(3600 / STEP_S)
+
+_OF_STATS = (
+    "erle_db",
+    "linear_erle_db",
+    "sparseness",
+    "double_talk",
+    "delay_ms",
+    "drift_ppm",
+    "ref_dbfs",
+    "mic_dbfs",
+    "out_dbfs",
+)
+_ROW = np.dtype([(name, np.float64) for name in ("time_s", *_OF_STATS, "misalignment_db")])
+
+
+class History:
+    """One thread may add to it while others read: a row never changes once it is in `rows`."""
+
+    def __init__(self) -> None:
+        self._store = np.empty(2 * KEPT_ROWS, _ROW)
+        self.rows: NDArray[np.void] = self._store[:0]
+
+    def add(self, time_s: float, stats: Stats, misalignment_db: float) -> None:
+        """The misalignment is NaN where the true path is unknown."""
+        rows = self.rows
+        if len(rows) and time_s <= rows[-1]["time_s"]:
+            return
+        if len(rows) == len(self._store):
+            self._store, rows = np.roll(self._store, KEPT_ROWS), rows[KEPT_ROWS:]
+        self._store[len(rows)] = (time_s, *attrgetter(*_OF_STATS)(stats), misalignment_db)
+        self.rows = self._store[: len(rows) + 1]
+
+    def since(self, time_s: float) -> NDArray[np.void]:
+        rows = self.rows
+        return rows[np.searchsorted(rows["time_s"], time_s) :]

@@ -1,0 +1,1 @@
+"""The live plots, each on a card with its title and legend."""

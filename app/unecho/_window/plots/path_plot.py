@@ -1,0 +1,112 @@
+"""The magnitudes of echo paths against time."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtGui import QMouseEvent
+
+from unecho._echo_path import EchoPath
+from unecho._window.plots.card import PlotCard
+from unecho._window.plots.legend import LegendEntry, Series
+from unecho._window.widgets.segments import Segments
+from unecho._window.widgets.text import number
+
+TIME_AXIS = "Time after the reference (ms)"
+_EXPLANATION = (
+    "The magnitude of each coefficient of the filter. Scroll to zoom, drag to pan, and double-click to see it all."
+)
+_SPAN_DB = 80
+_PIXELS_PER_POINT = 2
+# The axes move in such steps, so that drift and adaptation do not shake them.
+_TIME_STEP_MS = 20
+_LEVEL_STEP_DB = 10
+
+
+class PathPlot(PlotCard):
+    """The last series sets the time axis, until the user zooms."""
+
+    def __init__(self, series: list[Series], *, legend: bool = False) -> None:
+        super().__init__("Echo path", _EXPLANATION, TIME_AXIS, "")
+        self.curves = [self.add_curve(each, 1, antialias=not each.fill_opacity) for each in series]
+        self.entries = [LegendEntry(each) for each in series if legend]
+        self.scale = Segments("Scale of the echo path", {"db": "dB", "linear": "Linear"})
+        for widget in [*reversed(self.entries), self.scale]:
+            self.header.addWidget(widget)
+        self._paths: list[EchoPath | None] = [None] * len(series)
+        self._zoomed = False
+        self.view.setMouseEnabled(x=True, y=False)
+        self.view.setLimits(xMin=-_TIME_STEP_MS, minXRange=1, maxXRange=20_000)
+        self.view.setXRange(0, 260, padding=0)
+        self.view.sigRangeChangedManually.connect(self._keep_zoom)
+        self.canvas.mouseDoubleClickEvent = self.mouseDoubleClickEvent
+        self.scale.chosen.connect(self._draw)
+        self._draw()
+
+    def show_paths(self, paths: list[EchoPath | None]) -> None:
+        self._paths = paths
+        for entry, path in zip(self.entries[:-1], paths, strict=False):
+            entry.setVisible(path is not None)
+        self._draw()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._zoomed = False
+        self._draw()
+
+    def readout(self, x: float, y: float) -> str:
+        return f"{x:.1f} ms, " + (f"{number(y)} dB" if self.scale.choice() == "db" else f"{y:.3g}")
+
+    def _keep_zoom(self) -> None:
+        self._zoomed = True
+        self._draw()
+
+    def _draw(self) -> None:
+        present = [path for path in self._paths if path]
+        if present and not self._zoomed:
+            start, end = np.array(span_ms(present[-1])) / _TIME_STEP_MS
+            self.view.setXRange(math.floor(start) * _TIME_STEP_MS, math.ceil(end) * _TIME_STEP_MS, padding=0)
+        points = max(int(self.view.width()) // _PIXELS_PER_POINT, 1)
+        outlines = [envelope(path, self.view.viewRange()[0], points) for path in self._paths]
+        peak = max(float(magnitudes.max(initial=0)) for _, magnitudes in outlines)
+        in_db = self.scale.choice() == "db"
+        floor = self._fit_levels(ceiling_db(peak), in_db)
+        for curve, (times_ms, magnitudes) in zip(self.curves, outlines, strict=True):
+            curve.setData(times_ms, decibels(magnitudes).clip(floor) if in_db else magnitudes, fillLevel=floor)
+
+    def _fit_levels(self, top_db: float, in_db: bool) -> float:
+        floor, top = (top_db - _SPAN_DB, top_db) if in_db else (0, 10 ** (top_db / 20))
+        self.view.setYRange(floor, top, padding=0)
+        label = "Magnitude (dB)" if in_db else "Magnitude"
+        if self.plot.getAxis("left").labelText != label:
+            self.plot.getAxis("left").setLabel(label)
+        return floor
+
+
+def span_ms(path: EchoPath) -> tuple[float, float]:
+    start = int(path.delay_frames)
+    return 1000 * start / path.sample_rate, 1000 * (start + path.taps.size) / path.sample_rate
+
+
+def decibels(magnitudes: NDArray[np.float32]) -> NDArray[np.float32]:
+    return np.asarray(20 * np.log10(np.maximum(magnitudes, 1e-12)))
+
+
+def ceiling_db(peak: float) -> float:
+    """The round level above a peak."""
+    return _LEVEL_STEP_DB * math.ceil(20 * math.log10(peak) / _LEVEL_STEP_DB + 0.05) if 1e-6 < peak < math.inf else 0
+
+
+def envelope(
+    path: EchoPath | None, range_ms: tuple[float, float], points: int
+) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+    """Times and magnitudes within a range, thinned to about `points` by keeping the largest, so no peak is lost."""
+    if path is None:
+        return np.empty(0), np.empty(0, np.float32)
+    magnitudes, start, frames_per_ms = np.abs(path.window()), int(path.delay_frames), path.sample_rate / 1000
+    first, last = (round(ms * frames_per_ms) for ms in range_ms)
+    edges = np.arange(first, last + 1, max(1, (last - first) // points)) - start
+    inside = np.unique(edges.clip(0, len(magnitudes)))
+    if len(inside) < 2:
+        return envelope(None, range_ms, points)
+    centres = start + (inside[:-1] + inside[1:] - 1) / 2
+    return centres / frames_per_ms, np.maximum.reduceat(magnitudes[: inside[-1]], inside[:-1])

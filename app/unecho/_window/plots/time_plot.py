@@ -1,0 +1,105 @@
+"""Figures against time, with now at the right edge."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import Qt
+
+from unecho._window.history import History
+from unecho._window.plots.card import PlotCard
+from unecho._window.plots.legend import LegendEntry, Series
+from unecho._window.widgets.text import number
+
+SPAN_S = 30
+_LINE_PX = 1.6
+_DOUBLE_TALK = Series("Double-talk", "purple", Qt.PenStyle.NoPen, 0.2)
+_BEYOND_ANY_AXIS = 1000
+# Room beyond the axis's last step, so that a curve that grazes it does not make it jump.
+_OVERSHOOT_STEPS = 0.1
+
+
+@dataclass(frozen=True)
+class Quantity:
+    title: str
+    explanation: str
+    axis: str
+    usual_range: tuple[float, float]
+    """The axis grows beyond this where it has to, in steps of `range_step`."""
+    range_step: float
+    spec: str
+
+
+ERLE = Quantity(
+    "Echo removed",
+    "Echo return loss enhancement: the microphone's level over the output's, while only the far end talks. "
+    "Linear is the adaptive filter alone, and total includes the suppressor.",
+    "ERLE (dB)",
+    (0, 40),
+    20,
+    ".1f",
+)
+LINEAR_ERLE = replace(ERLE, title="Echo removed by the filter")
+SPARSENESS = Quantity(
+    "Sparseness",
+    "How few taps carry the learned echo path: 1 for a single tap, 0 where all are equally large.",
+    "ξ (0 to 1)",
+    (0, 1),
+    0.2,
+    ".3f",
+)
+MISALIGNMENT = Quantity(
+    "Misalignment",
+    "The error of the learned path relative to the true one, over the frequencies that the far end fills.",
+    "Error (dB)",
+    (-30, 0),
+    10,
+    ".1f",
+)
+
+
+class TimePlot(PlotCard):
+    """Its time axis stands still, as redrawing an axis costs more than redrawing the curves."""
+
+    def __init__(self, quantity: Quantity, series: list[Series], *, legend: bool = False) -> None:
+        super().__init__(quantity.title, quantity.explanation, "Time from now (s)", quantity.axis)
+        self._quantity, self._series = quantity, series
+        self.shading = self.add_curve(_DOUBLE_TALK, 0, stepMode="left", fillLevel=-_BEYOND_ANY_AXIS)
+        self.curves = [self.add_curve(each, _LINE_PX, antialias=True, connect="finite") for each in series]
+        for curve in self.curves:
+            curve.setSegmentedLineMode("on")
+        for each in [*series, _DOUBLE_TALK] if legend else []:
+            self.header.addWidget(LegendEntry(each))
+        self.view.setXRange(-SPAN_S, 0, padding=0)
+        self._fit([])
+
+    def show_histories(self, now_s: float, columns: list[tuple[History, str]]) -> None:
+        """A history and the name of its column for each series. The first one's double-talk is shaded."""
+        tables = [history.since(now_s - SPAN_S) for history, _ in columns]
+        values = [rows[name] for rows, (_, name) in zip(tables, columns, strict=True)]
+        for curve, rows, y in zip(self.curves, tables, values, strict=True):
+            curve.setData(rows["time_s"] - now_s, y)
+        self._shade(next(filter(len, tables), tables[0]), now_s)
+        self._fit(values)
+
+    def readout(self, x: float, y: float) -> str:
+        lines = [f"{-x:.1f} s ago"]
+        for series, curve in zip(self._series, self.curves, strict=True):
+            times, values = curve.getData()
+            if len(times) and math.isfinite(value := np.interp(x, times, values, left=math.nan)):
+                lines.append(f"{series.title}: {number(value, self._quantity.spec)}")
+        return "\n".join(lines)
+
+    def _shade(self, rows: NDArray[np.void], now_s: float) -> None:
+        talking = rows["double_talk"]
+        changes = np.diff(talking, append=-1) != 0
+        changes[:1] = True
+        self.shading.setData(rows["time_s"][changes] - now_s, (2 * talking[changes] - 1) * _BEYOND_ANY_AXIS)
+
+    def _fit(self, values: list[NDArray[np.float64]]) -> None:
+        step = self._quantity.range_step
+        steps = np.concatenate([self._quantity.usual_range, *values]) / step
+        steps = steps[np.isfinite(steps)]
+        low, high = np.floor(steps.min() + _OVERSHOOT_STEPS), np.ceil(steps.max() - _OVERSHOOT_STEPS)
+        self.view.setYRange((low - _OVERSHOOT_STEPS) * step, (high + _OVERSHOOT_STEPS) * step, padding=0)

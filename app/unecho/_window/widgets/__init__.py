@@ -1,0 +1,1 @@
+"""Small controls and indicators that know nothing of echo."""

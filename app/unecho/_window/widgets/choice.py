@@ -1,0 +1,45 @@
+"""A drop-down list of keys with titles."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox
+
+
+class Choice(QComboBox):
+    """Only the user's choices are signalled. A long title does not widen it."""
+
+    chosen = Signal(object)
+    opened = Signal()
+
+    def __init__(self, name: str, titles: Mapping[Any, str]) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMaxVisibleItems(20)
+        self._keys: list[Any] = []
+        self.set_titles(titles)
+        self.activated.connect(lambda: self.chosen.emit(self.choice()))
+
+    def set_titles(self, titles: Mapping[Any, str]) -> None:
+        if list(titles.items()) == [(key, self.itemText(index)) for index, key in enumerate(self._keys)]:
+            return  # an open list keeps its place
+        self._keys = list(titles)
+        self.clear()
+        self.addItems(list(titles.values()))
+
+    def choice(self) -> Any:
+        return self._keys[self.currentIndex()]
+
+    def show_choice(self, key: Any, title: str | None = None) -> None:
+        """A key that is not on the list is added to it."""
+        if key not in self._keys:
+            self._keys.append(key)
+            self.addItem(title or str(key))
+        self.setCurrentIndex(self._keys.index(key))
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 2 * self.height())
+        super().showPopup()
+        self.opened.emit()
