@@ -18,7 +18,7 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                         .out_span = filter_bank_take_span(bank, arena)};
     auto_filter_init(&mic->filter, arena, reference);
     if (!config->rule) return;
-    mic->paper = paper_stage_create(arena, config, channel);
+    mic->paper = paper_stage_create(arena, config, channel, reference->taps);
     arena->failed |= !mic->paper;
     mic->paper_error = arena_take(arena, bank->groups, sizeof(BandGroup));
     if (arena->failed || paper_stage_is_subband(mic->paper)) return;

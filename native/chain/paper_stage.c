@@ -22,24 +22,23 @@ struct PaperStage {
 static bool create_subband(PaperStage *stage, Arena *arena, const UeConfig *config) {
     float hop = (float)stage->hop_frames;
     BankLayout bank = {stage->hop_frames, hop / (float)config->sample_rate, ONSET_UNKNOWN, 1 / squared(hop)};
-    stage->shape.taps = round_up(stage->shape.taps, stage->hop_frames) / stage->hop_frames;
     stage->guard = guard_create(1, 0);
     stage->subband = subband_create(arena, config->rule, stage->shape, bank, &stage->guard);
     return stage->subband;
 }
 
 static bool create_fullband(PaperStage *stage, Arena *arena, const UeConfig *config) {
+    stage->shape.taps *= stage->hop_frames;
     stage->guard = guard_create(stage->hop_frames, ANALYSIS_LAG_HOPS);
     stage->fullband = fullband_create(arena, config->rule, stage->shape, &stage->guard);
     if (stage->fullband) stage->path = arena_floats(arena, stage->fullband->taps.padded);
     return stage->path;
 }
 
-PaperStage *paper_stage_create(Arena *arena, const UeConfig *config, int mic_channel) {
+PaperStage *paper_stage_create(Arena *arena, const UeConfig *config, int mic_channel, int length_hops) {
     PaperStage *stage = arena_take(arena, 1, sizeof *stage);
     if (!stage) return NULL;
-    int taps = (int)lround((double)config->tail_ms * config->sample_rate / 1000);
-    stage->shape = (FilterShape){taps, config->ref_channels, mic_channel};
+    stage->shape = (FilterShape){length_hops, config->ref_channels, mic_channel};
     stage->hop_frames = groups_at_rate(config->sample_rate) * GROUP_BANDS;
     bool created =
         subband_has_rule(config->rule) ? create_subband(stage, arena, config) : create_fullband(stage, arena, config);

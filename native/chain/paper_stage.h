@@ -20,7 +20,7 @@ typedef struct {
 } HopPowers;
 
 /* NULL if the rule's configuration is invalid or memory runs out. */
-PaperStage *paper_stage_create(Arena *arena, const UeConfig *config, int mic_channel);
+PaperStage *paper_stage_create(Arena *arena, const UeConfig *config, int mic_channel, int length_hops);
 bool paper_stage_is_subband(const PaperStage *stage);
 
 /* Full-band rules: up to one hop of samples, with ref[channel] aligned. The result must not depend on the cut. */

@@ -41,8 +41,7 @@ Decay decay_of_path(const BandGroup *path, ProfileShape shape) {
     return decay;
 }
 
-/* Eq. 3 from the onset on. The bank smears the direct sound into the taps before it, where the steps fall away
- * four times as steeply. */
+/* Eq. 3 from the onset on, and its mirror image in the taps before, into which the bank smears the direct sound. */
 static void fill_exponential(BandValues *steps, const Decay *decay, int taps) {
     for (int band = 0; band < GROUP_BANDS; band++) steps[decay->onset].band[band] = 1;
     for (int tap = decay->onset + 1; tap < taps; tap++)
@@ -50,7 +49,7 @@ static void fill_exponential(BandValues *steps, const Decay *decay, int taps) {
             steps[tap].band[band] = steps[tap - 1].band[band] * decay->ratio.band[band];
     for (int tap = decay->onset - 1; tap >= 0; tap--)
         for (int band = 0; band < GROUP_BANDS; band++)
-            steps[tap].band[band] = steps[tap + 1].band[band] * squared(squared(decay->ratio.band[band]));
+            steps[tap].band[band] = steps[tap + 1].band[band] * decay->ratio.band[band];
 }
 
 static BandValues mean_between(const BandValues *steps, int first, int end) {
