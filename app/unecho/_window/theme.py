@@ -101,11 +101,14 @@ _PALETTE_ROLES = {
     QPalette.ColorRole.PlaceholderText: "muted",
 }
 
+_current = LIGHT
+
 
 def apply_theme(window: QWidget, name: str) -> None:
     """`name` is "light", "dark" or "system"."""
+    global _current
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    theme = DARK if name == "dark" or (name == "system" and system_is_dark) else LIGHT
+    _current = theme = DARK if name == "dark" or (name == "system" and system_is_dark) else LIGHT
     palette = QPalette(theme.colour("field"), theme.colour("page"))
     for palette_role, role in _PALETTE_ROLES.items():
         palette.setColor(palette_role, theme.colour(role))
@@ -116,4 +119,4 @@ def apply_theme(window: QWidget, name: str) -> None:
 
 def current_theme() -> Theme:
     """For widgets that paint themselves. Each gets a StyleChange event when this changes."""
-    return DARK if QGuiApplication.palette().window().color() == DARK.colour("page") else LIGHT
+    return _current

@@ -48,7 +48,8 @@ class StatusCard(Card):
         self._peaks = {key: Text(style="caption") for key in _METERS}
         words = column(SPACE, self.headline, self.detail, SPACE, gap=3)
         layout = row(self.badge, words, self._lay_out_meters(), gap=14)
-        layout.setStretch(1, 1)
+        layout.setStretch(1, 8)
+        layout.setStretch(2, 4)
         layout.setContentsMargins(16, 10, 16, 10)
         self.setLayout(layout)
 
@@ -74,6 +75,7 @@ class StatusCard(Card):
         grid = QGridLayout()
         grid.setHorizontalSpacing(8)
         grid.setVerticalSpacing(5)
+        grid.setColumnStretch(1, 1)
         for line, (key, (title, _, explanation)) in enumerate(_METERS.items()):
             self._peaks[key].setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             self._peaks[key].setFixedWidth(62)

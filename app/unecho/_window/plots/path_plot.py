@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtGui import QMouseEvent
 
+from unecho._config import Config
 from unecho._echo_path import EchoPath
-from unecho._window.plots.card import PlotCard
+from unecho._window.plots.card import PlotCard, X, Y
+from unecho._window.plots.items import Curve
 from unecho._window.plots.legend import LegendEntry, Series
 from unecho._window.widgets.segments import Segments
 from unecho._window.widgets.text import number
@@ -21,6 +23,8 @@ _PIXELS_PER_POINT = 2
 # The axes move in such steps, so that drift and adaptation do not shake them.
 _TIME_STEP_MS = 20
 _LEVEL_STEP_DB = 10
+_HEADROOM_DB = (0.5, 4)
+_SMALLEST_PEAK = 1e-5
 
 
 class PathPlot(PlotCard):
@@ -28,16 +32,17 @@ class PathPlot(PlotCard):
 
     def __init__(self, series: list[Series], *, legend: bool = False) -> None:
         super().__init__("Echo path", _EXPLANATION, TIME_AXIS, "")
-        self.curves = [self.add_curve(each, 1, antialias=not each.fill_opacity) for each in series]
+        self.curves = [self.add(Curve(each)) for each in series]
         self.entries = [LegendEntry(each) for each in series if legend]
         self.scale = Segments("Scale of the echo path", {"db": "dB", "linear": "Linear"})
         for widget in [*reversed(self.entries), self.scale]:
             self.header.addWidget(widget)
         self._paths: list[EchoPath | None] = [None] * len(series)
         self._zoomed = False
+        self._top_db = 0.0
         self.view.setMouseEnabled(x=True, y=False)
         self.view.setLimits(xMin=-_TIME_STEP_MS, minXRange=1, maxXRange=20_000)
-        self.view.setXRange(0, 260, padding=0)
+        self.show_range(X, 0, Config.tail_ms)
         self.view.sigRangeChangedManually.connect(self._keep_zoom)
         self.canvas.mouseDoubleClickEvent = self.mouseDoubleClickEvent
         self.scale.chosen.connect(self._draw)
@@ -64,21 +69,22 @@ class PathPlot(PlotCard):
         present = [path for path in self._paths if path]
         if present and not self._zoomed:
             start, end = np.array(span_ms(present[-1])) / _TIME_STEP_MS
-            self.view.setXRange(math.floor(start) * _TIME_STEP_MS, math.ceil(end) * _TIME_STEP_MS, padding=0)
+            self.show_range(X, math.floor(start) * _TIME_STEP_MS, math.ceil(end) * _TIME_STEP_MS)
         points = max(int(self.view.width()) // _PIXELS_PER_POINT, 1)
-        outlines = [envelope(path, self.view.viewRange()[0], points) for path in self._paths]
+        outlines = [envelope(path, self.range(X), points) for path in self._paths]
         peak = max(float(magnitudes.max(initial=0)) for _, magnitudes in outlines)
         in_db = self.scale.choice() == "db"
-        floor = self._fit_levels(ceiling_db(peak), in_db)
+        self._top_db = ceiling_db(peak, self._top_db)
+        floor = self._fit_levels(self._top_db, in_db)
         for curve, (times_ms, magnitudes) in zip(self.curves, outlines, strict=True):
-            curve.setData(times_ms, decibels(magnitudes).clip(floor) if in_db else magnitudes, fillLevel=floor)
+            curve.show_points(times_ms, decibels(magnitudes).clip(floor) if in_db else magnitudes)
 
     def _fit_levels(self, top_db: float, in_db: bool) -> float:
         floor, top = (top_db - _SPAN_DB, top_db) if in_db else (0, 10 ** (top_db / 20))
-        self.view.setYRange(floor, top, padding=0)
+        self.show_range(Y, floor, top)
         label = "Magnitude (dB)" if in_db else "Magnitude"
-        if self.plot.getAxis("left").labelText != label:
-            self.plot.getAxis("left").setLabel(label)
+        if self.axes[Y].labelText != label:
+            self.axes[Y].setLabel(label)
         return floor
 
 
@@ -91,9 +97,12 @@ def decibels(magnitudes: NDArray[np.float32]) -> NDArray[np.float32]:
     return np.asarray(20 * np.log10(np.maximum(magnitudes, 1e-12)))
 
 
-def ceiling_db(peak: float) -> float:
-    """The round level above a peak."""
-    return _LEVEL_STEP_DB * math.ceil(20 * math.log10(peak) / _LEVEL_STEP_DB + 0.05) if 1e-6 < peak < math.inf else 0
+def ceiling_db(peak: float, present_db: float) -> float:
+    """A round level above a peak: the present one while it will do, so that a wavering peak does not flip it."""
+    if not _SMALLEST_PEAK < peak < math.inf:
+        return present_db
+    lowest, highest = (math.ceil((20 * math.log10(peak) + room) / _LEVEL_STEP_DB) for room in _HEADROOM_DB)
+    return min(max(present_db, lowest * _LEVEL_STEP_DB), highest * _LEVEL_STEP_DB)
 
 
 def envelope(
@@ -102,7 +111,8 @@ def envelope(
     """Times and magnitudes within a range, thinned to about `points` by keeping the largest, so no peak is lost."""
     if path is None:
         return np.empty(0), np.empty(0, np.float32)
-    magnitudes, start, frames_per_ms = np.abs(path.window()), int(path.delay_frames), path.sample_rate / 1000
+    magnitudes = np.abs(path.taps if path.taps.ndim == 1 else path.window())
+    start, frames_per_ms = int(path.delay_frames), path.sample_rate / 1000
     first, last = (round(ms * frames_per_ms) for ms in range_ms)
     edges = np.arange(first, last + 1, max(1, (last - first) // points)) - start
     inside = np.unique(edges.clip(0, len(magnitudes)))

@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 from PySide6.QtCore import Qt
 
 from unecho._window.history import History
-from unecho._window.plots.card import PlotCard
+from unecho._window.plots.card import PlotCard, X, Y
+from unecho._window.plots.items import Curve
 from unecho._window.plots.legend import LegendEntry, Series
 from unecho._window.widgets.text import number
 
 SPAN_S = 30
-_LINE_PX = 1.6
-_DOUBLE_TALK = Series("Double-talk", "purple", Qt.PenStyle.NoPen, 0.2)
-_BEYOND_ANY_AXIS = 1000
+_DOUBLE_TALK = Series("Double-talk", "purple", Qt.PenStyle.NoPen, 0.17)
 # Room beyond the axis's last step, so that a curve that grazes it does not make it jump.
 _OVERSHOOT_STEPS = 0.1
 
@@ -65,13 +64,11 @@ class TimePlot(PlotCard):
     def __init__(self, quantity: Quantity, series: list[Series], *, legend: bool = False) -> None:
         super().__init__(quantity.title, quantity.explanation, "Time from now (s)", quantity.axis)
         self._quantity, self._series = quantity, series
-        self.shading = self.add_curve(_DOUBLE_TALK, 0, stepMode="left", fillLevel=-_BEYOND_ANY_AXIS)
-        self.curves = [self.add_curve(each, _LINE_PX, antialias=True, connect="finite") for each in series]
-        for curve in self.curves:
-            curve.setSegmentedLineMode("on")
+        self.shading = self.add(Curve(_DOUBLE_TALK))
+        self.curves = [self.add(Curve(each, bold=True)) for each in series]
         for each in [*series, _DOUBLE_TALK] if legend else []:
             self.header.addWidget(LegendEntry(each))
-        self.view.setXRange(-SPAN_S, 0, padding=0)
+        self.show_range(X, -SPAN_S, 0)
         self._fit([])
 
     def show_histories(self, now_s: float, columns: list[tuple[History, str]]) -> None:
@@ -79,27 +76,27 @@ class TimePlot(PlotCard):
         tables = [history.since(now_s - SPAN_S) for history, _ in columns]
         values = [rows[name] for rows, (_, name) in zip(tables, columns, strict=True)]
         for curve, rows, y in zip(self.curves, tables, values, strict=True):
-            curve.setData(rows["time_s"] - now_s, y)
-        self._shade(next(filter(len, tables), tables[0]), now_s)
+            curve.show_points(rows["time_s"] - now_s, y)
         self._fit(values)
+        self._shade(next(filter(len, tables), tables[0]), now_s)
 
     def readout(self, x: float, y: float) -> str:
         lines = [f"{-x:.1f} s ago"]
         for series, curve in zip(self._series, self.curves, strict=True):
-            times, values = curve.getData()
+            times, values = curve.points.T
             if len(times) and math.isfinite(value := np.interp(x, times, values, left=math.nan)):
                 lines.append(f"{series.title}: {number(value, self._quantity.spec)}")
         return "\n".join(lines)
 
     def _shade(self, rows: NDArray[np.void], now_s: float) -> None:
-        talking = rows["double_talk"]
-        changes = np.diff(talking, append=-1) != 0
-        changes[:1] = True
-        self.shading.setData(rows["time_s"][changes] - now_s, (2 * talking[changes] - 1) * _BEYOND_ANY_AXIS)
+        edges = np.flatnonzero(np.diff(rows["double_talk"], prepend=0, append=0))
+        times_s = np.append(rows["time_s"], now_s)[edges] - now_s
+        bottom, top = self.range(Y)
+        self.shading.show_points(times_s.repeat(2), np.resize([bottom, top, top, bottom], 2 * len(edges)))
 
     def _fit(self, values: list[NDArray[np.float64]]) -> None:
         step = self._quantity.range_step
         steps = np.concatenate([self._quantity.usual_range, *values]) / step
         steps = steps[np.isfinite(steps)]
         low, high = np.floor(steps.min() + _OVERSHOOT_STEPS), np.ceil(steps.max() - _OVERSHOOT_STEPS)
-        self.view.setYRange((low - _OVERSHOOT_STEPS) * step, (high + _OVERSHOOT_STEPS) * step, padding=0)
+        self.show_range(Y, (low - _OVERSHOOT_STEPS) * step, (high + _OVERSHOOT_STEPS) * step)

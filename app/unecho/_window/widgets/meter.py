@@ -2,7 +2,6 @@
 
 import time
 
-from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -11,8 +10,8 @@ from unecho._window.theme import current_theme
 FLOOR_DBFS = -80.0
 # Slow enough to read the peak of a word, fast enough to follow a sentence.
 _PEAK_FALL_DB_PER_S = 12.0
-_CELLS = 40
-_CELL_GAP_PX = 2
+_CELL_PX = 4
+_PITCH_PX = 6
 
 
 class Meter(QWidget):
@@ -20,12 +19,10 @@ class Meter(QWidget):
         super().__init__()
         self.setAccessibleName(f"{name} level")
         self.setFixedHeight(10)
+        self.setMinimumWidth(140)
         self._role = role
         self.level_dbfs = self.peak_dbfs = FLOOR_DBFS
         self._shown_at = time.monotonic()
-
-    def sizeHint(self) -> QSize:
-        return QSize(200, 10)
 
     def show_level(self, dbfs: float) -> None:
         now = time.monotonic()
@@ -39,10 +36,10 @@ class Meter(QWidget):
         self.show_level(FLOOR_DBFS)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, pitch = current_theme(), self.width() / _CELLS
-        lit, peak = (round(_CELLS * (1 - dbfs / FLOOR_DBFS)) for dbfs in (self.level_dbfs, self.peak_dbfs))
-        on, off = theme.colour(self._role), theme.colour("line")
+        cells = self.width() // _PITCH_PX
+        lit, peak = (round(cells * (1 - dbfs / FLOOR_DBFS)) for dbfs in (self.level_dbfs, self.peak_dbfs))
         with QPainter(self) as painter:
-            for cell in range(_CELLS):
-                bounds = QRectF(cell * pitch, 0, pitch - _CELL_GAP_PX, self.height())
-                painter.fillRect(bounds, on if cell < lit or cell == peak - 1 else off)
+            for first, end, role in ((lit, cells, "line"), (0, lit, self._role), (max(peak - 1, 0), peak, self._role)):
+                colour = current_theme().colour(role)
+                for left_px in range(first * _PITCH_PX, end * _PITCH_PX, _PITCH_PX):
+                    painter.fillRect(left_px, 0, _CELL_PX, self.height(), colour)
