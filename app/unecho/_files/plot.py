@@ -29,6 +29,7 @@ def save_plot(file: Path, image_format: str, moments: list[Moment], path: EchoPa
     erle.sharex(sparseness)
     for axes in (taps, sparseness, erle):
         axes.grid(alpha=0.3)
+        axes.margins(x=0)
     figure.savefig(file, format=image_format)
 
 
