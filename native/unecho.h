@@ -71,6 +71,11 @@ typedef struct {
     double delay_frames; /* from the reference to the first tap */
 } UePathLayout;
 
+/* NULL if `count` is not the weight count, or if memory runs out. Any number of cancellers can share a network. */
+UeNetwork *ue_network_create(const float *weights, size_t count);
+size_t ue_network_weight_count(void);
+void ue_network_destroy(UeNetwork *network);
+
 /* NULL if a value is beyond the limits above, or if memory runs out. */
 UeCanceller *ue_canceller_create(const UeConfig *config);
 void ue_canceller_destroy(UeCanceller *canceller);

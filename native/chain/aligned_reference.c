@@ -47,8 +47,9 @@ static void weigh_loudness(AlignedReference *reference) {
     double envelope = reference->envelope + SILENT_POWER;
     double sum = reference->envelope_sum + envelope, square_sum = reference->envelope_square_sum + envelope * envelope;
     double usual = square_sum / sum, loud_hops = sum / usual;
-    reference->activity = minf((float)(10 * envelope / usual), 1);
-    reference->novelty = maxf(1 - (float)loud_hops / 100, 0);
+    reference->usual_power = (float)usual;
+    reference->activity = minf((float)(10.0f * envelope / usual), 1);
+    reference->novelty = maxf(1 - (float)loud_hops / 50.0f, 0);
     double keep = 1 - reference->activity / 2500;
     reference->envelope_sum = sum * keep;
     reference->envelope_square_sum = square_sum * keep;

@@ -26,6 +26,7 @@ typedef struct AlignedReference {
     float envelope;      /* likewise */
     double envelope_sum; /* these two weigh time by loudness, so that pauses do not count */
     double envelope_square_sum;
+    float usual_power;
     float activity; /* 0 in a pause, 1 at the usual loudness */
     float novelty;  /* 1 when the reference first sounds, or sounds far louder than ever; 0 a moment later */
 } AlignedReference;

@@ -6,7 +6,11 @@ int aligner_reach_hops(int taps) { return maxi(taps, JUMP_HOPS + JUMP_TAPS) + 2 
 
 void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const DelayLine *line, int lags,
                   int lead_taps) {
-    *aligner = (Aligner){.bank = bank, .line = line, .longest_delay_frames = lags * bank->hop, .lead_taps = lead_taps};
+    *aligner = (Aligner){.bank = bank,
+                         .line = line,
+                         .longest_delay_frames = lags * bank->hop,
+                         .lead_taps = lead_taps,
+                         .silent_hops = INT16_MAX};
     delay_search_init(&aligner->search, arena, lags, line->channels);
     jump_finder_init(&aligner->jumps, arena);
     drift_tracker_init(&aligner->drift);
@@ -14,11 +18,14 @@ void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const 
 
 static void listen(Aligner *aligner, const BandGroup *mic) {
     const BandGroup *ref[UE_MAX_CHANNELS];
+    float power = 0;
     for (int channel = 0; channel < aligner->line->channels; channel++) {
         const float *span = delay_line_view(aligner->line, channel, 0, SPAN_HOPS * aligner->bank->hop);
         filter_bank_analyse(aligner->bank, span, aligner->newest[channel], SEARCH_GROUPS);
         ref[channel] = aligner->newest[channel];
+        power += spectrum_power(ref[channel], SEARCH_GROUPS);
     }
+    aligner->silent_hops = power < 1e-9f ? mini(aligner->silent_hops + 1, INT16_MAX) : 0;
     delay_search_push(&aligner->search, mic, ref);
     jump_finder_push(&aligner->jumps, mic);
 }
@@ -34,11 +41,13 @@ static void follow_drift(Aligner *aligner, const AutoSums *sums) {
 }
 
 /* Near-end speech leaves the match alone; a jump, a move or a turned-down volume lowers it. */
-static void watch_match(Aligner *aligner, const AutoSums *sums) {
+static void watch_match(Aligner *aligner, const AutoFilter *filter) {
+    const AutoSums *sums = &filter->sums;
     float share = 0.08f * minf(sums->match_weight / 4, 1);
     aligner->match = toward(aligner->match, sums->match, share);
     aligner->match_weight = toward(aligner->match_weight, sums->match_weight, share);
     bool lost = aligner->match < 0.5f * aligner->match_weight;
+    lost |= aligner->trusted && !aligner->lost_hops && aligner->steady_hops && filter->gain_since_trust < 0.5f;
     if (lost && !aligner->lost_hops && aligner->trusted) delay_search_forget(&aligner->search);
     if (lost)
         aligner->lost_hops = hops_in(1.5f);
@@ -99,6 +108,8 @@ static Alignment search(Aligner *aligner, const AutoFilter *filter) {
     int offset = estimate.lag - direct_lag(aligner);
     bool disputed = estimate.certain && (offset < -1 || offset > (int)6);
     aligner->disputes = disputed ? aligner->disputes + 1 : 0;
+    if (estimate.certain || (aligner->found && delay_search_hears(&aligner->search, direct_lag(aligner))))
+        aligner->unanswered_s = 0;
     if (aligner->trusted && (aligner->lost_hops || disputed) &&
         follow_jump(aligner, filter, disputed ? estimate.lag : estimate.recent_lag)) {
         if (abs(estimate.lag - direct_lag(aligner)) > 1) delay_search_forget(&aligner->search);
@@ -115,9 +126,12 @@ static Alignment search(Aligner *aligner, const AutoFilter *filter) {
 
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter) {
     listen(aligner, mic);
-    watch_match(aligner, &filter->sums);
+    watch_match(aligner, filter);
     follow_drift(aligner, &filter->sums);
     aligner->hops++;
+    const AlignedReference *reference = filter->reference;
+    aligner->unanswered_s = reference->novelty > 0.5f ? 0 : aligner->unanswered_s + HOP_S * reference->activity;
+
     bool settled = aligner->trusted && !aligner->lost_hops && !aligner->disputes;
     if (aligner->hops % (SEARCH_BLOCK_HOPS * (settled ? 4 : 1)) == 0) return search(aligner, filter);
     if (aligner->found && aligner->steady_hops > hops_in(0.5f)) {
@@ -128,6 +142,13 @@ Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilte
     if (aligner->found && aligner->delay_frames < MIN_FRACTIONAL_DELAY_FRAMES && aligner->direct_tap > 2)
         return anchor(aligner, ALIGNMENT_SHIFTED, aligner->direct_tap);
     return (Alignment){ALIGNMENT_HOLDS, 0};
+}
+
+bool aligner_misses_echo(const Aligner *aligner) { return aligner->unanswered_s > (aligner->found ? 4 : 2); }
+
+bool aligner_expects_echo(const Aligner *aligner) {
+    int echo_hops = (aligner->found ? direct_lag(aligner) : aligner->search.lags) + hops_in(1);
+    return aligner->silent_hops < echo_hops && !aligner_misses_echo(aligner);
 }
 
 void aligner_slip(Aligner *aligner, int frames) {

@@ -22,6 +22,8 @@ typedef struct {
     int steady_hops; /* of good cancelling since the weights were last trusted */
     int disputes;    /* searches in a row that were certain of another delay */
     float match, match_weight;
+    float unanswered_s; /* of reference since its echo was last heard */
+    int silent_hops;    /* of the newest reference */
     unsigned hops;
 } Aligner;
 
@@ -45,5 +47,9 @@ void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const 
                   int lead_taps);
 /* Takes the last hop of one microphone and of its filter. */
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter);
+/* The reference has sounded for a while, and no echo has come. */
+bool aligner_misses_echo(const Aligner *aligner);
+/* False where the echo is missing, or the reference has long been silent. */
+bool aligner_expects_echo(const Aligner *aligner);
 /* The line has taken in `frames` more (or fewer) than the microphone delivered. */
 void aligner_slip(Aligner *aligner, int frames);

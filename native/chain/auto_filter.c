@@ -24,21 +24,40 @@ void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *
     int groups = reference->bank->groups;
     *filter = (AutoFilter){.reference = reference,
                            .groups = arena_take(arena, groups, sizeof(AutoGroup)),
+                           .gain_since_trust = 1,
                            .profile = arena_floats(arena, reference->taps),
                            .error = arena_take(arena, groups, sizeof(BandGroup)),
                            .residual = arena_take(arena, groups, sizeof(GroupValues))};
     if (arena->failed) return;
     for (int group = 0; group < groups; group++) {
         filter->groups[group].taps = arena_take(arena, taps_in(filter, group), sizeof(AutoTap));
+        filter->groups[group].pending_gain = 1;
         filter->groups[group].trusted = arena_take(arena, taps_in(filter, group), sizeof(BandGroup));
     }
-    set_profile(filter, 0, 0.93f, 1);
+    set_profile(filter, 0, 0.815f, 1);
+}
+
+void auto_filter_scale(AutoFilter *filter, float gain) {
+    for (int group = 0; group < filter->reference->bank->groups; group++) filter->groups[group].pending_gain *= gain;
+}
+
+static void follow_volume(AutoFilter *filter) {
+    filter->gain_error = -0.0446f * filter->gain_error + filter->sums.gain_error;
+    filter->gain_weight = -0.0446f * filter->gain_weight + filter->sums.gain_weight;
+    float significance = squared(filter->gain_error) / (filter->gain_weight + 1);
+    if (significance < 0.625f || filter->doubt > 0 || filter->reference->novelty > 0) return;
+    float change = 0.6f * (1 - 0.625f / significance) * filter->gain_error / (filter->gain_weight + 1);
+    change = clampf(change, -0.05f, 0.1f);
+    filter->gain_error -= change * filter->gain_weight;
+    filter->gain_since_trust = clampf(filter->gain_since_trust * (1 + change), 0.01f, 100);
+    auto_filter_scale(filter, 1 + change);
 }
 
 void auto_filter_process(AutoFilter *filter, const BandGroup *mic) {
     const AlignedReference *reference = filter->reference;
-    filter->doubt = maxf(filter->doubt - reference->activity / 100, 0);
+    filter->doubt = maxf(filter->doubt - reference->activity / 100.0f, 0);
     reference->bank->kernels->filter_auto(filter, mic);
+    follow_volume(filter);
     filter->hops++;
 }
 
@@ -73,6 +92,7 @@ void auto_filter_shift(AutoFilter *filter, int hops, int direct_tap) {
 void auto_filter_doubt(AutoFilter *filter) { filter->doubt = 1; }
 
 void auto_filter_trust(AutoFilter *filter) {
+    filter->gain_since_trust = 1;
     for (int group = 0; group < filter->reference->bank->groups; group++) {
         AutoGroup *own = &filter->groups[group];
         for (int tap = 0; tap < taps_in(filter, group); tap++) own->trusted[tap] = own->taps[tap].weight[SLOW];
@@ -88,8 +108,10 @@ void auto_filter_restore_trusted(AutoFilter *filter) {
             for (int band = 0; band < GROUP_BANDS; band++) own->taps[tap].uncertainty[SLOW][band] *= 0.1f;
         }
         drop_pending_update(own);
+        own->pending_gain = 1;
     }
-    filter->doubt = 0;
+    filter->doubt = filter->gain_error = 0;
+    filter->gain_since_trust = 1;
 }
 
 void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path) {

@@ -28,6 +28,8 @@ typedef struct {
     AutoState state[SPEEDS];
     BandGroup mic;
     GroupValues lead, difference;                 /* running sums whose ratio is the mix */
+    float pending_gain;                           /* on the slow weights, until they are next aged */
+    GroupValues precision;                        /* of the slow filter's error as a measurement */
     GroupValues mix;                              /* the fast filter's share */
     GroupValues mic_sum, error_sum, envelope_sum; /* regressions on the reference's envelope */
 } AutoGroup;
@@ -36,15 +38,18 @@ typedef struct {
 typedef struct {
     float timing_error, timing_weight; /* their ratio is how many hops later than its estimate the echo came */
     float match, match_weight;         /* their ratio is how much of the estimate the microphone holds */
+    float gain_error, gain_weight;
     float mic_power, error_power, residual_power, echo_power;
 } AutoSums;
 
 typedef struct AutoFilter {
     const AlignedReference *reference;
     AutoGroup *groups;
-    float *profile;   /* by tap, summing to 1 */
-    float *tap_power; /* by tap */
-    float doubt;      /* 1 when nothing is known of the path, fading as the reference sounds */
+    float *profile;                /* by tap, summing to 1 */
+    float *tap_power;              /* by tap */
+    float gain_error, gain_weight; /* running sums whose ratio is by how much the echo is louder than its estimate */
+    float gain_since_trust;
+    float doubt; /* 1 when nothing is known of the path, fading as the reference sounds */
     unsigned hops;
     BandGroup *error;
     GroupValues *residual; /* the power of the echo expected in `error` */
@@ -55,6 +60,7 @@ void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *
 void auto_filter_process(AutoFilter *filter, const BandGroup *mic);
 /* Moves the taps to the front by `hops`, or to the back if negative, and expects the direct sound at `direct_tap`. */
 void auto_filter_shift(AutoFilter *filter, int hops, int direct_tap);
+void auto_filter_scale(AutoFilter *filter, float gain);
 void auto_filter_doubt(AutoFilter *filter);
 void auto_filter_trust(AutoFilter *filter);
 void auto_filter_restore_trusted(AutoFilter *filter);

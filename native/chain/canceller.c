@@ -32,6 +32,7 @@ static void build(UeCanceller *canceller) {
     reference_feed_init(&canceller->feed, arena, config, hop, (lags + aligner_reach_hops(taps)) * hop, SPAN_HOPS * hop);
     aligner_init(&canceller->aligner, arena, &canceller->bank, &canceller->feed.line, lags, lead_taps);
     aligned_reference_init(&canceller->reference, arena, &canceller->bank, config->ref_channels, taps);
+    saturation_init(&canceller->saturation, arena, &canceller->bank, config->ref_channels);
     for (int mic = 0; mic < config->mic_channels && !arena->failed; mic++)
         microphone_init(&canceller->mics[mic], arena, config, mic, &canceller->reference);
     canceller->mic_floats = arena_floats(arena, (size_t)hop * config->mic_channels);
@@ -75,12 +76,21 @@ static void realign(UeCanceller *canceller, const Microphone *leader) {
     if (slipped_frames) aligner_slip(aligner, slipped_frames);
 }
 
+static void follow_saturation(UeCanceller *canceller, const Microphone *leader) {
+    if (!canceller->aligner.found || canceller->aligner.lost_hops) return;
+    float gain = saturation_learn(&canceller->saturation, &leader->filter);
+    for (int mic = 0; mic < canceller->config.mic_channels && gain != 1; mic++)
+        auto_filter_scale(&canceller->mics[mic].filter, gain);
+}
+
 void canceller_finish_hop(UeCanceller *canceller) {
+    saturation_listen(&canceller->saturation, &canceller->reference);
     aligned_reference_finish_hop(&canceller->reference);
     for (int mic = 0; mic < canceller->config.mic_channels; mic++)
-        microphone_finish_hop(&canceller->mics[mic], &canceller->aligner);
+        microphone_finish_hop(&canceller->mics[mic], &canceller->aligner, aligner_expects_echo(&canceller->aligner));
     const Microphone *leader = choose_leading_mic(canceller);
-    metrics_update(&canceller->metrics, &leader->levels);
+    metrics_update(&canceller->metrics, &leader->levels, &canceller->reference, &canceller->aligner);
+    follow_saturation(canceller, leader);
     realign(canceller, leader);
 }
 

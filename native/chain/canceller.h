@@ -3,6 +3,7 @@
 
 #include "chain/microphone.h"
 #include "chain/reference_feed.h"
+#include "chain/saturation.h"
 
 struct UeCanceller {
     Arena arena;
@@ -11,6 +12,7 @@ struct UeCanceller {
     ReferenceFeed feed;
     Aligner aligner;
     AlignedReference reference;
+    Saturation saturation;
     Microphone mics[UE_MAX_CHANNELS];
     float mic_loudness[UE_MAX_CHANNELS];
     int leading_mic; /* the one that the alignment and the metrics follow */

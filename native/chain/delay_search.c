@@ -4,10 +4,14 @@
 
 #include "simd/chain/kernels.h"
 
+static int blocks_in(int lags) { return lags / SEARCH_BLOCK_HOPS + 1; }
+
 void delay_search_init(DelaySearch *search, Arena *arena, int lags, int ref_channels) {
     *search = (DelaySearch){.kernels = cpu_kernels()->chain,
                             .lags = lags,
                             .ref_channels = ref_channels,
+                            .ref_powers = arena_floats(arena, blocks_in(lags) + 1),
+                            .chance = arena_floats(arena, blocks_in(lags)),
                             .scores = arena_floats(arena, lags),
                             .evidence = arena_floats(arena, lags)};
     for (int group = 0; group < SEARCH_GROUPS; group++) {
@@ -19,17 +23,23 @@ void delay_search_init(DelaySearch *search, Arena *arena, int lags, int ref_chan
     }
 }
 
-static void push_whitened(const DelaySearch *search, SearchSignal *signal, const BandGroup *group) {
+static float push_whitened(const DelaySearch *search, SearchSignal *signal, const BandGroup *group) {
     BandGroup white;
-    search->kernels->whiten(&signal->whitener, group, &white);
+    float power = search->kernels->whiten(&signal->whitener, group, &white);
     history_push(&signal->history, &white);
+    return power;
 }
 
 void delay_search_push(DelaySearch *search, const BandGroup *mic, const BandGroup *const *ref) {
+    if (search->pushed_hops++ == SEARCH_BLOCK_HOPS) {
+        memmove(search->ref_powers + 1, search->ref_powers, blocks_in(search->lags) * sizeof *search->ref_powers);
+        search->ref_powers[0] = search->mic_power = 0;
+        search->pushed_hops = 1;
+    }
     for (int group = 0; group < SEARCH_GROUPS; group++) {
-        push_whitened(search, &search->mic[group], &mic[group]);
+        search->mic_power += push_whitened(search, &search->mic[group], &mic[group]);
         for (int channel = 0; channel < search->ref_channels; channel++)
-            push_whitened(search, &search->ref[channel][group], &ref[channel][group]);
+            search->ref_powers[0] += push_whitened(search, &search->ref[channel][group], &ref[channel][group]);
     }
 }
 
@@ -52,7 +62,7 @@ static bool stands_clear(const DelaySearch *search, int peak) {
         rivals++;
     }
     float chance = sum / (float)rivals, height = search->evidence[peak];
-    return height > 60 && height > 1.4f * rival && height - chance > 2.5f * (rival - chance);
+    return height > 0.4f && height > 2 * rival && height - chance > 2.5f * (rival - chance);
 }
 
 DelayEstimate delay_search_update(DelaySearch *search) {
@@ -63,13 +73,27 @@ DelayEstimate delay_search_update(DelaySearch *search) {
             search->kernels->correlate(history_view(&search->mic[group].history), history_view(&ref->history),
                                        ref->correlation, 0.92f, search->scores, search->lags);
         }
-    for (int lag = 0; lag < search->lags; lag++)
-        search->evidence[lag] = toward(search->evidence[lag], search->scores[lag], 0.05f);
+    for (int block = 0; block < blocks_in(search->lags); block++) {
+        float ref_power = maxf(search->ref_powers[block], search->ref_powers[block + 1]);
+        search->chance[block] = squared(0.92f) * search->chance[block] +
+                                search->mic_power * ref_power / (SEARCH_BLOCK_HOPS * SEARCH_GROUPS * GROUP_BANDS);
+        float scale = 1 / (search->chance[block] + 20);
+        for (int lag = block * SEARCH_BLOCK_HOPS; lag < mini((block + 1) * SEARCH_BLOCK_HOPS, search->lags); lag++)
+            search->evidence[lag] =
+                toward(search->evidence[lag], (search->scores[lag] - search->chance[block]) * scale, 0.05f);
+    }
     int peak = highest(search->evidence, search->lags);
     return (DelayEstimate){highest(search->scores, search->lags), peak, stands_clear(search, peak)};
 }
 
+bool delay_search_hears(const DelaySearch *search, int lag) {
+    for (int near = maxi(lag - 1, 0); near < mini(lag + 4, search->lags); near++)
+        if (search->evidence[near] > 0.3f) return true;
+    return false;
+}
+
 void delay_search_forget(DelaySearch *search) {
+    memset(search->chance, 0, blocks_in(search->lags) * sizeof *search->chance);
     memset(search->evidence, 0, search->lags * sizeof *search->evidence);
     for (int channel = 0; channel < search->ref_channels; channel++)
         for (int group = 0; group < SEARCH_GROUPS; group++)

@@ -27,8 +27,12 @@ typedef struct {
     int ref_channels;
     SearchSignal mic[SEARCH_GROUPS];
     SearchSignal ref[UE_MAX_CHANNELS][SEARCH_GROUPS];
-    float *scores;   /* by lag, over the last moments */
-    float *evidence; /* by lag, over a longer time */
+    float *ref_powers; /* of the whitened reference, by age in blocks */
+    float mic_power;   /* likewise, in the current block */
+    int pushed_hops;   /* of the current block */
+    float *chance;     /* by lag in blocks: the score that unrelated signals would reach */
+    float *scores;     /* by lag, over the last moments */
+    float *evidence;   /* by lag, over a longer time */
 } DelaySearch;
 
 typedef struct {
@@ -41,4 +45,6 @@ void delay_search_init(DelaySearch *search, Arena *arena, int lags, int ref_chan
 void delay_search_push(DelaySearch *search, const BandGroup *mic, const BandGroup *const *ref);
 /* Takes in the last SEARCH_BLOCK_HOPS hops. */
 DelayEstimate delay_search_update(DelaySearch *search);
+/* Whether the signals correlate at all around this lag. */
+bool delay_search_hears(const DelaySearch *search, int lag);
 void delay_search_forget(DelaySearch *search);

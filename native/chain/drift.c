@@ -7,7 +7,7 @@ void drift_tracker_init(DriftTracker *tracker) { *tracker = (DriftTracker){.drif
 double drift_tracker_update(DriftTracker *tracker, float error, float weight) {
     double precision = weight * 0.02f, innovation = error * 0.02f;
     if (tracker->offset_variance < squared(0.01f)) {
-        tracker->offset_variance += 2 * tracker->covariance + tracker->drift_variance + squared(20 * 1e-6f);
+        tracker->offset_variance += 2 * tracker->covariance + tracker->drift_variance + squared(20.0f * 1e-6f);
         tracker->covariance += tracker->drift_variance;
         tracker->drift_variance += squared(0.3f * 1e-6f);
     }

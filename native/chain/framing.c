@@ -1,6 +1,7 @@
 /* Cuts the caller's blocks at the ends of hops. All state changes there, so the output does not depend on the cut. */
 #include "chain/canceller.h"
 #include "chain/samples.h"
+#include "simd/chain/kernels.h"
 #include "simd/denormals.h"
 
 /* How many of the `wanted` frames fit into the current hop. */
@@ -14,9 +15,12 @@ static void align_run(UeCanceller *canceller, const float *ref, int frames) {
     reference_feed_advance(feed, ref, frames);
     /* A line that holds back stands where it will at the end of the hop. */
     int ahead_frames = feed->holding ? canceller->bank.hop - canceller->filled_frames - frames : 0;
-    for (int channel = 0; channel < canceller->config.ref_channels; channel++)
-        delay_line_read(&feed->line, channel, canceller->aligner.delay_frames + ahead_frames,
-                        aligned_reference_hop(&canceller->reference, channel) + canceller->filled_frames, frames);
+    for (int channel = 0; channel < canceller->config.ref_channels; channel++) {
+        float *aligned = aligned_reference_hop(&canceller->reference, channel) + canceller->filled_frames;
+        delay_line_read(&feed->line, channel, canceller->aligner.delay_frames + ahead_frames, aligned, frames);
+        if (canceller->saturation.strength > 0)
+            canceller->bank.kernels->bend(aligned, frames, canceller->saturation.strength);
+    }
 }
 
 static void process_run(UeCanceller *canceller, const float *mic, const float *ref, float *out, int frames) {

@@ -22,36 +22,35 @@ static const float SILENT_MIC_S = 1;
 /* Longer once the reference has sounded, as the far end may just be listening. */
 static const float NO_REFERENCE_AT_START_S = 1;
 static const float NO_REFERENCE_S = 3;
-static const float NO_ECHO_S = 2;
 
 static int count_while(int hops, bool holds) { return holds ? mini(hops + 1, INT32_MAX / 2) : 0; }
 static float decibels(float power) { return 10 * log10f(power + SILENT_POWER); }
 
-static void follow_talkers(Metrics *metrics, const HopLevels *hop) {
+static void follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_activity) {
     metrics->near = toward(metrics->near, hop->near, 3 * LEVEL_SHARE);
     metrics->echo = toward(metrics->echo, hop->echo, LEVEL_SHARE);
     metrics->background =
         metrics->background > 0 ? minf(metrics->background * BACKGROUND_RISE, metrics->near) : hop->mic;
-    bool far = hop->ref_activity > 0.2f && metrics->ref > SILENCE;
+    bool far = ref_activity > 0.2f && metrics->ref > SILENCE;
     bool near = metrics->near > NEAR_OVER_BACKGROUND * metrics->background + NEAR_OVER_ECHO * metrics->echo + SILENCE;
     metrics->double_talk_hops = far && near ? hops_in(DOUBLE_TALK_HOLD_S) : maxi(metrics->double_talk_hops - 1, 0);
-    if (far) metrics->unanswered_hops = count_while(metrics->unanswered_hops, !hop->echo_matches);
     if (!far || metrics->double_talk_hops) return;
     metrics->far_mic = toward(metrics->far_mic, hop->mic, ERLE_SHARE);
     metrics->far_linear = toward(metrics->far_linear, hop->linear, ERLE_SHARE);
     metrics->far_out = toward(metrics->far_out, hop->out, ERLE_SHARE);
 }
 
-void metrics_update(Metrics *metrics, const HopLevels *hop) {
-    metrics->ref = toward(metrics->ref, hop->ref, LEVEL_SHARE);
+void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReference *reference, const Aligner *aligner) {
+    metrics->ref = toward(metrics->ref, reference->power, LEVEL_SHARE);
     metrics->mic = toward(metrics->mic, hop->mic, LEVEL_SHARE);
     metrics->out = toward(metrics->out, hop->out, LEVEL_SHARE);
     metrics->clipping = toward(metrics->clipping, hop->clipped, CLIPPING_SHARE);
-    metrics->ref_silent_hops = count_while(metrics->ref_silent_hops, hop->ref < SILENCE);
+    metrics->ref_silent_hops = count_while(metrics->ref_silent_hops, reference->power < SILENCE);
     metrics->mic_silent_hops = count_while(metrics->mic_silent_hops, hop->mic < SILENCE / 10);
-    metrics->ref_heard |= hop->ref >= SILENCE;
-    metrics->echo_matches = hop->echo_matches;
-    follow_talkers(metrics, hop);
+    metrics->ref_heard |= reference->power >= SILENCE;
+    metrics->echo_matches = aligner->found && !aligner->lost_hops;
+    metrics->echo_missing = aligner_misses_echo(aligner);
+    follow_talkers(metrics, hop, reference->activity);
 }
 
 static UeProblem problem(const Metrics *metrics) {
@@ -59,7 +58,7 @@ static UeProblem problem(const Metrics *metrics) {
     if (metrics->clipping > TOLERATED_CLIPPING) return UE_PROBLEM_CLIPPING;
     if (metrics->ref_silent_hops >= hops_in(metrics->ref_heard ? NO_REFERENCE_S : NO_REFERENCE_AT_START_S) - 1)
         return UE_PROBLEM_NO_REFERENCE;
-    return metrics->unanswered_hops > hops_in(NO_ECHO_S) ? UE_PROBLEM_NO_ECHO : UE_PROBLEM_NONE;
+    return metrics->echo_missing ? UE_PROBLEM_NO_ECHO : UE_PROBLEM_NONE;
 }
 
 void metrics_report(const Metrics *metrics, UeStats *stats) {

@@ -1,19 +1,16 @@
 /* Levels, ERLE and what is wrong, from the powers of each hop. */
 #pragma once
 
-#include "unecho.h"
+#include "chain/aligner.h"
 
 /* Mean squares of one hop. */
 typedef struct {
-    float ref;
     float mic;
     float echo;   /* as the linear stage estimates it */
     float linear; /* after the linear stage */
     float out;
     float near; /* the part of the microphone that is taken for the near talker */
-    float ref_activity;
     bool clipped;
-    bool echo_matches; /* the microphone holds the estimated echo */
 } HopLevels;
 
 typedef struct {
@@ -23,11 +20,11 @@ typedef struct {
     float clipping;
     int double_talk_hops;
     int ref_silent_hops, mic_silent_hops;
-    int unanswered_hops; /* of reference with no echo to it */
     bool ref_heard;
     bool echo_matches;
+    bool echo_missing;
 } Metrics;
 
-void metrics_update(Metrics *metrics, const HopLevels *hop);
+void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReference *reference, const Aligner *aligner);
 /* Fills in all but the delay and the drift. */
 void metrics_report(const Metrics *metrics, UeStats *stats);

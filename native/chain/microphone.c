@@ -1,10 +1,16 @@
 #include "chain/microphone.h"
 
+#include <string.h>
+
 #include "chain/samples.h"
 #include "simd/chain/kernels.h"
 
 /* Converters and their filters stop a little short of 1. */
 static const float CLIPPING_LEVEL = 0.985f;
+static const float ENGAGE_S = 0.008f;
+static const float DISENGAGE_S = 0.2f;
+/* The filter's uncertainty knows nothing of distortion, nor of the echo beyond its tail. */
+static const float RESIDUAL_MARGIN = 4;
 
 void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int channel,
                      const AlignedReference *reference) {
@@ -14,9 +20,12 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                         .span = filter_bank_take_span(bank, arena),
                         .spectrum = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .band_limiters = arena_take(arena, bank->groups, sizeof(BandLimiter)),
+                        .linear = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .clean = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .out_span = filter_bank_take_span(bank, arena)};
     auto_filter_init(&mic->filter, arena, reference);
+    if (config->suppressor != UE_SUPPRESSOR_OFF) mic->suppressor = arena_take(arena, 1, sizeof(Suppressor));
+    if (mic->suppressor) suppressor_init(mic->suppressor, arena, config, channel);
     if (!config->rule) return;
     mic->paper = paper_stage_create(arena, config, channel, reference->taps);
     arena->failed |= !mic->paper;
@@ -40,7 +49,11 @@ void microphone_exchange(Microphone *mic, const float *in, float *out, int strid
     float *samples = filter_bank_newest_hop(mic->bank, mic->span) + offset;
     take_channel(in, stride, samples, frames);
     const float *error = mic->error_span ? filter_samples(mic, samples, offset, frames) : NULL;
-    put_channel(mic->immediate ? error : mic->out_span + offset, out, stride, frames);
+    bool untouched = mic->idle_hops >= SPAN_HOPS;
+    put_channel(mic->immediate ? error
+                : untouched    ? samples - LATENCY_HOPS * mic->bank->hop
+                               : mic->out_span + offset,
+                out, stride, frames);
 }
 
 static bool is_clipped(const float *samples, int frames) {
@@ -69,33 +82,46 @@ static const BandGroup *cancel_linear_echo(Microphone *mic) {
     return mic->paper_error;
 }
 
-static float total_power(const BandGroup *spectrum, int groups) {
-    GroupValues sums = {0};
-    for (int group = 0; group < groups; group++)
-        for (int band = 0; band < GROUP_BANDS; band++) sums[band] += band_power(&spectrum[group], band);
-    float total = 0;
-    for (int band = 0; band < GROUP_BANDS; band++) total += sums[band];
-    return total;
+/* With no echo to remove, fades the result into the microphone as it came. */
+static void engage(Microphone *mic, BandGroup *clean, bool echo_expected) {
+    mic->engagement = clampf(mic->engagement + (echo_expected ? HOP_S / ENGAGE_S : -HOP_S / DISENGAGE_S), 0, 1);
+    mic->idle_hops = mic->engagement > 0 ? 0 : mini(mic->idle_hops + 1, SPAN_HOPS);
+    for (int group = 0; group < mic->bank->groups && mic->engagement < 1; group++)
+        for (int band = 0; band < GROUP_BANDS; band++) {
+            clean[group].re[band] = toward(mic->spectrum[group].re[band], clean[group].re[band], mic->engagement);
+            clean[group].im[band] = toward(mic->spectrum[group].im[band], clean[group].im[band], mic->engagement);
+        }
 }
 
-void microphone_finish_hop(Microphone *mic, const Aligner *aligner) {
+/* A suppressor lets through what it takes for the near end. Without one, it is what the filter cannot account for. */
+static float near_power(const Microphone *mic, const Aligner *aligner, float out_power) {
+    const AutoSums *sums = &mic->filter.sums;
+    if (mic->suppressor) return out_power;
+    return aligner->found && !aligner->lost_hops ? maxf(sums->error_power - RESIDUAL_MARGIN * sums->residual_power, 0)
+                                                 : 0;
+}
+
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_expected) {
     const FilterBank *bank = mic->bank;
     bool clipped = is_clipped(filter_bank_newest_hop(bank, mic->span), bank->hop);
     analyse(mic, mic->span, mic->spectrum);
-    bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, cancel_linear_echo(mic), mic->clean, bank->groups);
-    const AutoSums *sums = &mic->filter.sums;
-    float linear = total_power(mic->clean, bank->groups);
-    mic->levels =
-        (HopLevels){mic->reference->power,
-                    sums->mic_power,
-                    sums->echo_power,
-                    linear,
-                    linear,
-                    aligner->found && !aligner->lost_hops ? maxf(sums->error_power - 4 * sums->residual_power, 0) : 0,
-                    mic->reference->activity,
-                    clipped,
-                    aligner->found && aligner->match > 0.5f * aligner->match_weight};
+    const BandGroup *error = cancel_linear_echo(mic);
+    bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups);
+    LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
+    if (mic->suppressor)
+        suppressor_process(mic->suppressor, &hop, mic->clean);
+    else
+        memcpy(mic->clean, mic->linear, bank->groups * sizeof *mic->clean);
+    engage(mic, mic->clean, echo_expected);
     if (!mic->immediate) filter_bank_synthesise(bank, mic->clean, mic->out_span);
+
+    float out_power = spectrum_power(mic->clean, bank->groups);
+    mic->levels = (HopLevels){.mic = mic->filter.sums.mic_power,
+                              .echo = mic->filter.sums.echo_power,
+                              .linear = spectrum_power(mic->linear, bank->groups),
+                              .out = out_power,
+                              .near = near_power(mic, aligner, out_power),
+                              .clipped = clipped};
 }
 
 void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap) {

@@ -5,6 +5,7 @@
 #include "chain/limiter.h"
 #include "chain/metrics.h"
 #include "chain/paper_stage.h"
+#include "chain/suppressor.h"
 
 typedef struct {
     const FilterBank *bank;
@@ -17,7 +18,11 @@ typedef struct {
     BandGroup *paper_error;
     SampleLimiter sample_limiter;
     BandLimiter *band_limiters;
+    BandGroup *linear;
+    Suppressor *suppressor; /* NULL if off */
     BandGroup *clean;
+    float engagement; /* 0 while there is no echo to remove */
+    int idle_hops;    /* with no engagement */
     float *out_span;
     bool immediate; /* a full-band rule with no suppressor: its error is the output */
     HopLevels levels;
@@ -27,5 +32,5 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                      const AlignedReference *reference);
 /* Takes and gives `frames` samples, `stride` apart, that lie `offset` frames into the hop. */
 void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames);
-void microphone_finish_hop(Microphone *mic, const Aligner *aligner);
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_expected);
 void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap);

@@ -33,8 +33,20 @@ static inline Complex unit_phasor(double radians) { return (Complex){(float)cos(
 static inline Complex complex_product(Complex a, Complex b) {
     return (Complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
+static inline float group_sum(const GroupValues values) {
+    float sum = 0;
+    for (int band = 0; band < GROUP_BANDS; band++) sum += values[band];
+    return sum;
+}
 static inline int groups_at_rate(int sample_rate) { return sample_rate / GROUP_RATE_HZ; }
 static inline int hops_in(float seconds) { return (int)(seconds / HOP_S + 0.5f); }
 static inline float band_power(const BandGroup *group, int band) {
     return squared(group->re[band]) + squared(group->im[band]);
+}
+
+static inline float spectrum_power(const BandGroup *spectrum, int groups) {
+    GroupValues sums = {0};
+    for (int group = 0; group < groups; group++)
+        for (int band = 0; band < GROUP_BANDS; band++) sums[band] += band_power(&spectrum[group], band);
+    return group_sum(sums);
 }

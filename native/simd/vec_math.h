@@ -29,3 +29,16 @@ static inline vec vec_track(float *mean, vec value, float share) {
 /* a / b for a b that is not negative, but may be zero. */
 static inline vec vec_ratio(vec a, vec b) { return vec_div(a, vec_add(b, vec_set(1e-30f))); }
 static inline vec vec_scale(vec a, float factor) { return vec_mul(a, vec_set(factor)); }
+
+/* Within 1e-4: Lambert's continued fraction, cut off where it reaches 1. */
+static inline vec vec_tanh(vec a) {
+    vec x = vec_clamp(a, -4.97f, 4.97f), x2 = vec_mul(x, x);
+    vec above = vec_add_product(vec_set(135135), x2, vec_add_product(vec_set(17325), x2, vec_add(vec_set(378), x2)));
+    vec below = vec_add_product(vec_set(135135), x2,
+                                vec_add_product(vec_set(62370), x2, vec_add_product(vec_set(3150), x2, vec_set(28))));
+    return vec_div(vec_mul(x, above), below);
+}
+
+static inline vec vec_sigmoid(vec a) {
+    return vec_add_product(vec_set(0.5f), vec_set(0.5f), vec_tanh(vec_scale(a, 0.5f)));
+}

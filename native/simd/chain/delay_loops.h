@@ -16,7 +16,8 @@ static void interpolate(const float *oldest, const float *sinc, float *out, int 
     }
 }
 
-static void whiten(Whitener *whitener, const BandGroup *in, BandGroup *out) {
+static float whiten(Whitener *whitener, const BandGroup *in, BandGroup *out) {
+    vec total = vec_zero();
     for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
         cvec now = cvec_load(in, lane), before = cvec_load(&whitener->previous, lane);
         vec keep = vec_set(0.92f);
@@ -26,11 +27,14 @@ static void whiten(Whitener *whitener, const BandGroup *in, BandGroup *out) {
         cvec predictor = cvec_scale(lagged, vec_div(vec_set(0.95f), vec_add(power, vec_set(SILENT_POWER))));
         cvec news = cvec_sub_product(now, predictor, before);
         vec floor = vec_add_product(vec_set(SILENT_POWER), power, vec_set(0.01f));
-        cvec_store(out, lane, cvec_scale(news, vec_div(vec_set(1), vec_sqrt(vec_add(cvec_power(news), floor)))));
+        cvec white = cvec_scale(news, vec_div(vec_set(1), vec_sqrt(vec_add(cvec_power(news), floor))));
+        cvec_store(out, lane, white);
+        total = vec_add(total, cvec_power(white));
         cvec_store(&whitener->previous, lane, now);
         cvec_store(&whitener->lagged, lane, lagged);
         vec_store(whitener->power + lane, power);
     }
+    return vec_sum(total);
 }
 
 static void correlate(const BandGroup *mic, const BandGroup *ref, BandGroup *correlation, float keep, float *scores,

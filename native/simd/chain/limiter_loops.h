@@ -12,8 +12,8 @@ static void limit_bands(BandLimiter *limiters, const BandGroup *mic, const BandG
             cvec y = cvec_load(&mic[group], lane), e = cvec_load(&error[group], lane), estimate = cvec_sub(y, e);
             vec scale = vec_track(limiter->scale + lane, vec_add(cvec_power(estimate), cvec_power(e)), 0.3f);
             vec weight = vec_div(vec_set(1), vec_add(scale, vec_set(SILENT_POWER)));
-            vec cross = vec_track(limiter->cross + lane, vec_mul(cvec_dot(y, estimate), weight), 0.08f);
-            vec power = vec_track(limiter->estimate + lane, vec_mul(cvec_power(estimate), weight), 0.08f);
+            vec cross = vec_track(limiter->cross + lane, vec_mul(cvec_dot(y, estimate), weight), 0.04f);
+            vec power = vec_track(limiter->estimate + lane, vec_mul(cvec_power(estimate), weight), 0.04f);
             vec share = vec_clamp(vec_ratio(vec_scale(cross, 1.6f), power), 0, 1);
             /* Whatever the past says, an estimate far above the microphone is wrong now. */
             share = vec_min(share, vec_sqrt(vec_ratio(vec_scale(cvec_power(y), 16), cvec_power(estimate))));

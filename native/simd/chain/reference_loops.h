@@ -22,9 +22,9 @@ static void track_reference(AlignedReference *reference) {
             vec sum = vec_add_product(vec_scale(vec_add(power, before), 0.5f), vec_load(own->power + lane), keep);
             cvec_store(&own->lagged, lane, lagged);
             vec_store(own->power + lane, sum);
-            cvec_store(&own->predictor, lane, cvec_scale(lagged, vec_ratio(vec_set(0.9f), sum)));
+            cvec_store(&own->predictor, lane, cvec_scale(lagged, vec_ratio(vec_set(0.75f), sum)));
             total_power = vec_add(total_power, power);
-            total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, 0.06f));
+            total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, 0.03f));
         }
     }
     reference->power = vec_sum(total_power);

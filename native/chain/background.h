@@ -1,0 +1,24 @@
+/* The room's steady noise, by minimum statistics, and the comfort noise that stands in for it where a gain is low. */
+#pragma once
+
+#include <stdint.h>
+
+#include "arena.h"
+#include "chain/spectrum.h"
+
+typedef struct Background {
+    int groups;
+    int window_hops; /* so far in the current window */
+    int heard_hops;  /* since the last digital silence */
+    float *power;    /* this and the next four: by band */
+    float *recent;
+    float *minimum, *earlier_minimum;
+    float *comfort; /* as much of `power` as was heard while the suppressor saw no echo */
+    uint32_t random[GROUP_BANDS];
+    BandGroup *noise;
+} Background;
+
+void background_init(Background *background, Arena *arena, int groups, uint32_t seed);
+void background_track(Background *background, const BandGroup *error, bool silent);
+/* Fills `noise` with new values of power 1. */
+void background_draw_noise(Background *background);

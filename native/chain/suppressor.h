@@ -1,0 +1,20 @@
+/* Turns down the bands in which echo is left after the linear stage, and fills them with comfort noise. */
+#pragma once
+
+#include "chain/background.h"
+#include "chain/network.h"
+
+typedef struct Suppressor {
+    const struct ChainKernels *kernels;
+    const UeNetwork *network; /* NULL for the classic rule */
+    float strength;
+    Background background;
+    FeatureTracker tracker;
+    NetworkState state;
+    float near_evidence; /* the classic rule's */
+    float *gains;        /* by band */
+} Suppressor;
+
+void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *config, int mic_channel);
+/* Fills in `hop->background` on its way. */
+void suppressor_process(Suppressor *suppressor, LinearHop *hop, BandGroup *out);
