@@ -10,6 +10,7 @@ from typing import Any, Concatenate, ParamSpec
 from PySide6.QtCore import QObject, Signal
 
 from unecho._daemon.control import running_snapshot, stop_running
+from unecho._daemon.daemon import _FIXED_WHILE_RUNNING as FIXED_WHILE_RUNNING
 from unecho._devices.catalog import list_devices
 from unecho._devices.device import Device
 from unecho._devices.options import RunOptions
@@ -100,13 +101,12 @@ class Controller(QObject):
             self.devices = list_devices()
 
     @_request
-    def change_settings(self, **changes: Any) -> None:
+    def change_settings(self, /, **changes: Any) -> None:
         settings = replace(self.settings, **changes)
         if isinstance(self.run, OwnRun) and self.running:
             self.run.reconfigure(settings)
         old, self.settings = self.settings, settings
-        simulation_moves = self.source != "devices" and settings.output != old.output
-        if self.session and (settings.rate != old.rate or simulation_moves):
+        if self.session and any(getattr(settings, name) != getattr(old, name) for name in self._fixed_settings()):
             self._restart()
         save_settings(**changes)
 
@@ -138,6 +138,10 @@ class Controller(QObject):
     @_request
     def save(self, write: Callable[[], Path]) -> None:
         self.noticed.emit(f'Saved "{write()}".')
+
+    def _fixed_settings(self) -> tuple[str, ...]:
+        """Those that only a new run can follow."""
+        return FIXED_WHILE_RUNNING if self.source == "devices" else ("rate", "output")
 
     def _restart(self) -> None:
         self.starting, self.failure = True, ""

@@ -54,8 +54,8 @@ class MainWindow(QMainWindow):
             self.controller.noticed.emit("There is no data to export yet. Press Start first.")
         elif parent := ask_for_folder(self, "Export the data into"):
             histories, paths = {"live": run.history}, {"live": run.snapshot().path}
-            if run.room:
-                paths["true"] = run.room.true_path()
+            if true_path := run.true_path():
+                paths["true"] = true_path
             comparison = self.dashboard.compare and self.dashboard.compare.comparison
             for contender in comparison.contenders if comparison else []:
                 if contender.path:

@@ -39,7 +39,9 @@ _PROBLEMS: dict[Problem, Status] = {
         "warning", "The microphone is clipping: turn it down", "A clipped echo cannot be cancelled completely."
     ),
     "no reference": Status(
-        "accent", "Waiting for the other side to talk", "Only sound that is played through unecho can be removed."
+        "accent",
+        "Waiting for the other side to talk",
+        "If they are, choose unecho's speaker in your call app.",
     ),
     "no echo found": Status(
         "accent", "No echo to remove", "The microphone does not hear this loudspeaker, as with headphones."

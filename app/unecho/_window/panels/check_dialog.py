@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QLayout, QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QProgressBar, QWidget
 
 from unecho._check.measure import run_check
 from unecho._check.probe import DURATION_S
@@ -15,6 +15,7 @@ from unecho._devices.session import Session
 from unecho._devices.sound_card import SoundCard
 from unecho._settings import Settings
 from unecho._window.status import sentence
+from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import SPACE, Card, column, form, row
 from unecho._window.widgets.text import Text
 from unecho._window.worker import Worker
@@ -42,8 +43,8 @@ class CheckDialog(QDialog):
         self.message = Text(_INTRODUCTION, wrap=True)
         self.progress = QProgressBar(textVisible=False)
         self._figures, self._card = form(), Card()
-        self.begin = QPushButton("Start the check", objectName="primary", default=True)
-        self.takes = {name: QPushButton(f"Play {name}", autoDefault=False) for name in ("before", "after")}
+        self.begin = Button("Start the check", primary=True)
+        self.takes = {name: Button(f"Play {name}") for name in ("before", "after")}
         self._lay_out()
         self._connect()
         self._show_report(None)
@@ -59,7 +60,7 @@ class CheckDialog(QDialog):
         self._figures.setHorizontalSpacing(32)
         self._card.setLayout(self._figures)
         self.message.setFixedWidth(_WIDTH_PX)
-        close = QPushButton("Close", autoDefault=False)
+        close = Button("Close")
         close.clicked.connect(self.reject)
         buttons = row(*self.takes.values(), SPACE, close, self.begin)
         layout = column(Text("Check the room", "headline"), self._card, self.message, self.progress, buttons, gap=14)
@@ -93,7 +94,7 @@ class CheckDialog(QDialog):
             while self._figures.rowCount():
                 self._figures.removeRow(0)
             for label, text in report.rows():
-                self._figures.addRow(Text(label), value := Text(text, "title"))
+                self._figures.addRow(Text(label), value := Text(text.replace("-", "−"), "title"))
                 value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             self.message.setText("\n\n".join(report.advice()))
             self.begin.setText("Check again")

@@ -2,18 +2,18 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from unecho._window.comparison import Comparison, Contender
 from unecho._window.panels.canceller_panel import ALGORITHM_TITLES
-from unecho._window.panels.live_view import TRUE_PATH, PlotGrid
 from unecho._window.plots.legend import Series, Swatch
 from unecho._window.plots.path_plot import PathPlot
 from unecho._window.plots.time_plot import LINEAR_ERLE, MISALIGNMENT, SPARSENESS, TimePlot
 from unecho._window.runs import OwnRun, Run
+from unecho._window.widgets.button import Button
 from unecho._window.widgets.choice import Choice
-from unecho._window.widgets.layout import SPACE, Card, column, row
-from unecho._window.widgets.text import Text, number
+from unecho._window.widgets.layout import Card, column, row, shared
+from unecho._window.widgets.text import Line, Text, number
 
 # The lines differ in their dashes as well as in colour.
 _PLACES = {
@@ -22,6 +22,7 @@ _PLACES = {
     "ipnlms": Series("Third", "green", Qt.PenStyle.DashDotLine),
     "subband-nlms": Series("Fourth", "purple", Qt.PenStyle.DotLine),
 }
+_SCORE_PX = 62
 _NOTICEABLY_BEHIND_S = 1
 
 
@@ -32,18 +33,17 @@ class Lineup(Card):
         super().__init__()
         self.choices = [Choice(f"{each.title} algorithm", ALGORITHM_TITLES | {"": "None"}) for each in _PLACES.values()]
         self.scores = [Text(style="title") for _ in _PLACES]
-        self.restart, self.note = QPushButton("Start afresh"), Text(style="caption", wrap=True)
-        lines = []
+        self.restart, self.note = Button("Start afresh"), Line(style="caption")
+        places = row(gap=18)
         for (algorithm, series), choice, score in zip(_PLACES.items(), self.choices, self.scores, strict=True):
             choice.show_choice(algorithm)
-            score.setFixedWidth(66)
-            score.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            lines.append(row(Swatch(series), choice, score))
-        header = row(Text("Algorithms", "title"), SPACE, Text("Linear ERLE", "caption"))
+            score.setFixedWidth(_SCORE_PX)
+            score.setToolTip("Linear ERLE")
+            places.addLayout(row(Swatch(series), choice, score, gap=6), 1)
         footer = row(self.note, self.restart)
         footer.setStretch(0, 1)
-        self.setLayout(layout := column(header, *lines, SPACE, footer, gap=8))
-        layout.setContentsMargins(14, 11, 14, 12)
+        self.setLayout(layout := column(places, footer, gap=6))
+        layout.setContentsMargins(14, 10, 10, 8)
 
     def show_comparison(self, comparison: Comparison | None, contenders: list[Contender]) -> None:
         for score, contender in zip(self.scores, contenders, strict=True):
@@ -54,20 +54,23 @@ class Lineup(Card):
         elif comparison.missed_s > _NOTICEABLY_BEHIND_S:
             self.note.setText(f"{comparison.missed_s:.0f} s behind. Choose fewer algorithms or a shorter filter.")
         else:
-            self.note.setText("Each has its default parameters and no suppressor. None of them is heard.")
+            self.note.setText("All get the same signal, with default parameters and no suppressor, off the audio path.")
 
 
-class CompareView(PlotGrid):
+class CompareView(QWidget):
     """It costs nothing while it is not in view."""
 
     def __init__(self) -> None:
+        super().__init__()
         series = list(_PLACES.values())
-        lineup, path = Lineup(), PathPlot([TRUE_PATH, *(Series(each.title, each.role) for each in series)])
-        plots = (TimePlot(quantity, series) for quantity in (LINEAR_ERLE, SPARSENESS, MISALIGNMENT))
-        super().__init__([path, lineup], *plots)
-        self.lineup, self.path = lineup, path
+        self.lineup, self.path = Lineup(), PathPlot([Series(each.title, each.role) for each in series])
+        self.erle, self.sparseness = TimePlot(LINEAR_ERLE, series), TimePlot(SPARSENESS, series)
+        self.misalignment = TimePlot(MISALIGNMENT, series)
+        rows = shared(row(self.erle, self.misalignment)), shared(row(self.path, self.sparseness))
+        self.setLayout(layout := shared(column(self.lineup, *rows)))
+        layout.setStretch(0, 0)
         self.comparison: Comparison | None = None
-        for signal in (lineup.restart.clicked, *(choice.chosen for choice in lineup.choices)):
+        for signal in (self.lineup.restart.clicked, *(choice.chosen for choice in self.lineup.choices)):
             signal.connect(self.forget)
 
     def show_run(self, run: Run | None) -> None:
@@ -78,7 +81,7 @@ class CompareView(PlotGrid):
         contenders = self.comparison.contenders if self.comparison else [Contender("") for _ in _PLACES]
         now_s = self.comparison.time_s if self.comparison else 0
         self.lineup.show_comparison(self.comparison, contenders)
-        self.path.show_paths([run.room.true_path() if run and run.room else None, *(each.path for each in contenders)])
+        self.path.show_paths(run.true_path() if run else None, [each.path for each in contenders])
         plots = {"linear_erle_db": self.erle, "sparseness": self.sparseness, "misalignment_db": self.misalignment}
         for name, plot in plots.items():
             plot.show_histories(now_s, [(each.history, name) for each in contenders])
@@ -91,4 +94,4 @@ class CompareView(PlotGrid):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.forget()
-        QWidget.hideEvent(self, event)
+        super().hideEvent(event)

@@ -1,9 +1,9 @@
 """A message that stays until it is dismissed, and blocks nothing."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton
 
 from unecho._window.status import sentence
+from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import Card, row
 from unecho._window.widgets.text import Text
 
@@ -15,7 +15,7 @@ class NoticeBar(Card):
         self.message = Text(wrap=True)
         self.message.setMinimumWidth(1)  # a long path must not widen the window
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.dismiss = QPushButton("Dismiss")
+        self.dismiss = Button("Dismiss")
         self.dismiss.clicked.connect(self.hide)
         self.setLayout(layout := row(self.message, self.dismiss))
         layout.setStretch(0, 1)

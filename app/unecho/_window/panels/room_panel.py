@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from unecho._room import FAR_ENDS, PRESETS, SCENE_LIMITS, Scene
 from unecho._window.dialogs import ask_for_sound
+from unecho._window.widgets.button import Button
 from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.layout import SPACE, column, form
 from unecho._window.widgets.slider import Slider
@@ -34,7 +35,7 @@ class RoomPanel(QWidget):
         self.sliders = {field: self._make_slider(field) for field in _SLIDERS}
         self.near_talker = Switch("Near talker", "A second voice at the microphone, for double-talk")
         self.near_talker.clicked.connect(lambda on: self.changed.emit("near_talker", on))
-        self.move_microphone = QPushButton("Move the microphone")
+        self.move_microphone = Button("Move the microphone")
         self.move_microphone.clicked.connect(lambda: self.changed.emit("mic_position", self._scene.mic_position + 1))
         choices = form()
         for field, choice in self.choices.items():

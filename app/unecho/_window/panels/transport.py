@@ -1,16 +1,15 @@
 """The controls that are always in view: source, devices, start and stop, bypass."""
 
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
-from unecho._devices.device import Device, Kind
 from unecho._window.controller import SOURCES, Controller
 from unecho._window.dialogs import ask_for_folder, ask_for_sound
+from unecho._window.panels.device_choice import DeviceChoice
 from unecho._window.runs import DaemonRun
-from unecho._window.widgets.choice import Choice
-from unecho._window.widgets.layout import SPACE, column, row
+from unecho._window.widgets.button import Button
+from unecho._window.widgets.layout import captioned, column, row, shared
 from unecho._window.widgets.segments import Segments
 from unecho._window.widgets.switch import Switch
-from unecho._window.widgets.text import Text
 
 _LISTEN_TOOLTIP = "Plays the output through the loudspeaker. With a real microphone, wear headphones."
 
@@ -20,17 +19,15 @@ class Transport(QWidget):
         super().__init__()
         self._controller = controller
         self.source = Segments("Source", SOURCES)
-        self.microphone, self.loudspeaker = Choice("Microphone", {}), Choice("Loudspeaker", {})
-        self.start = QPushButton(objectName="primary", checkable=True)
+        self.microphone, self.loudspeaker = DeviceChoice("Microphone", "input"), DeviceChoice("Loudspeaker", "output")
+        self.start = Button("Start", primary=True, checkable=True)
         self.bypass = Switch("Bypass", "Passes the microphone on untouched, to hear the difference", "warning")
         self.listen = Switch("Listen", _LISTEN_TOOLTIP)
-        self.record = QPushButton(checkable=True, toolTip="Writes mic.wav, ref.wav and out.wav to a folder")
-        self.check = QPushButton("Check room…", toolTip="Measures the real loudspeaker, room and microphone")
-        devices = [
-            column(Text(each.accessibleName(), "caption"), each, gap=3) for each in (self.microphone, self.loudspeaker)
-        ]
-        switches = row(self.bypass, SPACE, self.listen, SPACE)
-        self.setLayout(column(self.source, *devices, self.start, switches, row(self.record, self.check, gap=8)))
+        self.record = Button("Record…", "Writes mic.wav, ref.wav and out.wav to a folder", checkable=True)
+        self.check = Button("Check room…", "Measures the real loudspeaker, room and microphone")
+        devices = map(captioned, (self.microphone, self.loudspeaker))
+        switches = shared(row(self.bypass, self.listen, gap=8))
+        self.setLayout(column(self.source, *devices, self.start, switches, shared(row(self.record, self.check, gap=8))))
         self._connect()
 
     def open_recordings(self) -> None:
@@ -67,8 +64,6 @@ class Transport(QWidget):
         self.source.chosen.connect(self._choose_source)
         self.microphone.chosen.connect(lambda name: controller.change_settings(input=name))
         self.loudspeaker.chosen.connect(lambda name: controller.change_settings(output=name))
-        for choice in (self.microphone, self.loudspeaker):
-            choice.opened.connect(lambda: controller.find_devices())
         self.start.clicked.connect(self._start_or_stop)
         self.bypass.clicked.connect(lambda on: controller.set_bypass(on))
         self.listen.clicked.connect(lambda on: controller.set_listening(on))
@@ -90,8 +85,8 @@ class Transport(QWidget):
 
     def _show_devices(self) -> None:
         controller = self._controller
-        _offer(self.microphone, "input", controller.devices, controller.settings.input)
-        _offer(self.loudspeaker, "output", controller.devices, controller.settings.output)
+        self.microphone.show_devices(controller.devices, controller.settings.input)
+        self.loudspeaker.show_devices(controller.devices, controller.settings.output)
         if isinstance(run := controller.run, DaemonRun) and run.running:
             self.microphone.show_choice(None, run.snapshot().input)
             self.loudspeaker.show_choice(None, run.snapshot().output)
@@ -99,11 +94,3 @@ class Transport(QWidget):
             self.microphone.show_choice(None, "Simulated")
         elif controller.source == "recordings" and controller.recordings:
             self.microphone.show_choice(None, controller.recordings[0].name)
-
-
-def _offer(choice: Choice, kind: Kind, devices: list[Device], chosen: str) -> None:
-    """The chosen device stays on the list while it is unplugged."""
-    titles = {"": "System default"} | {device.name: device.description for device in devices if device.kind == kind}
-    titles.setdefault(chosen, chosen)
-    choice.set_titles(titles)
-    choice.show_choice(chosen)

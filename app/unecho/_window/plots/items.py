@@ -1,4 +1,4 @@
-"""What is drawn inside the axes. pyqtgraph's own items do far more, and take three times as long for a frame."""
+"""What is drawn inside the axes. pyqtgraph's own items do far more, and take twice as long for a frame."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -42,14 +42,21 @@ class Grid(Layer):
     def __init__(self, x_axis: pg.AxisItem, y_axis: pg.AxisItem) -> None:
         super().__init__()
         self._x_axis, self._y_axis = x_axis, y_axis
+        self._lines: list[QLineF] = []
+        self._laid_out_for = QTransform()
 
     def draw(self, painter: QPainter, to_pixels: QTransform) -> None:
+        if to_pixels != self._laid_out_for:
+            self._lines, self._laid_out_for = self._lay_out(to_pixels), to_pixels
+        painter.setPen(QPen(current_theme().colour("line"), 1))
+        painter.drawLines(self._lines)
+
+    def _lay_out(self, to_pixels: QTransform) -> list[QLineF]:
         bounds, pixels = self._bounds, to_pixels.mapRect(self._bounds)
         left, top, right, bottom = bounds.left(), bounds.top(), bounds.right(), bounds.bottom()
         lines = [QLineF(x, top, x, bottom) for x in self._x_axis.ticks(left, right, pixels.width())]
         lines += [QLineF(left, y, right, y) for y in self._y_axis.ticks(top, bottom, pixels.height())]
-        painter.setPen(QPen(current_theme().colour("line"), 1))
-        painter.drawLines([to_pixels.map(line) for line in lines])
+        return [to_pixels.map(line) for line in lines]
 
 
 class Curve(Layer):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 
 from unecho._config import Config
@@ -18,6 +19,7 @@ TIME_AXIS = "Time after the reference (ms)"
 _EXPLANATION = (
     "The magnitude of each coefficient of the filter. Scroll to zoom, drag to pan, and double-click to see it all."
 )
+_TRUE_PATH = Series("True", "faint", Qt.PenStyle.NoPen, 0.45)
 _SPAN_DB = 80
 _PIXELS_PER_POINT = 2
 # The axes move in such steps, so that drift and adaptation do not shake them.
@@ -28,16 +30,16 @@ _SMALLEST_PEAK = 1e-5
 
 
 class PathPlot(PlotCard):
-    """The last series sets the time axis, until the user zooms."""
+    """Learned paths over the true one. The first sets the time axis, until the user zooms."""
 
     def __init__(self, series: list[Series], *, legend: bool = False) -> None:
         super().__init__("Echo path", _EXPLANATION, TIME_AXIS, "")
-        self.curves = [self.add(Curve(each)) for each in series]
-        self.entries = [LegendEntry(each) for each in series if legend]
+        self.curves = [self.add(Curve(each)) for each in (_TRUE_PATH, *series)]
+        self._true_entry = LegendEntry(_TRUE_PATH)
         self.scale = Segments("Scale of the echo path", {"db": "dB", "linear": "Linear"})
-        for widget in [*reversed(self.entries), self.scale]:
+        for widget in [*map(LegendEntry, series if legend else []), self._true_entry, self.scale]:
             self.header.addWidget(widget)
-        self._paths: list[EchoPath | None] = [None] * len(series)
+        self._paths: list[EchoPath | None] = [None] * len(self.curves)
         self._zoomed = False
         self._top_db = 0.0
         self.view.setMouseEnabled(x=True, y=False)
@@ -48,10 +50,9 @@ class PathPlot(PlotCard):
         self.scale.chosen.connect(self._draw)
         self._draw()
 
-    def show_paths(self, paths: list[EchoPath | None]) -> None:
-        self._paths = paths
-        for entry, path in zip(self.entries[:-1], paths, strict=False):
-            entry.setVisible(path is not None)
+    def show_paths(self, true: EchoPath | None, learned: list[EchoPath | None]) -> None:
+        self._paths = [true, *learned]
+        self._true_entry.setVisible(true is not None)
         self._draw()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -66,9 +67,9 @@ class PathPlot(PlotCard):
         self._draw()
 
     def _draw(self) -> None:
-        present = [path for path in self._paths if path]
-        if present and not self._zoomed:
-            start, end = np.array(span_ms(present[-1])) / _TIME_STEP_MS
+        first = next(filter(None, self._paths[1:]), None)
+        if first and not self._zoomed:
+            start, end = np.array(span_ms(first)) / _TIME_STEP_MS
             self.show_range(X, math.floor(start) * _TIME_STEP_MS, math.ceil(end) * _TIME_STEP_MS)
         points = max(int(self.view.width()) // _PIXELS_PER_POINT, 1)
         outlines = [envelope(path, self.range(X), points) for path in self._paths]

@@ -13,7 +13,8 @@ from unecho._window.plots.items import Curve
 from unecho._window.plots.legend import LegendEntry, Series
 from unecho._window.widgets.text import number
 
-SPAN_S = 30
+# The shorter one is for the first seconds, in which a filter does most of its learning.
+_SHORT_SPAN_S, _SPAN_S = 10, 30
 _DOUBLE_TALK = Series("Double-talk", "purple", Qt.PenStyle.NoPen, 0.17)
 # Room beyond the axis's last step, so that a curve that grazes it does not make it jump.
 _OVERSHOOT_STEPS = 0.1
@@ -68,17 +69,20 @@ class TimePlot(PlotCard):
         self.curves = [self.add(Curve(each, bold=True)) for each in series]
         for each in [*series, _DOUBLE_TALK] if legend else []:
             self.header.addWidget(LegendEntry(each))
-        self.show_range(X, -SPAN_S, 0)
+        self.show_range(X, -_SHORT_SPAN_S, 0)
         self._fit([])
 
     def show_histories(self, now_s: float, columns: list[tuple[History, str]]) -> None:
         """A history and the name of its column for each series. The first one's double-talk is shaded."""
-        tables = [history.since(now_s - SPAN_S) for history, _ in columns]
+        tables = [history.since(now_s - _SPAN_S) for history, _ in columns]
         values = [rows[name] for rows, (_, name) in zip(tables, columns, strict=True)]
         for curve, rows, y in zip(self.curves, tables, values, strict=True):
             curve.show_points(rows["time_s"] - now_s, y)
         self._fit(values)
-        self._shade(next(filter(len, tables), tables[0]), now_s)
+        first = next(filter(len, tables), tables[0])
+        young = now_s - first["time_s"].min(initial=now_s) <= _SHORT_SPAN_S
+        self.show_range(X, -_SHORT_SPAN_S if young else -_SPAN_S, 0)
+        self._shade(first, now_s)
 
     def readout(self, x: float, y: float) -> str:
         lines = [f"{-x:.1f} s ago"]

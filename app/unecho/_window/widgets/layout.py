@@ -5,6 +5,8 @@ from typing import TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QFormLayout, QFrame, QHBoxLayout, QLayout, QScrollArea, QVBoxLayout, QWidget
 
+from unecho._window.widgets.text import Text
+
 GAP_PX = 10
 SPACE = None
 """In a row or column: takes up the room that is left."""
@@ -21,6 +23,13 @@ def column(*items: _Item, gap: int = GAP_PX) -> QVBoxLayout:
     return _filled(QVBoxLayout(), items, gap)
 
 
+def shared(box: _Box) -> _Box:
+    """Its items get equal shares of the room."""
+    for index in range(box.count()):
+        box.setStretch(index, 1)
+    return box
+
+
 def form() -> QFormLayout:
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
@@ -29,6 +38,11 @@ def form() -> QFormLayout:
     layout.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     return layout
+
+
+def captioned(control: QWidget) -> QVBoxLayout:
+    """With its accessible name above it."""
+    return column(Text(control.accessibleName(), "caption"), control, gap=3)
 
 
 def scrolling(page: QWidget) -> QScrollArea:
@@ -52,10 +66,10 @@ def _filled(box: _Box, items: tuple[_Item, ...], gap: int) -> _Box:
     box.setContentsMargins(0, 0, 0, 0)
     box.setSpacing(gap)
     for item in items:
-        if item is SPACE:
+        if item is None:
             box.addStretch(1)
         elif isinstance(item, QLayout):
             box.addLayout(item)
-        elif item is not None:
+        else:
             box.addWidget(item)
     return box

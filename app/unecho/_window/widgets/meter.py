@@ -1,8 +1,10 @@
 """A level meter that holds its peak."""
 
 import time
+from functools import cache
 
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QLine
+from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from unecho._window.theme import current_theme
@@ -10,7 +12,8 @@ from unecho._window.theme import current_theme
 FLOOR_DBFS = -80.0
 # Slow enough to read the peak of a word, fast enough to follow a sentence.
 _PEAK_FALL_DB_PER_S = 12.0
-_CELL_PX = 4
+_HEIGHT_PX = 10
+_GAP_PX = 2
 _PITCH_PX = 6
 
 
@@ -18,7 +21,7 @@ class Meter(QWidget):
     def __init__(self, name: str, role: str) -> None:
         super().__init__()
         self.setAccessibleName(f"{name} level")
-        self.setFixedHeight(10)
+        self.setFixedHeight(_HEIGHT_PX)
         self.setMinimumWidth(140)
         self._role = role
         self.level_dbfs = self.peak_dbfs = FLOOR_DBFS
@@ -36,10 +39,15 @@ class Meter(QWidget):
         self.show_level(FLOOR_DBFS)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        cells = self.width() // _PITCH_PX
+        theme, cells = current_theme(), self.width() // _PITCH_PX
         lit, peak = (round(cells * (1 - dbfs / FLOOR_DBFS)) for dbfs in (self.level_dbfs, self.peak_dbfs))
         with QPainter(self) as painter:
             for first, end, role in ((lit, cells, "line"), (0, lit, self._role), (max(peak - 1, 0), peak, self._role)):
-                colour = current_theme().colour(role)
-                for left_px in range(first * _PITCH_PX, end * _PITCH_PX, _PITCH_PX):
-                    painter.fillRect(left_px, 0, _CELL_PX, self.height(), colour)
+                painter.fillRect(first * _PITCH_PX, 0, (end - first) * _PITCH_PX, _HEIGHT_PX, theme.colour(role))
+            painter.setPen(QPen(theme.colour("card"), _GAP_PX))
+            painter.drawLines(_gaps(cells))
+
+
+@cache
+def _gaps(cells: int) -> list[QLine]:
+    return [QLine(cell * _PITCH_PX, 0, cell * _PITCH_PX, _HEIGHT_PX) for cell in range(cells + 1)]

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtWidgets import QCheckBox, QSizePolicy
 
 from unecho._window.theme import current_theme
 
@@ -15,6 +15,7 @@ class Switch(QCheckBox):
     def __init__(self, text: str, tooltip: str, on_role: str = "accent") -> None:
         super().__init__(text)
         self.setToolTip(tooltip)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._on_role = on_role
 
     def sizeHint(self) -> QSize:

@@ -1,0 +1,45 @@
+import os
+from dataclasses import replace
+
+import pytest
+from PySide6.QtWidgets import QFileDialog
+
+from tests.window.user import FAST, User
+from unecho._devices.options import RunOptions
+from unecho._window.app import make_application, open_window
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+
+@pytest.fixture
+def launch(qtbot):
+    """`launch(options, **settings)` opens the real window, and gives the User in front of it."""
+    windows = []
+
+    def launch(options, **settings):
+        make_application()
+        windows.append(open_window(replace(FAST, **settings), options))
+        qtbot.addWidget(windows[-1])
+        user = User(qtbot, windows[-1])
+        user.settle()
+        return user
+
+    yield launch
+    for window in windows:
+        window.controller.close()
+
+
+@pytest.fixture
+def user(launch):
+    """In front of the loopback mode."""
+    return launch(RunOptions(loopback=True))
+
+
+@pytest.fixture
+def file_answers(monkeypatch):
+    """The paths that the user will pick in the next file dialogs; "" cancels."""
+    answers = []
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(answers.pop(0)))
+    for name in ("getOpenFileName", "getSaveFileName"):
+        monkeypatch.setattr(QFileDialog, name, lambda *_: (str(answers.pop(0)), ""))
+    return answers

@@ -1,0 +1,55 @@
+from PySide6.QtCore import Qt
+
+from unecho._algorithms import CANCELLER_ALGORITHMS
+from unecho._devices.options import RunOptions
+from unecho._settings import load_settings, settings_path
+from unecho._window.theme import DARK, LIGHT, current_theme
+
+
+def test_every_algorithm_can_be_chosen_while_the_sound_goes_on(user):
+    panel, session = user.open_canceller_tab(), user.controller.session
+    for name, algorithm in reversed(CANCELLER_ALGORITHMS.items()):
+        user.choose(panel.algorithm, algorithm.title)
+        assert session.config.algorithm == name
+        assert set(panel.parameters.fields) == {each.name for each in algorithm.canceller_parameters} - {"basis"}
+    assert user.controller.session is session and not user.notice
+
+
+def test_changes_reach_the_canceller_and_are_remembered(user):
+    panel = user.open_canceller_tab()
+    user.choose(panel.algorithm, "IPNLMS")
+    user.type(panel.parameters.fields["alpha"].entry, "-0.5")
+    user.choose(panel.suppressor, "Classic")
+    user.press(panel.strength.handle, Qt.Key.Key_End)
+    user.press(panel.tail.handle, Qt.Key.Key_Left)
+    for each in (user.controller.session.config, load_settings()):
+        assert (each.algorithm, each.parameters, each.tail_ms) == ("ipnlms", {"alpha": -0.5}, 120)
+        assert (each.suppressor, each.strength) == ("classic", 1)
+
+
+def test_a_bad_parameter_is_explained_in_place_and_an_empty_one_is_the_default(launch):
+    user = launch(RunOptions(loopback=True), algorithm="nlms", parameters={"mu": 0.25})
+    field = user.open_canceller_tab().parameters.fields["mu"]
+    assert field.entry.text() == "0.25"
+    user.type(field.entry, "7")
+    assert field.error.isVisible() and "(0, 1]" in field.error.text()
+    assert user.controller.session.config.parameters == {"mu": 0.25}
+    user.type(field.entry, "")
+    assert not field.error.isVisible()
+    assert user.controller.session.config.parameters == {}
+
+
+def test_a_broken_settings_file_is_reported_and_left_alone(user):
+    settings_path().parent.mkdir(parents=True)
+    settings_path().write_text("rate = 16000\ntheme = = dark\n")
+    user.choose(user.open_canceller_tab().algorithm, "NLMS")
+    assert user.controller.session.config.algorithm == "nlms"
+    assert "line 2" in user.notice
+    assert settings_path().read_text() == "rate = 16000\ntheme = = dark\n"
+
+
+def test_the_theme_changes_the_plots_too_and_is_remembered(user):
+    for name, theme in {"dark": DARK, "light": LIGHT}.items():
+        user.pick_from_menu(f"{name.capitalize()} theme")
+        assert current_theme() is theme and load_settings().theme == name
+        assert user.dashboard.live.erle.canvas.grab().toImage().pixelColor(1, 1).name() == theme.card

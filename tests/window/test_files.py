@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtGui import QImage
+
+from unecho._room import Scene, SimulatedRoom
+
+
+def read_table(path):
+    return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def test_a_pair_of_recordings_is_processed_to_its_end(user, file_answers, tmp_path):
+    file_answers += [tmp_path / "<i>mic.wav", tmp_path / "ref.wav"]
+    for path, signal in zip(file_answers, SimulatedRoom(8000, Scene("phone-line", "noise")).read(16000), strict=True):
+        soundfile.write(path, signal, 8000)
+    user.click(user.transport.source.buttons["recordings"])
+    assert user.transport.microphone.currentText() == "<i>mic.wav"
+    user.wait_until(lambda: user.headline == "The recordings have ended")
+    assert user.controller.run.snapshot().time_s == pytest.approx(2, abs=0.05)
+    assert user.dashboard.live.erle.curves[0].points[-1, 1] > 6
+    assert not user.dashboard.live.misalignment.isVisible()
+    user.wait_until(lambda: user.transport.start.text() == "Start")
+
+
+def test_cancelling_the_choice_of_recordings_changes_nothing(user, file_answers, tmp_path):
+    run = user.controller.run
+    file_answers += [tmp_path / "mic.wav", ""]
+    user.click(user.transport.source.buttons["recordings"])
+    assert user.controller.run is run and user.transport.source.choice() == "room"
+
+
+def test_recordings_that_cannot_be_read_are_a_message(user, file_answers, tmp_path):
+    file_answers += [tmp_path / "gone.wav", tmp_path / "ref.wav"]
+    user.shortcut("Ctrl+O")
+    assert user.headline == "Could not start" and "gone.wav" in user.dashboard.status.detail.text()
+
+
+def test_a_take_is_recorded_between_two_clicks(user, file_answers, tmp_path):
+    file_answers.append(tmp_path)
+    user.click(user.transport.record)
+    assert user.transport.record.text() == "Recording"
+    user.wait_for_sound(0.5)
+    user.click(user.transport.record)
+    assert not user.transport.record.isChecked()
+    assert all(soundfile.info(tmp_path / f"{name}.wav").duration >= 0.45 for name in ("mic", "ref", "out"))
+
+
+def test_the_data_of_every_curve_is_exported_and_nothing_is_overwritten(user, file_answers, tmp_path):
+    user.shortcut("Ctrl+2")
+    user.wait_until(lambda: len(user.dashboard.compare.erle.curves[-1].points) > 2)
+    file_answers += [tmp_path, tmp_path]
+    user.shortcut("Ctrl+E")
+    user.shortcut("Ctrl+E")
+    _, folder = sorted(tmp_path.iterdir())
+    assert str(folder) in user.notice
+    true = read_table(folder / "true-path.csv")
+    assert true["time_ms"][np.abs(true["coefficient"]).argmax()] == 40
+    for name in ("live", "auto", "nlms", "ipnlms", "subband-nlms"):
+        history = read_table(folder / f"{name}-history.csv")
+        assert (np.diff(history["time_s"]) > 0).all() and np.isfinite(history["misalignment_db"]).any()
+        assert len(read_table(folder / f"{name}-path.csv")) >= 0.128 * 16000
+        assert read_table(folder / f"{name}-subbands.csv").dtype.names[1].startswith("magnitude_")
+
+
+def test_a_picture_of_the_window_is_exported(user, file_answers, tmp_path):
+    file_answers.append(tmp_path / "window.png")
+    user.shortcut("Ctrl+Shift+E")
+    assert QImage(tmp_path / "window.png").size() == user.window.size()
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+E", "Ctrl+Shift+E", "Ctrl+R"])
+def test_a_place_that_cannot_be_written_is_a_message(user, file_answers, tmp_path, keys):
+    (tmp_path / "file").touch()
+    file_answers.append(tmp_path / "file" / "below")
+    user.shortcut(keys)
+    assert user.notice.startswith("Cannot") and user.controller.running

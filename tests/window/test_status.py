@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.window.user import STATS
+from unecho._devices.snapshot import Snapshot
+from unecho._echo_path import EchoPath
+from unecho._window.status import SteadyStatus, describe
+
+
+def status(stats=None, **changes):
+    state = {"state": "running", "message": "", "switching": False, "bypass": False, "recording": False}
+    figures = {"time_s": 1, "latency_ms": 16, "cpu_load": 0, "lost_blocks": 0, "sample_rate": 16000}
+    path, names = EchoPath(np.zeros(8), 0, 16000), {"algorithm": "auto", "input": "", "output": ""}
+    return describe(Snapshot(replace(STATS, **stats or {}), path, **state | figures | names | changes))
+
+
+@pytest.mark.parametrize(
+    ("stats", "headline"),
+    [
+        ({}, "Removing 42 dB of echo"),
+        ({"double_talk": True}, "Both sides are talking"),
+        ({"erle_db": 0.4, "converged": False}, "Learning the room"),
+        ({"problem": "silent microphone"}, "The microphone is silent: check its permission"),
+        ({"problem": "clipping", "double_talk": True}, "The microphone is clipping: turn it down"),
+        ({"problem": "no reference"}, "Waiting for the other side to talk"),
+        ({"problem": "no echo found"}, "No echo to remove"),
+    ],
+)
+def test_the_state_is_put_in_plain_words(stats, headline):
+    assert status(stats).headline == headline
+
+
+def test_a_fault_of_the_devices_comes_before_all_else():
+    shown = status({"double_talk": True}, state="recovering", message="the stream died.", bypass=True)
+    assert (shown.tone, shown.detail) == ("bad", "The stream died.")
+
+
+def test_a_blip_of_double_talk_is_not_shown_but_a_spell_is():
+    steady, talking = SteadyStatus(), [tick == 10 or tick >= 20 for tick in range(30)]
+    shown = [steady.follow(status({"double_talk": both}), tick / 10) for tick, both in enumerate(talking)]
+    assert {each.headline for each in shown[:20]} == {"Removing 42 dB of echo"}
+    assert shown[-1].headline == "Both sides are talking"
+
+
+def test_what_the_user_does_shows_at_once():
+    steady = SteadyStatus()
+    steady.follow(status(), 0)
+    assert steady.follow(status(bypass=True), 0.01).headline.startswith("Bypassed")

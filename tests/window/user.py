@@ -1,0 +1,85 @@
+"""Works the window as a person does, by mouse and keyboard."""
+
+import threading
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from unecho._settings import Settings
+from unecho._stats import Stats
+
+FAST = Settings(rate=16000, tail_ms=128)
+STATS = Stats(42.3, 30, 0.5, 40, 0, False, True, -30, -20, -70, None)
+_PATIENCE_MS = 20_000
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self._qtbot = qtbot
+        self.window, self.controller = window, window.controller
+        self.sidebar, self.transport, self.dashboard = window.sidebar, window.sidebar.transport, window.dashboard
+
+    @property
+    def headline(self):
+        return self.dashboard.status.headline.text()
+
+    @property
+    def notice(self):
+        bar = self.dashboard.notice
+        return bar.message.text() if bar.isVisible() else ""
+
+    def wait_until(self, condition):
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=_PATIENCE_MS)
+
+    def wait_for_sound(self, seconds):
+        end_s = self.controller.session.time_s + seconds
+        self.wait_until(lambda: self.controller.session.time_s >= end_s)
+
+    def settle(self):
+        """Until all that was asked for is done and shown."""
+        done = threading.Event()
+        self.controller.worker.do(done.set)
+        self.wait_until(done.is_set)
+        QApplication.processEvents()
+
+    def click(self, button):
+        assert button.isVisible()
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+        self.settle()
+
+    def choose(self, choice, title):
+        assert choice.isVisible() and choice.isEnabled()
+        choice.showPopup()
+        self.settle()
+        assert (index := choice.findText(title)) >= 0
+        choice.view().setCurrentIndex(choice.model().index(index, 0))
+        self.press(choice.view(), Qt.Key.Key_Return)
+
+    def press(self, widget, key):
+        QTest.keyClick(widget, key)
+        self.settle()
+
+    def type(self, entry, text):
+        entry.clear()
+        QTest.keyClicks(entry, text)
+        self.press(entry, Qt.Key.Key_Return)
+
+    def shortcut(self, keys):
+        self.press_shortcut(keys)
+        self.settle()
+
+    def press_shortcut(self, keys):
+        self.window.activateWindow()
+        self.wait_until(self.window.isActiveWindow)
+        QTest.keySequence(self.window, QKeySequence(keys))
+
+    def pick_from_menu(self, title):
+        next(action for action in self.window.findChildren(QAction) if action.text() == title).trigger()
+        self.settle()
+
+    def open_canceller_tab(self):
+        bar = self.sidebar.tabs.tabBar()
+        QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(bar.count() - 1).center())
+        return self.sidebar.canceller
