@@ -53,7 +53,8 @@ class User:
         assert choice.isVisible() and choice.isEnabled()
         choice.showPopup()
         self.settle()
-        assert (index := choice.findText(title)) >= 0
+        index = choice.findText(title)
+        assert index >= 0
         choice.view().setCurrentIndex(choice.model().index(index, 0))
         self.press(choice.view(), Qt.Key.Key_Return)
 

@@ -4,9 +4,10 @@ import json
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
 
-from PySide6.QtCore import QMessageLogContext, QSize, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, QSize, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -18,18 +19,17 @@ from unecho._window.main_window import MainWindow
 
 _SIZE = QSize(1280, 760)
 _FONT_PX = 13
-_REPORT_EVERY_MS = 1000
+_REPORT_EVERY_S = 1
+_LONGEST_TIMER_MS = 2**31 - 1
 
 
 def run_window(settings: Settings, options: RunOptions) -> int:
     application = make_application()
     window = open_window(settings, options)
     if options.json:
-        reports = QTimer(window, interval=_REPORT_EVERY_MS)
-        reports.timeout.connect(lambda: _report(window))
-        reports.start()
-    if duration_s := options.duration_s:
-        _close_after(window, duration_s)
+        _after_start(window, _REPORT_EVERY_S, lambda: _report(window))
+    if options.duration_s:
+        _after_start(window, options.duration_s, application.closeAllWindows)
     with ExitStack() as cleanup:
         cleanup.callback(window.controller.close)
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -73,10 +73,11 @@ def _report(window: MainWindow) -> None:
             window.close()
 
 
-def _close_after(window: MainWindow, duration_s: float) -> None:
-    timer = QTimer(window, singleShot=True, interval=min(round(1000 * duration_s), 2**31 - 1))
-    timer.timeout.connect(QApplication.closeAllWindows)
-    timer.start()
+def _after_start(window: MainWindow, period_s: float, act: Callable[[], None]) -> None:
+    """Calls `act` every so often. Opening the devices takes a while, so the timer is queued behind that."""
+    timer = QTimer(window, timerType=Qt.TimerType.PreciseTimer, interval=min(round(1000 * period_s), _LONGEST_TIMER_MS))
+    timer.timeout.connect(act)
+    window.controller.worker.do(lambda: QTimer.singleShot(0, timer, timer.start))
 
 
 def _explain_missing_display(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:

@@ -17,7 +17,7 @@ from unecho._window.theme import apply_theme
 from unecho._window.widgets.layout import row
 
 # A little over 30 frames a second, so that a late frame does not bring the rate under it.
-FRAME_MS = 31
+_FRAME_MS = 31
 _WATCHING = "unecho is already running in the background, and this is a view of it. Take over to change anything."
 
 
@@ -37,7 +37,7 @@ class MainWindow(QMainWindow):
         controller.quit_asked.connect(self.close)
         self.sidebar.transport.check.clicked.connect(self.check_room)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
-        self._frames = QTimer(self, timerType=Qt.TimerType.PreciseTimer, interval=FRAME_MS)
+        self._frames = QTimer(self, timerType=Qt.TimerType.PreciseTimer, interval=_FRAME_MS)
         self._frames.timeout.connect(self._tick)
         self._frames.start()
         self._show_state()

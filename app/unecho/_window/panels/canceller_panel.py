@@ -33,7 +33,7 @@ class CancellerPanel(QWidget):
         self.tail = Slider("Filter length", LIMITS["tail_ms"], 8, lambda ms: f"{ms:.0f} ms")
         self.tail.setToolTip("How long the room rings")
         suppressor = form()
-        suppressor.addRow("Suppressor", self.suppressor)
+        suppressor.addRow(Text("Suppressor"), self.suppressor)
         self._rule = column(self.algorithm, self._summary, self.parameters, gap=8)
         self.setLayout(column(self._rule, self.tail, suppressor, self.strength, SPACE, gap=12))
         self.algorithm.chosen.connect(self._choose_algorithm)

@@ -12,7 +12,7 @@ from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.layout import SPACE, column, form
 from unecho._window.widgets.slider import Slider
 from unecho._window.widgets.switch import Switch
-from unecho._window.widgets.text import number
+from unecho._window.widgets.text import Text, number
 
 _ASK = "ask for a file"
 _CHOICES = {"room": ("Room", PRESETS, "Impulse response…"), "far_end": ("Far end", FAR_ENDS, "Sound file…")}
@@ -38,8 +38,8 @@ class RoomPanel(QWidget):
         self.move_microphone = Button("Move the microphone")
         self.move_microphone.clicked.connect(lambda: self.changed.emit("mic_position", self._scene.mic_position + 1))
         choices = form()
-        for field, choice in self.choices.items():
-            choices.addRow(_CHOICES[field][0], choice)
+        for choice in self.choices.values():
+            choices.addRow(Text(choice.accessibleName()), choice)
         self.setLayout(column(choices, self.near_talker, self.move_microphone, *self.sliders.values(), SPACE))
 
     def show_scene(self, scene: Scene) -> None:

@@ -3,10 +3,17 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from unecho._window.widgets.layout import SPACE, column, row
 from unecho._window.widgets.text import Text
+
+
+class _Handle(QSlider):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """The wheel scrolls the panel."""
+        event.ignore()
 
 
 class Slider(QWidget):
@@ -18,7 +25,7 @@ class Slider(QWidget):
         super().__init__()
         self._step, self._words = step, words
         self.value = Text(style="caption")
-        self.handle = QSlider(Qt.Orientation.Horizontal)
+        self.handle = _Handle(Qt.Orientation.Horizontal)
         self.handle.setAccessibleName(title)
         self.handle.setRange(*(round(limit / step) for limit in limits))
         self.handle.setTracking(False)
