@@ -73,6 +73,7 @@ static void *push_all(void *unused) {
 /* Stands in for PCP's learner: the first few taps are the basis. */
 static void answer(UeMailbox *mailbox) {
     size_t span = (size_t)setting("span"), rows = (size_t)setting("components");
+    if (rows > span) rows = span;
     float *basis = allocate(rows * span * sizeof *basis);
     for (size_t row = 0; row < rows; row++) basis[row * span + row] = 1;
     ue_mailbox_answer(mailbox, basis, (int)rows);

@@ -17,7 +17,8 @@ from unecho._pcp.learner import FilterShape
 from unecho._rule import Rule
 from unecho._samples import FORMATS
 
-NATIVE = Path(__file__).resolve().parents[2] / "native"
+HERE = Path(__file__).resolve().parent
+NATIVE = HERE.parents[1] / "native"
 SOURCES = sorted(NATIVE.rglob("*.c"))
 STRICT_C11 = ["-std=c11", "-pedantic", "-Wall", "-Wextra", "-Wvla", "-Werror", f"-I{NATIVE}"]
 FEEDS = ("together", "pushed", "from thread")
@@ -45,13 +46,15 @@ def compile_objects(compiler, flags, folder, sources=SOURCES):
 @dataclass(frozen=True)
 class Driver:
     folder: Path
-    launcher: tuple = ()
+    launcher: tuple
 
     @classmethod
-    def build(cls, compiler, flags, folder, launcher=()):
+    def build(cls, compiler, flags, folder, launcher=(), programs=("driver",)):
         require(compiler, *launcher[:1])
-        objects = compile_objects(compiler, flags, folder, [*SOURCES, Path(__file__).with_suffix(".c")])
-        run([compiler, *flags, *objects, "-lm", "-pthread", "-o", folder / "driver"])
+        sources = [HERE / "exact_arena.c" if source.name == "arena.c" else source for source in SOURCES]
+        objects = compile_objects(compiler, flags, folder, sources)
+        for name in programs:
+            run([compiler, *STRICT_C11, *flags, HERE / f"{name}.c", *objects, "-lm", "-pthread", "-o", folder / name])
         return cls(folder, launcher)
 
     def cancel(self, config, mic, ref, *, cpu, feed="together", **settings):

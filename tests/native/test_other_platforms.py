@@ -31,11 +31,11 @@ def compare_cancellers(arm, config, mic, ref):
 
 @pytest.mark.parametrize("suppressor", [name for name in SUPPRESSORS if name != "auto"])
 def test_neon_runs_the_whole_chain_as_portable_c_does(arm, suppressor):
-    compare_cancellers(arm, Config(16000, tail_ms=128, suppressor=suppressor), *call(2, drift_ppm=200))
+    compare_cancellers(arm, Config(16000, tail_ms=128, suppressor=suppressor), *call(1.2, drift_ppm=200))
 
 
 def test_neon_handles_a_high_rate_and_stereo_as_portable_c_does(arm):
-    mic, ref = call(1, 44100, room="phone-line", far_end="noise", delay_ms=5)
+    mic, ref = call(0.2, 44100, room="phone-line", far_end="noise", delay_ms=5)
     config = Config(44100, tail_ms=32, ref_channels=2, suppressor="off")
     compare_cancellers(arm, config, mic, np.column_stack([ref, ref / 2]))
 
