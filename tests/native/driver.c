@@ -22,6 +22,7 @@ typedef struct {
 
 static UeRuleConfig rule;
 static UeMailbox *mailboxes[UE_MAX_CHANNELS];
+static UeNetwork *network;
 static UeCanceller *canceller;
 static UeFilter *filter;
 static Signal mic, ref;
@@ -130,6 +131,9 @@ static void process_all(void) {
 }
 
 static UeCanceller *create_canceller(void) {
+    Signal weights = load("weights", sizeof(float));
+    network = ue_network_create((float *)weights.bytes, weights.frames);
+    free(weights.bytes);
     return ue_canceller_create(&(UeConfig){
         .sample_rate = setting("sample_rate"),
         .mic_channels = setting("mic_channels"),
@@ -138,6 +142,7 @@ static UeCanceller *create_canceller(void) {
         .max_delay_ms = rule_float(&rule, "max_delay_ms"),
         .suppressor = (UeSuppressorKind)setting("suppressor"),
         .strength = rule_float(&rule, "strength"),
+        .network = network,
         .rule = rule_is(&rule, "auto") ? NULL : &rule,
     });
 }
@@ -175,6 +180,7 @@ int main(int argc, char **argv) {
 
     if (filter) ue_filter_destroy(filter);
     if (canceller) ue_canceller_destroy(canceller);
+    if (network) ue_network_destroy(network);
     for (int i = 0; i < UE_MAX_CHANNELS && mailboxes[i]; i++) ue_mailbox_destroy(mailboxes[i]);
     free(prototype.bytes);
     free(ref.bytes);

@@ -13,6 +13,7 @@ import pytest
 from unecho._algorithms import ALGORITHMS
 from unecho._config import LIMITS, SUPPRESSORS
 from unecho._cpu import _PATHS
+from unecho._native import lib
 from unecho._pcp.learner import FilterShape
 from unecho._rule import Rule
 from unecho._samples import FORMATS
@@ -55,6 +56,8 @@ class Driver:
         objects = compile_objects(compiler, flags, folder, sources)
         for name in programs:
             run([compiler, *STRICT_C11, *flags, HERE / f"{name}.c", *objects, "-lm", "-pthread", "-o", folder / name])
+        # Any weights take the network through the same code.
+        np.random.default_rng(0).normal(0, 0.05, lib.ue_network_weight_count()).astype("f4").tofile(folder / "weights")
         return cls(folder, launcher)
 
     def cancel(self, config, mic, ref, *, cpu, feed="together", **settings):

@@ -13,13 +13,15 @@ import unecho
 from tests.files.recordings import call, write
 
 PUBLIC = {
-    "AdaptiveFilter": set(),
-    "EchoCanceller": set(),
-    "Stats": set(),
-    "UnechoError": set(),
-    "pcp_basis": set(),
-    "sparseness": set(),
-    "sparseness_s21": set(),
+    "AdaptiveFilter": "coefficients latency_samples mixing process reset save_room",
+    "EchoCanceller": "coefficients drop_reference latency_samples process push_reference reset save_room stats",
+    "LiveAudio": "play playing read stats stop_playing wait",
+    "Stats": "converged delay_ms double_talk drift_ppm erle_db linear_erle_db mic_dbfs out_dbfs problem ref_dbfs "
+    "sparseness",
+    "UnechoError": "",
+    "pcp_basis": "",
+    "sparseness": "",
+    "sparseness_s21": "",
 }
 
 
@@ -33,7 +35,7 @@ def test_a_public_name_is_documented_and_has_the_listed_members(name):
     value = getattr(unecho, name)
     assert inspect.getdoc(value)
     members = {*vars(value), *getattr(value, "__dataclass_fields__", ())}
-    assert {member for member in members if not member.startswith("_")} == PUBLIC[name]
+    assert {member for member in members if not member.startswith("_")} == set(PUBLIC[name].split())
 
 
 def test_importing_loads_neither_qt_nor_portaudio_nor_matplotlib():
