@@ -24,7 +24,8 @@ typedef struct UeBridge UeBridge;
 UeBridge *ue_bridge_create(int sample_rate, int channels);
 void ue_bridge_destroy(UeBridge *bridge);
 void ue_bridge_write(UeBridge *bridge, const float *samples, size_t frames);
-/* The reader forgets what is queued, and from now on keeps at least `margin_s` in hand against jitter. */
+/* The reader forgets what is queued, and from now on keeps at least `margin_s` in hand against jitter.
+ * A margin of 0 is for a reader that runs right after the writer: it gets the samples untouched. */
 void ue_bridge_restart(UeBridge *bridge, float margin_s);
 /* Always delivers `frames`: silence where the writer has stopped. */
 void ue_bridge_read(UeBridge *bridge, float *samples, size_t frames);

@@ -11,9 +11,9 @@ import platformdirs
 import tomlkit
 from tomlkit.exceptions import ParseError, TOMLKitError
 
+from unecho._atomic import atomic_path
 from unecho._config import Config
 from unecho._errors import UnechoError
-from unecho._atomic import atomic_path
 
 FORMAT_VERSION = 1
 THEMES = ("system", "light", "dark")

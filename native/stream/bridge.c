@@ -110,8 +110,10 @@ static bool regulate(UeBridge *bridge, size_t frames) {
 
 void ue_bridge_read(UeBridge *bridge, float *samples, size_t frames) {
     size_t channels = bridge->ring.channels;
-    if (!regulate(bridge, frames)) {
-        memset(samples, 0, frames * channels * sizeof *samples);
+    bool one_clock = bridge->least_margin_s == 0;
+    if (one_clock || !regulate(bridge, frames)) {
+        size_t read = one_clock ? ue_ring_read(&bridge->ring, samples, frames) : 0;
+        memset(samples + read * channels, 0, (frames - read) * channels * sizeof *samples);
         return;
     }
     for (size_t done = 0; done < frames; done += CHUNK_FRAMES)

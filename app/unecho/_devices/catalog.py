@@ -24,7 +24,6 @@ class Catalog:
 
     @classmethod
     def open(cls) -> Self:
-        portaudio.load()
         catalog = cls(SoundServer.connect())
         if not catalog.server:
             portaudio.rescan()
@@ -39,8 +38,11 @@ class Catalog:
         if self.server and not self.server.connected and (successor := SoundServer.connect()):
             self.server.close()
             self.server = successor
-        if not self.server or self.server.connected:
+        if not self.server:
             portaudio.rescan()
+
+    def has_one_clock(self) -> bool:
+        return bool(self.server and self.server.is_pipewire())
 
     def devices(self, kind: Kind) -> list[Device]:
         if not self.server:
@@ -59,6 +61,12 @@ class Catalog:
             raise no_such_device(devices, kind, name)
         return device
 
+    def find_own(self, kind: Kind, name: str) -> Device:
+        for device in self.server.devices(kind) if self.server else []:
+            if device.name == name:
+                return device
+        raise no_such_device([], kind, name)
+
     def _default(self, devices: list[Device], kind: Kind) -> Device | None:
         if default := next((device for device in devices if device.is_default), None):
             self.real_defaults[kind] = default.name
@@ -71,10 +79,14 @@ class Catalog:
             return None
         if any(is_own(device) and device.name == name for device in self.server.devices(kind)):
             raise UnechoError(f'"{name}" is unecho\'s own device. Choose it in the call app, and a real one here.')
+        try:
+            portaudio.rescan()
+        except UnechoError:  # the server's devices do not need PortAudio
+            return None
         return match_device([device for device in portaudio.devices(kind) if device.name not in _WHOLE_SERVER], name)
 
 
 def list_devices() -> list[Device]:
-    """Raises UnechoError without PortAudio."""
+    """Raises UnechoError where there is neither a sound server nor PortAudio."""
     with closing(Catalog.open()) as catalog:
         return [device for kind in KINDS for device in catalog.devices(kind)]

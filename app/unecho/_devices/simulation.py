@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from unecho._devices.catalog import Catalog
 from unecho._devices.driver import DriverStatus
 from unecho._devices.engine import Engine, owned
+from unecho._devices.opener import Opener
 from unecho._devices.player import to_channels
 from unecho._devices.stream import Route, Stream
 from unecho._errors import UnechoError
@@ -73,8 +74,8 @@ class Simulation:
                 listener.close()
             if listening and self._engine and not self._stopping.is_set():
                 with closing(Catalog.open()) as catalog:
-                    route = Route(None, catalog.find("output", self._output))
-                self._listener = Stream(self._engine, "ue_call_callback", route, _LISTENING_MARGIN_S)
+                    route = Route(cleaned=catalog.find("output", self._output))
+                self._listener = Opener(self._engine, one_clock=False).open(route, _LISTENING_MARGIN_S)
 
     def _run(self) -> None:
         message = ""

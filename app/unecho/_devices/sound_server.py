@@ -1,15 +1,12 @@
 """PipeWire and PulseAudio, both through the PulseAudio protocol."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 from unecho._devices.device import Device, Kind
 from unecho._errors import UnechoError
-
-STREAM_PROPERTY = "unecho.stream"
-"""Tells our streams from all others."""
+from unecho._native import lib
 
 _CONNECT_PATIENCE_S = 2
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
@@ -24,7 +21,7 @@ class SoundServer:
         self._changed = True
         with self._asking():
             pulse.event_callback_set(self._note_event)
-            pulse.event_mask_set("sink", "source", "sink_input", "source_output", "server")
+            pulse.event_mask_set("sink", "source", "server")
 
     @classmethod
     def connect(cls) -> Self | None:
@@ -49,7 +46,7 @@ class SoundServer:
         self._pulse.close()
 
     def has_changed(self) -> bool:
-        """Whether a device, a stream or a default has, since the last call. Far cheaper than looking."""
+        """Whether a device or a default has, since the last call. Far cheaper than looking."""
         with self._asking():
             self._pulse.event_listen(timeout=1e-4)
         changed, self._changed = self._changed, False
@@ -65,6 +62,7 @@ class SoundServer:
                 info.description or info.name,
                 kind,
                 is_default=info.name == default,
+                channels=lib.UE_MAX_CHANNELS,  # the server mixes to what the device has
                 index=info.index,
                 on_server=True,
                 is_monitor=bool(getattr(info, "monitor_of_sink_name", None)),
@@ -82,15 +80,9 @@ class SoundServer:
         with self._asking():
             (self._pulse.source_default_set if kind == "input" else self._pulse.sink_default_set)(name)
 
-    def stream_devices(self, kind: Kind) -> dict[str, int]:
-        """The index of the device that each of our streams is on, by the stream's tag."""
+    def is_pipewire(self) -> bool:
         with self._asking():
-            streams = self._pulse.source_output_list() if kind == "input" else self._pulse.sink_input_list()
-        return {
-            stream.proplist[STREAM_PROPERTY]: stream.source if kind == "input" else stream.sink
-            for stream in streams
-            if STREAM_PROPERTY in stream.proplist
-        }
+            return "PipeWire" in self._pulse.server_info().server_name
 
     def load_module(self, name: str, arguments: str) -> None:
         with self._asking():
@@ -117,21 +109,3 @@ class SoundServer:
         except self._errors as error:
             refused = UnechoError(f"the sound server refused a request: {error}. See its log.")
             raise (refused if self.connected else gone) from error
-
-
-@contextmanager
-def routed(tag: str, source: str, sink: str) -> Iterator[None]:
-    """PortAudio knows a whole server as one device. Streams opened in this block take their route from here."""
-    wanted = {
-        "PULSE_SOURCE": source,
-        "PULSE_SINK": sink,
-        "PULSE_PROP_OVERRIDE": f"application.name=unecho application.icon_name=unecho {STREAM_PROPERTY}={tag}",
-    }
-    before = {name: os.environ[name] for name in wanted if name in os.environ}
-    os.environ.update(wanted)
-    try:
-        yield
-    finally:
-        for name in wanted:
-            del os.environ[name]
-        os.environ.update(before)

@@ -15,6 +15,8 @@ MICROPHONE = "unecho_mic"
 FAR_END = f"{SPEAKER}.monitor"
 CLEANED = "unecho_cleaned"
 FOR_APPS: dict[Kind, str] = {"input": MICROPHONE, "output": SPEAKER}
+ONE_CLOCK = "node.group=unecho"
+"""PipeWire drives all nodes with this property, and all that they are linked to, from one clock."""
 
 _NAMES = {SPEAKER, FAR_END, CLEANED, f"{CLEANED}.monitor", MICROPHONE}
 _MARKER = "unecho.virtual=1"  # finds the modules again, even after the process that loaded them was killed
@@ -37,7 +39,7 @@ class VirtualDevices:
     def ensure(self, server: SoundServer) -> None:
         if self._made_on is server and _all_present(server):
             return
-        # A call app that sits on a leftover device would be thrown off it, so the choice is made again below.
+        # A default that points at a leftover is lost with it, so it is set again below.
         chosen = [kind for kind, name in FOR_APPS.items() if self._as_default or server.default(kind) == name]
         server.unload_modules(_MARKER)
         self._made_on = server
@@ -78,7 +80,7 @@ class VirtualDevices:
 
 
 def _properties(description: str) -> str:
-    return f"\"device.description='{description}' {_MARKER}\""
+    return f"\"device.description='{description}' {_MARKER} {ONE_CLOCK}\""
 
 
 def _all_present(server: SoundServer) -> bool:

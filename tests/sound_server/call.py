@@ -1,0 +1,91 @@
+"""What a call app would hear, measured with the sound server's own clients."""
+
+import os
+import subprocess
+import threading
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from tests.sound_server.configs import RATE
+from tests.sound_server.room import RAW_MONO, Room, wait_for
+
+_PROBE_S = 0.3
+_PROBE_LEVEL = 0.1
+
+
+class Heard(NamedTuple):
+    samples: NDArray[np.float32]
+    start_s: float
+    """On the monotonic clock."""
+
+    def level_db(self) -> float:
+        return float(10 * np.log10(np.mean(np.square(self.samples, dtype=np.float64)) + 1e-20))
+
+    def time_of(self, probe: NDArray[np.float64]) -> float:
+        size = len(self.samples) + len(probe)
+        correlation = np.fft.irfft(np.fft.rfft(self.samples, size) * np.fft.rfft(probe, size).conj())
+        return self.start_s + int(np.argmax(correlation)) / RATE
+
+
+class Listener:
+    """Records a source with `parec`, and dates the samples by the block that came soonest."""
+
+    def __init__(self, room: Room, source: str, *options: str) -> None:
+        command = ("parec", "-d", source, "--latency-msec=10", *RAW_MONO, *options)
+        self._process = room.spawn(*command, stdout=subprocess.PIPE)
+        self._bytes = bytearray()
+        self._start_s = float("inf")
+        self._thread = threading.Thread(target=self._read, daemon=True)
+        self._thread.start()
+
+    def wait_until_it_hears(self) -> None:
+        wait_for("parec", lambda: self._bytes)
+
+    def finish(self) -> Heard:
+        self._process.kill()
+        self._thread.join()
+        return Heard(np.frombuffer(self._bytes, "<f4", len(self._bytes) // 4), self._start_s)
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        while block := os.read(self._process.stdout.fileno(), 1 << 16):
+            self._bytes += block
+            self._start_s = min(self._start_s, time.monotonic() - len(self._bytes) / 4 / RATE)
+
+
+def play(room: Room, sink: str, sound: Path) -> subprocess.Popen[bytes]:
+    return room.spawn("paplay", "-d", sink, "--latency-msec=200", sound)
+
+
+def listen(room: Room, sources: tuple[str, ...], duration_s: float) -> list[Heard]:
+    listeners = [Listener(room, source) for source in sources]
+    for listener in listeners:
+        listener.wait_until_it_hears()
+    time.sleep(duration_s)
+    return [listener.finish() for listener in listeners]
+
+
+def transit_ms(room: Room, sink: str, before: str, after: str) -> float:
+    """How much later a burst of noise played to `sink` reaches the source `after` than the source `before`."""
+    probe = _PROBE_LEVEL * np.random.default_rng(2).standard_normal(round(_PROBE_S * RATE))
+    soundfile.write(room.home / "probe.wav", probe, RATE)
+    listeners = [Listener(room, source) for source in (before, after)]
+    for listener in listeners:
+        listener.wait_until_it_hears()
+    play(room, sink, room.home / "probe.wav").wait()
+    time.sleep(_PROBE_S)
+    early, late = (listener.finish().time_of(probe) for listener in listeners)
+    return 1000 * (late - early)
+
+
+def added_delays_ms(room: Room) -> tuple[float, float]:
+    """What a running unecho adds on the way to the loudspeaker, and on the way from the microphone."""
+    return (
+        transit_ms(room, "unecho_speaker", "unecho_speaker.monitor", "speaker.monitor"),
+        transit_ms(room, "air", "mic", "unecho_mic"),
+    )
