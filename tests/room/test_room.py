@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import soundfile
+import soxr
 from scipy.signal import fftconvolve
 
 from unecho import UnechoError
@@ -65,6 +66,14 @@ def test_misalignment_measures_the_distance_from_the_true_path():
     assert room.misalignment_db(EchoPath(0.9 * true.impulse_response(), 0, RATE)) == pytest.approx(-20, abs=0.01)
     room.move_microphone()
     assert room.misalignment_db(true) > 0
+
+
+def test_the_true_path_at_a_lower_rate_explains_the_resampled_call():
+    room = SimulatedRoom(48000, Scene(delay_ms=40.01, noise_dbfs=-90))
+    mic, ref = (soxr.resample(signal, 48000, RATE) for signal in room.read(48000))
+    path = room.true_path(RATE)
+    assert level_db(mic - fftconvolve(ref, path.impulse_response())[:RATE]) - level_db(mic) < -35
+    assert room.misalignment_db(EchoPath(0.9 * path.taps, path.delay_frames, RATE)) == pytest.approx(-20, abs=0.01)
 
 
 def test_the_phone_line_is_sparser_than_the_hall():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import soxr
 from numpy.typing import NDArray
 
 from unecho._echo_path import EchoPath
@@ -15,6 +16,7 @@ from unecho._room.signals import Loop, make_far_end, make_near_talker
 
 _BLOCK_S = 0.016  # how soon a change is heard; shorter blocks cost more
 _SLIP_S = 0.02  # a driver whose buffer drift has emptied or filled jumps by about this much
+_PASSBAND = 0.9  # of the spectrum; above it resamplers roll off
 _NEAR_GAIN = 0.6  # about as loud as the echo
 
 
@@ -65,20 +67,25 @@ class SimulatedRoom:
         self._unread = signals[:, frames:]
         return signals[0, :frames], signals[1, :frames]
 
-    def true_path(self) -> EchoPath:
-        """The room's response and the present delay, drift included."""
+    def true_path(self, sample_rate: int | None = None) -> EchoPath:
+        """The room's response and the present delay, drift included, as a canceller at `sample_rate` would see them."""
         setup = self._setup
         delay_frames = float(np.clip(self._delay_frames(setup.scene), 0, self._max_delay_frames))
-        lead = min(int(delay_frames), self._block_frames)  # a fraction of a frame rings before the direct sound
-        return EchoPath(np.pad(setup.response, (lead, 0)), delay_frames - lead, self.sample_rate)
+        lead = min(int(delay_frames), self._block_frames)  # for the ringing of a fractional delay or of resampling
+        taps, rate = np.pad(setup.response, lead), sample_rate or self.sample_rate
+        ratio = rate / self.sample_rate
+        if ratio != 1:
+            taps = soxr.resample(taps, self.sample_rate, rate) / ratio
+        return EchoPath(taps, (delay_frames - lead) * ratio, rate)
 
     def misalignment_db(self, estimate: EchoPath) -> float:
         """‖h − ĥ‖² / ‖h‖² over the frequencies that the far end fills: 0 dB where nothing is learned yet."""
-        paths = [self.true_path(), estimate]
+        paths = [self.true_path(estimate.sample_rate), estimate]
         start = min(int(path.delay_frames) for path in paths)
         responses = [path.impulse_response()[start:] for path in paths]
         size = 1 << max(map(len, responses)).bit_length()
-        excited = self._setup.far_end.excited(size // 2 + 1)
+        frequencies = np.fft.rfftfreq(size, self.sample_rate / estimate.sample_rate)
+        excited = self._setup.far_end.excited(frequencies) & (frequencies <= _PASSBAND * frequencies[-1])
         true, learned = (np.fft.rfft(response, size)[excited] for response in responses)
         return float(20 * np.log10(np.linalg.norm(true - learned) / np.linalg.norm(true) + 1e-6))
 

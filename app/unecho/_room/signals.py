@@ -32,9 +32,9 @@ class Loop:
         self._position = (self._position + frames) % len(self._samples)
         return block
 
-    def excited(self, bins: int) -> NDArray[np.bool_]:
-        """Which of `bins` frequencies, from 0 Hz to half the sample rate, this sound fills."""
-        powers = np.interp(np.linspace(0, 1, bins), np.linspace(0, 1, len(self._powers)), self._powers)
+    def excited(self, frequencies: NDArray[np.floating]) -> NDArray[np.bool_]:
+        """Which of these frequencies, in cycles a frame, this sound fills."""
+        powers = np.interp(frequencies, np.fft.rfftfreq(_SPECTRUM_FRAMES), self._powers)
         return np.asarray(powers >= powers.max() * 10 ** (-_EXCITED_RANGE_DB / 10))
 
 
