@@ -44,6 +44,15 @@ def test_samples_are_rounded_and_clipped(tmp_path, subtype, step):
     assert read(tmp_path / "out.wav").tolist() == [0, pytest.approx(1, abs=step), pytest.approx(-1, abs=step)]
 
 
+def test_an_empty_flac_is_refused_since_nothing_could_read_it(tmp_path):
+    with (
+        pytest.raises(UnechoError, match="empty"),
+        open_sink(tmp_path / "out.flac", Encoding(RATE, 1, "FLAC", "PCM_16")),
+    ):
+        pass
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
     path = tmp_path / "out.wav"
     path.write_bytes(b"old")

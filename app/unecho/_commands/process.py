@@ -17,7 +17,7 @@ from unecho._commands.canceller_options import add_canceller_options, canceller_
 from unecho._config import Config
 from unecho._errors import UnechoError
 from unecho._files.cancel import cancel_blocks, canceller_for
-from unecho._files.formats import RAW_SUBTYPES, Encoding, is_stream
+from unecho._files.formats import RAW_SUBTYPES, STANDARD_STREAM, Encoding, is_stream
 from unecho._files.history import History
 from unecho._files.pair import Input, Pair
 from unecho._files.sink import check_not_an_input, open_sink, output_encoding
@@ -83,6 +83,8 @@ def _offset(text: str) -> float:
 def _check_destinations(arguments: argparse.Namespace) -> None:
     inputs = [path for path in (arguments.mic, arguments.ref) if path]
     check_not_an_input(arguments.output, inputs)
+    if arguments.output == STANDARD_STREAM and sys.stdout.isatty():
+        raise UnechoError("-o - would write raw PCM to the terminal. Pipe it to a program, or name a file.")
     if plot := arguments.plot:
         check_not_an_input(plot, inputs)
         if plot.suffix[1:].lower() not in _IMAGE_FORMATS:

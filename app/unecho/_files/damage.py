@@ -43,9 +43,9 @@ def has_odd_frame_size(log: str) -> bool:
 
 
 def _diagnose(path: Path, cause: str) -> str:
-    if path.is_dir():
-        return "it is a folder. Name a sound file."
     try:
+        if path.is_dir():
+            return "it is a folder. Name a sound file."
         with path.open("rb") as file:
             start = file.read(16)
     except OSError as error:

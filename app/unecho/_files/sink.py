@@ -71,10 +71,8 @@ def open_sink(path: Path, encoding: Encoding, full_scale: float = 1) -> Iterator
             with SequentialFile(sys.stdout.fileno() if path == STANDARD_STREAM else target, "w", encoding) as file:
                 yield lambda block: _write(file, _stored(block, encoding.subtype, full_scale))
                 written_frames = file.frames
-            if encoding.container == "FLAC" and written_frames:
-                # Its last frames are written on closing, where a failure goes unreported.
-                with SequentialFile(target, "r") as file:
-                    file.seek(written_frames - 1)
+            if encoding.container == "FLAC":
+                _check_flac(target, written_frames, path)
         except soundfile.LibsndfileError as error:
             if is_stream(path):
                 raise UnechoError(f'"{path}" takes no more output. Check the program that reads it.') from error
@@ -126,3 +124,11 @@ def _stored(block: Block, subtype: str, full_scale: float) -> Samples:
 def _write(file: SequentialFile, samples: Samples) -> None:
     for start in range(0, len(samples), _WRITE_FRAMES):
         file.write(samples[start : start + _WRITE_FRAMES])
+
+
+def _check_flac(draft: Path, frames: int, name: Path) -> None:
+    """Its last frames are written on closing, where a failure goes unreported."""
+    if not frames:
+        raise UnechoError(f'cannot write "{name}": there is no sound, and FLAC cannot be empty. Choose a .wav file.')
+    with SequentialFile(draft, "r") as file:
+        file.seek(frames - 1)

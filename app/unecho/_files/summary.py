@@ -31,6 +31,8 @@ def summary_rows(history: History, elapsed_s: float) -> list[tuple[str, str]]:
             ("Drift", f"{round(learned[-1].stats.drift_ppm):+} ppm"),
             ("Double-talk", f"{double_talk:.0%} of the time"),
         ]
+    else:
+        rows.append(("ERLE", "not measured, as the filter never converged"))
     return rows
 
 

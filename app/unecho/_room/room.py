@@ -87,7 +87,7 @@ class SimulatedRoom:
         frequencies = np.fft.rfftfreq(size, self.sample_rate / estimate.sample_rate)
         excited = self._setup.far_end.excited(frequencies) & (frequencies <= _PASSBAND * frequencies[-1])
         true, learned = (np.fft.rfft(response, size)[excited] for response in responses)
-        return float(20 * np.log10(np.linalg.norm(true - learned) / np.linalg.norm(true) + 1e-6))
+        return float(20 * np.log10(max(float(np.linalg.norm(true - learned) / np.linalg.norm(true)), 1e-6)))
 
     def _prepare(self, scene: Scene, old: _Setup | None) -> _Setup:
         if old and old.scene.far_end == scene.far_end:
