@@ -24,9 +24,11 @@ from unecho._files.sink import check_not_an_input, open_sink, output_encoding
 from unecho._files.source import Block
 from unecho._files.summary import problem_warnings, summary_rows
 
-_STEP_S = 0.5
-_PLOT_STEP_S = 0.05  # finer than a word, for the shading of double-talk
+_BLOCK_S = 0.5
 _PIPE_BLOCK_S = 0.02  # a pipe may be live
+_PLOT_INTERVAL_S = 0.05  # finer than a word, for the shading of double-talk
+_SUMMARY_MOMENTS = 40  # enough for a median, and each costs an FFT of the echo path
+_MAX_INTERVAL_S = 5  # in which the fastest drift moves the echo by 5 ms
 _MAX_OFFSET_S = 600  # that much of the reference is held in memory
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 
@@ -120,9 +122,9 @@ def _process(arguments: argparse.Namespace, pair: Pair, options: dict[str, Any])
 def _cancel(
     arguments: argparse.Namespace, pair: Pair, canceller: EchoCanceller, write: Callable[[Block], None]
 ) -> History:
-    step_s = _PLOT_STEP_S if arguments.plot else _STEP_S
-    history = History(pair.sample_rate, step_s)
-    block_frames = round((_PIPE_BLOCK_S if pair.has_pipe else step_s) * pair.sample_rate)
+    interval_s = _PLOT_INTERVAL_S if arguments.plot else _summary_interval_s(pair)
+    history = History(pair.sample_rate, interval_s)
+    block_frames = round(min(_PIPE_BLOCK_S if pair.has_pipe else _BLOCK_S, interval_s) * pair.sample_rate)
     with _progress_bar(pair, quiet=arguments.quiet) as bar:
         for mic, out in cancel_blocks(pair, canceller, block_frames):
             write(out)
@@ -133,6 +135,10 @@ def _cancel(
                 history.add_moment(stats, pair.offset_s)
                 pair.follow(stats, canceller._config.max_delay_ms)
     return history
+
+
+def _summary_interval_s(pair: Pair) -> float:
+    return min(max((pair.frames or 0) / pair.sample_rate / _SUMMARY_MOMENTS, _BLOCK_S), _MAX_INTERVAL_S)
 
 
 def _progress_bar(pair: Pair, *, quiet: bool) -> Any:
