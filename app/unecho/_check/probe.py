@@ -28,7 +28,7 @@ class Probe:
         self.sweep = self._faded(self._exponential_sweep())
         speech = self._faded(read_clip(asset_path("speech_far.flac"), sample_rate, _SPEECH_S)[:, 0])
         quiet, ring, pause, end = (np.zeros(self.frames(s)) for s in (QUIET_S, RING_S, _PAUSE_S, MAX_DELAY_S))
-        parts = [quiet, self.sweep, ring, speech, pause, self.sweep, end]
+        parts: list[NDArray[np.floating]] = [quiet, self.sweep, ring, speech, pause, self.sweep, end]
         starts = np.cumsum([0, *map(len, parts)]).tolist()
         self.signal: Signal = np.concatenate(parts, dtype=np.float32)
         self.sweep_starts: tuple[int, int] = (starts[1], starts[5])
