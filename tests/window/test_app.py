@@ -62,6 +62,13 @@ def test_at_1280_by_720_nothing_is_cut_off_or_overlaps(user, keys):
             assert widget.fontMetrics().horizontalAdvance(widget.text()) <= widget.width(), widget.text()
 
 
+def test_the_longest_status_fits_at_1280_pixels(user):
+    user.window.resize(1280, 720)
+    user.settle()
+    headline = user.dashboard.status.headline
+    assert headline.fontMetrics().horizontalAdvance("The microphone is silent: check its permission") < headline.width()
+
+
 def test_a_line_that_is_too_long_is_whole_in_its_tooltip(qtbot):
     qtbot.addWidget(line := Line("a <long> name " * 20))
     line.resize(100, 20)

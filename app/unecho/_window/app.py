@@ -20,6 +20,8 @@ from unecho._window.main_window import MainWindow
 _SIZE = QSize(1280, 760)
 _FONT_PX = 13
 _REPORT_EVERY_S = 1
+# The simulated room asks for the GIL dozens of times a block. Waiting the usual 5 ms each time, it would fall behind.
+_GIL_TURN_S = 0.0002
 _LONGEST_TIMER_MS = 2**31 - 1
 
 
@@ -56,6 +58,7 @@ def make_application() -> QApplication:
 
 def open_window(settings: Settings, options: RunOptions) -> MainWindow:
     """It is shown, and the sound starts."""
+    sys.setswitchinterval(_GIL_TURN_S)
     window = MainWindow(Controller(settings, options))
     window.dashboard.notice.show_message(options.notice)
     window.resize(_SIZE.boundedTo(window.screen().availableSize()))

@@ -13,7 +13,7 @@ from unecho._window.runs import OwnRun, Run
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.layout import Card, column, row, shared
-from unecho._window.widgets.text import Line, Text, number
+from unecho._window.widgets.text import Line, number
 
 # The lines differ in their dashes as well as in colour.
 _PLACES = {
@@ -22,7 +22,6 @@ _PLACES = {
     "ipnlms": Series("Third", "green", Qt.PenStyle.DashDotLine),
     "subband-nlms": Series("Fourth", "purple", Qt.PenStyle.DotLine),
 }
-_SCORE_PX = 62
 _NOTICEABLY_BEHIND_S = 1
 
 
@@ -32,29 +31,28 @@ class Lineup(Card):
     def __init__(self) -> None:
         super().__init__()
         self.choices = [Choice(f"{each.title} algorithm", ALGORITHM_TITLES | {"": "None"}) for each in _PLACES.values()]
-        self.scores = [Text(style="title") for _ in _PLACES]
-        self.restart, self.note = Button("Start afresh"), Line(style="caption")
-        places = row(gap=18)
+        self.scores = [Line(style="caption") for _ in _PLACES]
+        self.restart, self.note = Button("Start afresh"), Line(style="error")
+        self.setToolTip("All get the same signal, with default parameters and no suppressor. None of them is heard.")
+        places = row(gap=14)
         for (algorithm, series), choice, score in zip(_PLACES.items(), self.choices, self.scores, strict=True):
             choice.show_choice(algorithm)
-            score.setFixedWidth(_SCORE_PX)
-            score.setToolTip("Linear ERLE")
-            places.addLayout(row(Swatch(series), choice, score, gap=6), 1)
-        footer = row(self.note, self.restart)
-        footer.setStretch(0, 1)
-        self.setLayout(layout := column(places, footer, gap=6))
-        layout.setContentsMargins(14, 10, 10, 8)
+            places.addLayout(column(choice, row(Swatch(series), score, gap=6), gap=5), 1)
+        places.addWidget(self.restart, alignment=Qt.AlignmentFlag.AlignTop)
+        self.setLayout(layout := column(places, self.note, gap=6))
+        layout.setContentsMargins(14, 10, 14, 8)
 
-    def show_comparison(self, comparison: Comparison | None, contenders: list[Contender]) -> None:
+    def show_scores(self, contenders: list[Contender]) -> None:
         for score, contender in zip(self.scores, contenders, strict=True):
             rows = contender.history.rows
-            score.setText(f"{number(rows[-1]['linear_erle_db'], '.1f')} dB" if len(rows) else "–")
-        if comparison is None:
-            self.note.setText("The comparison runs while this window processes the sound itself.")
-        elif comparison.missed_s > _NOTICEABLY_BEHIND_S:
-            self.note.setText(f"{comparison.missed_s:.0f} s behind. Choose fewer algorithms or a shorter filter.")
-        else:
-            self.note.setText("All get the same signal, with default parameters and no suppressor, off the audio path.")
+            score.setText(f"ERLE {number(rows[-1]['linear_erle_db'], '.1f')} dB" if len(rows) else "–")
+
+    def show_progress(self, comparison: Comparison | None) -> None:
+        note = "" if comparison else "The comparison runs only while this window processes the sound."
+        if comparison and comparison.missed_s > _NOTICEABLY_BEHIND_S:
+            note = f"{comparison.missed_s:.0f} s behind. Choose fewer algorithms or a shorter filter."
+        self.note.setText(note)
+        self.note.setVisible(bool(note))
 
 
 class CompareView(QWidget):
@@ -70,6 +68,7 @@ class CompareView(QWidget):
         self.setLayout(layout := shared(column(self.lineup, *rows)))
         layout.setStretch(0, 0)
         self.comparison: Comparison | None = None
+        self._drawn: tuple[Comparison | None, float] | None = None
         for signal in (self.lineup.restart.clicked, *(choice.chosen for choice in self.lineup.choices)):
             signal.connect(self.forget)
 
@@ -78,9 +77,15 @@ class CompareView(QWidget):
             self.forget()
         if not self.comparison and isinstance(run, OwnRun) and run.running:
             self.comparison = Comparison(run, [choice.choice() for choice in self.lineup.choices])
-        contenders = self.comparison.contenders if self.comparison else [Contender("") for _ in _PLACES]
+        self.lineup.show_progress(self.comparison)
         now_s = self.comparison.time_s if self.comparison else 0
-        self.lineup.show_comparison(self.comparison, contenders)
+        if (self.comparison, now_s) != self._drawn:
+            self._drawn = self.comparison, now_s
+            self._draw(run, now_s)
+
+    def _draw(self, run: Run | None, now_s: float) -> None:
+        contenders = self.comparison.contenders if self.comparison else [Contender("") for _ in _PLACES]
+        self.lineup.show_scores(contenders)
         self.path.show_paths(run.true_path() if run else None, [each.path for each in contenders])
         plots = {"linear_erle_db": self.erle, "sparseness": self.sparseness, "misalignment_db": self.misalignment}
         for name, plot in plots.items():

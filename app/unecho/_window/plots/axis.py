@@ -26,14 +26,15 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self.enableAutoSIPrefix(False)
         self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
 
-    def ticks(self, low: float, high: float, size_px: float) -> list[float]:
+    def ticks(self, low: float, high: float) -> list[float]:
+        size_px = self.size().height() if self.orientation == "left" else self.size().width()
         smallest = (high - low) * max(_MIN_SPACING_PX[self.orientation] / max(size_px, 1), 1 / _MOST_TICKS)
         decade = 10.0 ** math.floor(math.log10(smallest))
         step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= smallest)
         return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
     def tickValues(self, low: float, high: float, size_px: float) -> list[tuple[float, list[float]]]:
-        return [(1, self.ticks(low, high, size_px))]
+        return [(1, self.ticks(low, high))]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         return [number(value, "g") for value in values]

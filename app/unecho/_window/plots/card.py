@@ -8,7 +8,7 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QToolTip
 
 from unecho._window.plots.axis import Axis
-from unecho._window.plots.items import Grid, Layer
+from unecho._window.plots.items import Layer
 from unecho._window.theme import Theme, current_theme
 from unecho._window.widgets.layout import Card, column, row
 from unecho._window.widgets.text import Line, plain_tooltip
@@ -31,7 +31,6 @@ class PlotCard(Card):
         self.canvas = pg.PlotWidget(axisItems={axis.orientation: axis for axis in self.axes}, enableMenu=False)
         self.view = self.canvas.getViewBox()
         self._set_up_canvas(x_label, y_label)
-        self.add(Grid(*self.axes))
         self.header = row(Line(title, "title"), gap=12)
         self.header.setStretch(0, 1)
         self.header.setContentsMargins(8, 0, 4, 0)

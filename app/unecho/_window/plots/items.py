@@ -52,10 +52,10 @@ class Grid(Layer):
         painter.drawLines(self._lines)
 
     def _lay_out(self, to_pixels: QTransform) -> list[QLineF]:
-        bounds, pixels = self._bounds, to_pixels.mapRect(self._bounds)
+        bounds = self._bounds
         left, top, right, bottom = bounds.left(), bounds.top(), bounds.right(), bounds.bottom()
-        lines = [QLineF(x, top, x, bottom) for x in self._x_axis.ticks(left, right, pixels.width())]
-        lines += [QLineF(left, y, right, y) for y in self._y_axis.ticks(top, bottom, pixels.height())]
+        lines = [QLineF(x, top, x, bottom) for x in self._x_axis.ticks(left, right)]
+        lines += [QLineF(left, y, right, y) for y in self._y_axis.ticks(top, bottom)]
         return [to_pixels.map(line) for line in lines]
 
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QMouseEvent
 from unecho._config import Config
 from unecho._echo_path import EchoPath
 from unecho._window.plots.card import PlotCard, X, Y
-from unecho._window.plots.items import Curve
+from unecho._window.plots.items import Curve, Grid
 from unecho._window.plots.legend import LegendEntry, Series
 from unecho._window.widgets.segments import Segments
 from unecho._window.widgets.text import number
@@ -25,7 +25,8 @@ _PIXELS_PER_POINT = 2
 # The axes move in such steps, so that drift and adaptation do not shake them.
 _TIME_STEP_MS = 20
 _LEVEL_STEP_DB = 10
-_HEADROOM_DB = (0.5, 4)
+_LINEAR_STEP_DB = 2
+_HEADROOM_DB = (0.5, 3)
 _SMALLEST_PEAK = 1e-5
 
 
@@ -34,6 +35,7 @@ class PathPlot(PlotCard):
 
     def __init__(self, series: list[Series], *, legend: bool = False) -> None:
         super().__init__("Echo path", _EXPLANATION, TIME_AXIS, "")
+        self.add(Grid(*self.axes))
         self.curves = [self.add(Curve(each)) for each in (_TRUE_PATH, *series)]
         self._true_entry = LegendEntry(_TRUE_PATH)
         self.scale = Segments("Scale of the echo path", {"db": "dB", "linear": "Linear"})
@@ -75,7 +77,7 @@ class PathPlot(PlotCard):
         outlines = [envelope(path, self.range(X), points) for path in self._paths]
         peak = max(float(magnitudes.max(initial=0)) for _, magnitudes in outlines)
         in_db = self.scale.choice() == "db"
-        self._top_db = ceiling_db(peak, self._top_db)
+        self._top_db = ceiling_db(peak, self._top_db, _LEVEL_STEP_DB if in_db else _LINEAR_STEP_DB)
         floor = self._fit_levels(self._top_db, in_db)
         for curve, (times_ms, magnitudes) in zip(self.curves, outlines, strict=True):
             curve.show_points(times_ms, decibels(magnitudes).clip(floor) if in_db else magnitudes)
@@ -98,12 +100,12 @@ def decibels(magnitudes: NDArray[np.float32]) -> NDArray[np.float32]:
     return np.asarray(20 * np.log10(np.maximum(magnitudes, 1e-12)))
 
 
-def ceiling_db(peak: float, present_db: float) -> float:
+def ceiling_db(peak: float, present_db: float, step_db: float = _LEVEL_STEP_DB) -> float:
     """A round level above a peak: the present one while it will do, so that a wavering peak does not flip it."""
     if not _SMALLEST_PEAK < peak < math.inf:
         return present_db
-    lowest, highest = (math.ceil((20 * math.log10(peak) + room) / _LEVEL_STEP_DB) for room in _HEADROOM_DB)
-    return min(max(present_db, lowest * _LEVEL_STEP_DB), highest * _LEVEL_STEP_DB)
+    lowest, highest = (math.ceil((20 * math.log10(peak) + room) / step_db) for room in _HEADROOM_DB)
+    return step_db * min(max(round(present_db / step_db), lowest), highest)
 
 
 def envelope(

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 
 from unecho._window.history import History
 from unecho._window.plots.card import PlotCard, X, Y
-from unecho._window.plots.items import Curve
+from unecho._window.plots.items import Curve, Grid
 from unecho._window.plots.legend import LegendEntry, Series
 from unecho._window.widgets.text import number
 
@@ -65,6 +65,7 @@ class TimePlot(PlotCard):
     def __init__(self, quantity: Quantity, series: list[Series], *, legend: bool = False) -> None:
         super().__init__(quantity.title, quantity.explanation, "Time from now (s)", quantity.axis)
         self._quantity, self._series = quantity, series
+        self.add(Grid(*self.axes))
         self.shading = self.add(Curve(_DOUBLE_TALK))
         self.curves = [self.add(Curve(each, bold=True)) for each in series]
         for each in [*series, _DOUBLE_TALK] if legend else []:

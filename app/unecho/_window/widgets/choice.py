@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
+
+_FRAME_AND_ARROW_PX = 38
 
 
 class Choice(QComboBox):
@@ -39,6 +41,15 @@ class Choice(QComboBox):
             self._keys.append(key)
             self.addItem(title or str(key))
         self.setCurrentIndex(self._keys.index(key))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A title that does not fit ends in an ellipsis, not in half a letter."""
+        self.initStyleOption(option := QStyleOptionComboBox())
+        room_px = self.width() - _FRAME_AND_ARROW_PX
+        option.currentText = self.fontMetrics().elidedText(self.currentText(), Qt.TextElideMode.ElideRight, room_px)
+        with QStylePainter(self) as painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling past must not change the microphone in the middle of a call."""
