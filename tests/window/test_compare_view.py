@@ -1,13 +1,16 @@
 import threading
 
 from unecho._canceller import EchoCanceller
+from unecho._devices.options import RunOptions
 
 
-def test_four_algorithms_learn_the_same_signal_and_leave_the_live_one_alone(user):
+def test_four_algorithms_learn_the_same_signal_and_leave_the_live_one_alone(launch):
+    user = launch(RunOptions(loopback=True), rate=48000)
     user.choose(user.sidebar.room.choices["far_end"], "Noise")
     user.shortcut("Ctrl+2")
     view = user.dashboard.compare
     user.wait_until(lambda: all(curve.points[:, 1].max(initial=0) > 6 for curve in view.erle.curves))
+    user.wait_until(lambda: view.misalignment.curves[0].points[-1, 1] < -15)
     assert len({curve.points[-1, 1] for curve in view.erle.curves}) == 4
     assert all(len(curve.points) for plot in (view.path, view.sparseness, view.misalignment) for curve in plot.curves)
     assert all(score.text().endswith(" dB") for score in view.lineup.scores)

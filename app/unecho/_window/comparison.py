@@ -1,13 +1,21 @@
 """Several algorithms on a copy of the live signal, on a thread that the audio never waits for."""
 
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
 
 from unecho._canceller import EchoCanceller
 from unecho._echo_path import EchoPath
 from unecho._files.cancel import canceller_for
 from unecho._window.history import STEP_S, History
 from unecho._window.runs import OwnRun
+
+# A full-band rule's cost grows with the square of the rate. At 48 kHz, four of them are too much for a core.
+_MAX_SAMPLE_RATE = 16000
 
 
 @dataclass
@@ -24,11 +32,11 @@ class Comparison:
         self.run = run
         self.contenders = [Contender(algorithm) for algorithm in algorithms]
         self._config = run.session.config
+        self.sample_rate = min(self._config.sample_rate, _MAX_SAMPLE_RATE)
         self._tap = run.session.tap()
         self.time_s = run.session.time_s
         """How far it has come, on the run's clock."""
-        self._thread = threading.Thread(target=self._compare, name="unecho comparison", daemon=True)
-        self._thread.start()
+        threading.Thread(target=self._compare, name="unecho comparison", daemon=True).start()
 
     @property
     def missed_s(self) -> float:
@@ -40,15 +48,23 @@ class Comparison:
         self._tap.close()
 
     def _compare(self) -> None:
-        entrants = [(each, self._make_canceller(each.algorithm)) for each in self.contenders if each.algorithm]
         with self._tap:
-            while len((take := self._tap.read(round(STEP_S * self._config.sample_rate))).mic):
-                time_s = self.time_s + len(take.mic) / self._config.sample_rate
+            entrants = [(each, self._make_canceller(each.algorithm)) for each in self.contenders if each.algorithm]
+            for block in self._blocks():
+                time_s = self.time_s + len(block) / self.sample_rate
                 for contender, canceller in entrants:
-                    canceller.process(take.mic, take.ref)
+                    canceller.process(block[:, 0], block[:, 1:])
                     contender.path = canceller._echo_path()
                     contender.history.add(time_s, canceller.stats(), self.run.misalignment_db(contender.path))
                 self.time_s = time_s
 
+    def _blocks(self) -> Iterator[NDArray[np.float32]]:
+        """The microphone, then the reference's channels, as columns. Resampled together, they stay in step."""
+        rate = self._config.sample_rate
+        resampler = soxr.ResampleStream(rate, self.sample_rate, 1 + self._config.ref_channels)
+        while len((take := self._tap.read(round(STEP_S * rate))).mic):
+            yield resampler.resample_chunk(np.nan_to_num(np.column_stack([take.mic, take.ref])).clip(-1, 1))
+
     def _make_canceller(self, algorithm: str) -> EchoCanceller:
-        return canceller_for(replace(self._config, algorithm=algorithm, parameters={}, suppressor="off"))
+        config = replace(self._config, algorithm=algorithm, parameters={})
+        return canceller_for(replace(config, sample_rate=self.sample_rate, suppressor="off"))

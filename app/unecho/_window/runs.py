@@ -52,8 +52,8 @@ class Run:
         """Never waits."""
         raise NotImplementedError
 
-    def true_path(self) -> EchoPath | None:
-        return self.room.true_path() if self.room else None
+    def true_path(self, sample_rate: int | None = None) -> EchoPath | None:
+        return self.room.true_path(sample_rate) if self.room else None
 
     def misalignment_db(self, path: EchoPath) -> float:
         return self.room.misalignment_db(path) if self.room else math.nan

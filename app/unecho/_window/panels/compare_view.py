@@ -33,7 +33,7 @@ class Lineup(Card):
         self.choices = [Choice(f"{each.title} algorithm", ALGORITHM_TITLES | {"": "None"}) for each in _PLACES.values()]
         self.scores = [Line(style="caption") for _ in _PLACES]
         self.restart, self.note = Button("Start afresh"), Line(style="error")
-        self.setToolTip("All get the same signal, with default parameters and no suppressor. None of them is heard.")
+        self.setToolTip("All get the same signal, at 16 kHz at most, with default parameters and no suppressor.")
         places = row(gap=14)
         for (algorithm, series), choice, score in zip(_PLACES.items(), self.choices, self.scores, strict=True):
             choice.show_choice(algorithm)
@@ -81,12 +81,13 @@ class CompareView(QWidget):
         now_s = self.comparison.time_s if self.comparison else 0
         if (self.comparison, now_s) != self._drawn:
             self._drawn = self.comparison, now_s
-            self._draw(run, now_s)
+            self._draw(self.comparison, now_s)
 
-    def _draw(self, run: Run | None, now_s: float) -> None:
-        contenders = self.comparison.contenders if self.comparison else [Contender("") for _ in _PLACES]
+    def _draw(self, comparison: Comparison | None, now_s: float) -> None:
+        true_path = comparison.run.true_path(comparison.sample_rate) if comparison else None
+        contenders = comparison.contenders if comparison else [Contender("") for _ in _PLACES]
         self.lineup.show_scores(contenders)
-        self.path.show_paths(run.true_path() if run else None, [each.path for each in contenders])
+        self.path.show_paths(true_path, [each.path for each in contenders])
         plots = {"linear_erle_db": self.erle, "sparseness": self.sparseness, "misalignment_db": self.misalignment}
         for name, plot in plots.items():
             plot.show_histories(now_s, [(each.history, name) for each in contenders])

@@ -36,8 +36,8 @@ class ParameterField(QWidget):
         text = self.entry.text().strip()
         try:
             value = self._parameter.parse(text.replace("−", "-")) if text else None
-        except ValueError as error:
-            self.error.setText(str(error))
+        except ValueError:
+            self.error.setText(f"It has to be {self._parameter.allowed}.")
             self.error.show()
         else:
             self.error.hide()
