@@ -17,7 +17,6 @@ from tools.screenshot import wait
 from unecho._devices.options import RunOptions
 from unecho._settings import Settings
 from unecho._window.app import make_application, open_window
-from unecho._window.panels.dashboard import VIEWS
 
 _STARTS = 5
 _WARM_UP_S = 2
@@ -58,12 +57,11 @@ def measure_frames(arguments: argparse.Namespace) -> dict[str, str]:
     application = make_application()
     window = open_window(Settings(), RunOptions(loopback=not arguments.devices))
     window.resize(*arguments.size)
-    window.dashboard.view.buttons[arguments.view].click()
     wait(_WARM_UP_S)
     if (session := window.controller.session) is None:
         window.close()
         raise SystemExit(window.controller.failure or "another unecho has the devices.")
-    paints = PaintTimes((window.dashboard.compare or window.dashboard.live).erle.canvas.viewport())
+    paints = PaintTimes(window.dashboard.live.erle.canvas.viewport())
     first, cpu_s = session.snapshot(), time.thread_time()
     wait(arguments.seconds)
     last, cpu_s, times = session.snapshot(), time.thread_time() - cpu_s, paints.times
@@ -81,7 +79,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--size", type=int, nargs=2, default=(1280, 720), metavar=("WIDTH", "HEIGHT"))
-    parser.add_argument("--view", choices=VIEWS, default="live")
     parser.add_argument("--devices", action="store_true", help="run on the sound devices, not on the simulated room")
     arguments = parser.parse_args()
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):

@@ -64,7 +64,7 @@ class Dashboard(QWidget):
         return status.describe(snapshot) if snapshot else status.STOPPED
 
     def _choose_view(self, name: str) -> None:
-        if self.compare is None:
+        if name == "compare" and self.compare is None:
             self.compare = CompareView()
             self._stack.addWidget(self.compare)
-        self._stack.setCurrentWidget(self.compare if name == "compare" else self.live)
+        self._stack.setCurrentWidget(self.compare if self.compare and name == "compare" else self.live)
