@@ -18,6 +18,7 @@ from unecho._errors import UnechoError
 FORMAT_VERSION = 1
 THEMES = ("system", "light", "dark")
 SPEAKER_CHANNELS = 2
+FIXED_WHILE_RUNNING = ("rate", "far_end_input", "cleaned_output", "virtual_devices", "set_default")
 
 _CHOICES = ("algorithm", "suppressor", "theme")
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a number", dict: "a table"}

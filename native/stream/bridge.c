@@ -8,16 +8,17 @@
 
 static const float CAPACITY_S = 1;
 /* Long enough to see the worst of the two threads' jitter. */
-static const float WATCH_S = 0.5f;
-/* Each gap widens the margin, which then shrinks back over about a minute. */
+static const float WATCH_S = 1;
+/* A gap soon after another widens the margin, which then shrinks back over about a minute. */
+static const float SOON_S = 3;
 static const float MOST_EXTRA_MARGIN_S = 0.04f;
 static const float MARGIN_GROWTH_S = 0.005f;
-static const float MARGIN_DECAY = 0.01f;
+static const float MARGIN_DECAY = 0.02f;
 /* More slack than this comes from a stall, not from drift, and would take too long to resample away. */
 static const float EXCESS_S = 0.025f;
-/* Critically damped, with a time constant of 10 s: far too slow to be heard as a wavering pitch. */
-static const float PROPORTIONAL_PER_S = 0.2f;
-static const float INTEGRAL_PER_S2 = 0.01f;
+/* Critically damped, with a time constant of 20 s: far too slow to be heard as a wavering pitch. */
+static const float PROPORTIONAL_PER_S = 0.1f;
+static const float INTEGRAL_PER_S2 = 0.0025f;
 /* Twice what the worst sound cards are apart. */
 static const float MOST_DRIFT = 0.002f;
 
@@ -28,7 +29,7 @@ struct UeBridge {
     /* The rest is the reader's. */
     Resampler resampler;
     bool flowing;
-    bool settled; /* the slack has been watched once since the last gap */
+    float flowed_s; /* since the last gap, in whole watches */
     float least_margin_s;
     float margin_s;
     float drift;
@@ -70,8 +71,8 @@ static void drop(UeBridge *bridge, float excess_s) {
 
 static void steer(UeBridge *bridge) {
     float error_s = bridge->least_slack_s - bridge->margin_s;
-    bool in_excess = error_s > (bridge->settled ? EXCESS_S : 0);
-    bridge->settled = true;
+    bool in_excess = error_s > (bridge->flowed_s > 0 ? EXCESS_S : 0);
+    bridge->flowed_s += WATCH_S;
     if (in_excess) {
         drop(bridge, error_s);
         return;
@@ -99,10 +100,11 @@ static bool regulate(UeBridge *bridge, size_t frames) {
         watch(bridge, slack_s, frames);
     } else if (bridge->flowing) {
         bridge->flowing = false;
-        bridge->margin_s = minf(bridge->margin_s + MARGIN_GROWTH_S, bridge->least_margin_s + MOST_EXTRA_MARGIN_S);
+        if (bridge->flowed_s < SOON_S)
+            bridge->margin_s = minf(bridge->margin_s + MARGIN_GROWTH_S, bridge->least_margin_s + MOST_EXTRA_MARGIN_S);
     } else if (slack_s >= bridge->margin_s) {
         bridge->flowing = true;
-        bridge->settled = false;
+        bridge->flowed_s = 0;
         bridge->watched_s = 0;
     }
     return bridge->flowing;

@@ -1,6 +1,9 @@
 /* The callbacks: between a device's channels and block sizes and the engine's. */
 #include <stdlib.h>
 #include <time.h>
+#ifdef _WIN32
+#include <windows.h>
+#endif
 
 #include "stream/chunk.h"
 #include "stream/engine.h"
@@ -39,11 +42,20 @@ UePortHealth ue_port_health(UePort *port) {
                           .longest_gap_us = atomic_exchange(&port->longest_gap_us, 0)};
 }
 
-/* Some hosts report no lost blocks, so the gaps are timed too. Reading this clock does not enter the kernel. */
+/* Neither clock enters the kernel. */
+static uint64_t clock_us(void) {
+#ifdef _WIN32
+    return GetTickCount64() * 1000;
+#else
+    struct timespec now = {0};
+    (void)timespec_get(&now, TIME_UTC);
+    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+#endif
+}
+
+/* Some hosts report no lost blocks, so the gaps are timed too. */
 static void count_block(UePort *port, unsigned long frames, unsigned long flags) {
-    struct timespec now;
-    timespec_get(&now, TIME_UTC);
-    uint64_t now_us = (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+    uint64_t now_us = clock_us();
     if (port->last_call_us && now_us > port->last_call_us + atomic_load(&port->longest_gap_us))
         atomic_store(&port->longest_gap_us, now_us - port->last_call_us);
     port->last_call_us = now_us;

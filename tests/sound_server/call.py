@@ -1,5 +1,6 @@
 """What a call app would hear, measured with the sound server's own clients."""
 
+import itertools
 import os
 import subprocess
 import threading
@@ -9,13 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 import soundfile
+import soxr
 from numpy.typing import NDArray
 
 from tests.sound_server.configs import RATE
 from tests.sound_server.room import RAW_MONO, Room, wait_for
 
-_PROBE_S = 0.3
+_PROBE_S = 0.15
+_PROBE_RATE = 6000  # short and low, so that it is still recognised after slight resampling
+_LONGEST_TRANSIT_S = 0.25
 _PROBE_LEVEL = 0.1
+_CLEAR_PEAK = 15
+_AUDIBLE_DB = -50
+_seeds = itertools.count()  # a repeated probe would look like an echo
+
+
+def level_db(samples: NDArray[np.floating]) -> float:
+    return float(10 * np.log10(np.mean(np.square(samples, dtype=np.float64)) + 1e-20))
 
 
 class Heard(NamedTuple):
@@ -23,20 +34,19 @@ class Heard(NamedTuple):
     start_s: float
     """On the monotonic clock."""
 
-    def level_db(self) -> float:
-        return float(10 * np.log10(np.mean(np.square(self.samples, dtype=np.float64)) + 1e-20))
-
     def time_of(self, probe: NDArray[np.float64]) -> float:
+        """NaN if it is not there."""
         size = len(self.samples) + len(probe)
         correlation = np.fft.irfft(np.fft.rfft(self.samples, size) * np.fft.rfft(probe, size).conj())
-        return self.start_s + int(np.argmax(correlation)) / RATE
+        arrived = correlation.max() > _CLEAR_PEAK * correlation.std()
+        return self.start_s + int(np.argmax(correlation)) / RATE if arrived else np.nan
 
 
 class Listener:
     """Records a source with `parec`, and dates the samples by the block that came soonest."""
 
-    def __init__(self, room: Room, source: str, *options: str) -> None:
-        command = ("parec", "-d", source, "--latency-msec=10", *RAW_MONO, *options)
+    def __init__(self, room: Room, source: str) -> None:
+        command = ("parec", "-d", source, "--latency-msec=10", *RAW_MONO)
         self._process = room.spawn(*command, stdout=subprocess.PIPE)
         self._bytes = bytearray()
         self._start_s = float("inf")
@@ -70,21 +80,28 @@ def listen(room: Room, sources: tuple[str, ...], duration_s: float) -> list[Hear
     return [listener.finish() for listener in listeners]
 
 
+def loss_db(room: Room, duration_s: float, raw: str = "mic", cleaned: str = "unecho_mic") -> float:
+    """How much quieter the cleaned microphone is than the raw one; 0 if there is nothing to hear in that."""
+    before, after = (level_db(heard.samples) for heard in listen(room, (raw, cleaned), duration_s))
+    return before - after if before > _AUDIBLE_DB else 0
+
+
 def transit_ms(room: Room, sink: str, before: str, after: str) -> float:
     """How much later a burst of noise played to `sink` reaches the source `after` than the source `before`."""
-    probe = _PROBE_LEVEL * np.random.default_rng(2).standard_normal(round(_PROBE_S * RATE))
+    noise = np.random.default_rng(next(_seeds)).normal(0, _PROBE_LEVEL, round(_PROBE_S * _PROBE_RATE))
+    probe = soxr.resample(noise, _PROBE_RATE, RATE)
     soundfile.write(room.home / "probe.wav", probe, RATE)
     listeners = [Listener(room, source) for source in (before, after)]
     for listener in listeners:
         listener.wait_until_it_hears()
     play(room, sink, room.home / "probe.wav").wait()
-    time.sleep(_PROBE_S)
+    time.sleep(_LONGEST_TRANSIT_S)
     early, late = (listener.finish().time_of(probe) for listener in listeners)
     return 1000 * (late - early)
 
 
-def added_delays_ms(room: Room) -> tuple[float, float]:
-    """What a running unecho adds on the way to the loudspeaker, and on the way from the microphone."""
+def transits_ms(room: Room) -> tuple[float, float]:
+    """From the virtual speaker to the real one, and from the real microphone to the virtual one."""
     return (
         transit_ms(room, "unecho_speaker", "unecho_speaker.monitor", "speaker.monitor"),
         transit_ms(room, "air", "mic", "unecho_mic"),

@@ -10,6 +10,11 @@ import pytest
 from tests.sound_server.room import PROGRAMS, Room, private_environment
 
 
+def require(server):
+    if missing := [program for program in PROGRAMS[server] if not shutil.which(program)]:
+        pytest.skip(f"needs {', '.join(missing)}")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_machine():
     # Not pytest's tmp_path, which is too long for a socket.
@@ -30,8 +35,7 @@ def start_room(monkeypatch):
     with ExitStack() as rooms:
 
         def start(server, response=None):
-            if missing := [program for program in PROGRAMS[server] if not shutil.which(program)]:
-                pytest.skip(f"needs {', '.join(missing)}")
+            require(server)
             room = rooms.enter_context(Room(server, response))
             for name, value in room.environment.items():
                 monkeypatch.setenv(name, value)

@@ -6,11 +6,13 @@ Whatever else plays into `air` is the near end.
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -118,6 +120,15 @@ class Room:
     def kill_server(self) -> None:
         _kill(self._servers)
         (self.home / "pipewire-0").unlink(missing_ok=True)
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """No audio moves inside the block, and no client is told."""
+        self._servers[0].send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._servers[0].send_signal(signal.SIGCONT)
 
     def _start_pipewire(self) -> None:
         self._serve("pipewire", "-c", self._write("pipewire.conf", configs.pipewire(self._response_path)))

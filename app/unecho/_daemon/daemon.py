@@ -16,14 +16,14 @@ from unecho._devices.driver import Driver
 from unecho._devices.options import RunOptions
 from unecho._devices.session import Session
 from unecho._devices.simulation import Simulation
-from unecho._devices.snapshot import Snapshot
 from unecho._devices.sound_card import SoundCard
+from unecho._devices.stream import BLOCK_S
 from unecho._errors import UnechoError
-from unecho._settings import Settings
+from unecho._settings import FIXED_WHILE_RUNNING, Settings
 
 _WAKE_EVERY_S = 0.1
 _REPORT_EVERY_S = 1
-_FIXED_WHILE_RUNNING = ("rate", "far_end_input", "cleaned_output", "virtual_devices", "set_default")
+_FIRST_BLOCK_PATIENCE_S = 3
 
 _log = logging.getLogger(__name__)
 
@@ -46,9 +46,10 @@ class Daemon:
             self._handle_signals(cleanup)
             self._claim_instance(cleanup)
             self._start(cleanup)
-            last = self._watch()
-        if self._session.ended and last.state != "running" and not self._stop_asked:
-            raise UnechoError(last.message or "the audio has stopped.")
+            self._watch()
+            last = self._session.snapshot()
+            if self._session.ended:
+                raise UnechoError(last.message or "the audio has stopped.")
         if not self._options.json:
             print(describe(last.as_json()), file=sys.stderr if self._piping else sys.stdout)
         return 0
@@ -85,13 +86,15 @@ class Daemon:
             session.play_file(options.play)
         if self._piping:
             cleanup.callback(Pipe(session, self._ask_to_stop).drain)
-        cleanup.callback(session.stop)
+        cleanup.enter_context(session)
         if options.record:
             session.start_recording(options.record)
-        session.start()
+        # The duration counts from the first block, and devices take a moment to wake.
+        deadline = time.monotonic() + _FIRST_BLOCK_PATIENCE_S
+        while not (session.time_s or self._stop_asked) and time.monotonic() < deadline:
+            time.sleep(BLOCK_S)
 
-    def _watch(self) -> Snapshot:
-        """Until the end, of which it returns the snapshot."""
+    def _watch(self) -> None:
         started = time.monotonic()
         end = started + (self._options.duration_s or float("inf"))
         report_at = started + _REPORT_EVERY_S
@@ -103,14 +106,12 @@ class Daemon:
                 report_at += _REPORT_EVERY_S * (1 + late_s // _REPORT_EVERY_S)
                 if self._options.json:
                     print(json.dumps(self._session.snapshot().as_json()), flush=True)
-        self._stop_asked |= not self._session.ended
-        return self._session.snapshot()
 
     def _reload(self) -> None:
         self._reload_asked = False
         try:
             wanted = self._read_settings()
-            fixed = {name: getattr(self._settings, name) for name in _FIXED_WHILE_RUNNING}
+            fixed = {name: getattr(self._settings, name) for name in FIXED_WHILE_RUNNING}
             settings = replace(wanted, **fixed)
             if settings.config() != self._session.config:
                 self._session.reconfigure(settings.config())

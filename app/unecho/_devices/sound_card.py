@@ -35,6 +35,7 @@ class SoundCard:
         self._streams: list[Stream] = []
         self._lost_earlier = 0
         self._retry_at = 0.0
+        self._announced = ""
 
     def choose(self, input: str, output: str) -> None:
         """Moves to other devices. The virtual ones stay, and so do the apps on them."""
@@ -66,6 +67,7 @@ class SoundCard:
             if self._routes_may_differ():
                 self._follow_routes()
             self._report_running()
+            self._announce(f'cancelling the echo of "{self.status.output}" in "{self.status.input}"', logging.INFO)
         except UnechoError as error:
             self._wait_after(str(error))
 
@@ -124,8 +126,6 @@ class SoundCard:
     def _report_running(self) -> None:
         room = next(stream for stream in self._streams if stream.route.microphone)
         microphone, loudspeaker = (device.description for device in room.route[:2] if device)
-        if (self.status.state, self.status.input, self.status.output) != ("running", microphone, loudspeaker):
-            _log.info('cancelling the echo of "%s" in "%s"', loudspeaker, microphone)
         self.status = DriverStatus(
             "running",
             input=microphone,
@@ -139,6 +139,10 @@ class SoundCard:
         self._close_streams(*self._streams)
         self._routed_settings = None
         self._retry_at = time.monotonic() + _RETRY_S
-        if fault != self.status.message:
-            _log.warning("%s Waiting.", fault)
+        self._announce(f"{fault} Trying again until it works.", logging.WARNING)
         self.status = replace(self.status, state="recovering", message=fault, cpu_load=0)
+
+    def _announce(self, news: str, level: int) -> None:
+        if news != self._announced:
+            _log.log(level, "%s", news)
+        self._announced = news

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 from unecho._devices.device import Device, Kind
 from unecho._errors import UnechoError
-from unecho._native import lib
 
 _CONNECT_PATIENCE_S = 2
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
@@ -62,7 +61,7 @@ class SoundServer:
                 info.description or info.name,
                 kind,
                 is_default=info.name == default,
-                channels=lib.UE_MAX_CHANNELS,  # the server mixes to what the device has
+                channels=info.channel_count,
                 index=info.index,
                 on_server=True,
                 is_monitor=bool(getattr(info, "monitor_of_sink_name", None)),

@@ -1,0 +1,119 @@
+"""One daemon on each server lives through all that happens on desktops."""
+
+import resource
+import signal
+import time
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.sound_server.call import level_db, loss_db, play, transits_ms
+from tests.sound_server.fixtures import require
+from tests.sound_server.program import FAR_SPEECH, Daemon
+from tests.sound_server.room import PROGRAMS, Room, wait_for
+
+HEADSET = "Zoë’s “USB” $HOME; マイク"
+RECOVERY_S = 5
+GROWTH_MS = {"pipewire": 15, "pulseaudio": 40}  # PulseAudio's devices start in any phase
+
+
+class Desk:
+    """A daemon that records, on a microphone that can be unplugged."""
+
+    def __init__(self, room):
+        self.room = room
+        self.plug_in()
+        self.start_daemon()
+        self.devices = self._devices()
+        self.delay_ms = wait_for("a probe", lambda: np.nan_to_num(sum(transits_ms(room))))
+        self.await_cancelling()
+
+    def start_daemon(self):
+        self.daemon = Daemon(self.room, "--input", HEADSET, "--record", self.room.home / "take", "--set-default")
+
+    def plug_in(self):
+        properties = f"source_properties=\"device.description='{HEADSET}'\""
+        self.headset = self.room.pactl("load-module", "module-remap-source", "master=mic source_name=usb", properties)
+
+    def await_cancelling(self):
+        deadline = time.monotonic() + RECOVERY_S
+        wait_for("the virtual devices", lambda: "unecho_mic" in self.room.names("sources"), RECOVERY_S)
+        far_end = play(self.room, "unecho_speaker", FAR_SPEECH)
+        try:
+            wait_for("cancelling", lambda: loss_db(self.room, 0.8) >= 25, deadline - time.monotonic())
+        finally:
+            far_end.kill()
+
+    def assert_recovers(self):
+        self.await_cancelling()
+        assert self._devices() == self.devices
+        # Only a living daemon passes the probes on. A busy machine can spoil one measurement.
+        allowed_ms = self.delay_ms + GROWTH_MS[self.room.server]
+        assert any(sum(transits_ms(self.room)) < allowed_ms for _ in range(3)), self.daemon.log()
+
+    def _devices(self):
+        return [sorted(self.room.names(listing)) for listing in ("sinks", "sources")]
+
+
+@pytest.fixture(scope="module", params=list(PROGRAMS))
+def desk(request):
+    require(request.param)
+    with Room(request.param) as room:
+        yield Desk(room)
+
+
+@pytest.mark.parametrize("stall_s", [0.2, 1.5])
+def test_a_stall(desk, stall_s):
+    lost_before = desk.daemon.status()["lost_blocks"]
+    desk.daemon.process.send_signal(signal.SIGSTOP)
+    time.sleep(stall_s)
+    desk.daemon.process.send_signal(signal.SIGCONT)
+    desk.assert_recovers()
+    assert desk.daemon.status()["lost_blocks"] > lost_before
+
+
+def test_a_stream_that_dies_without_a_word(desk):
+    with desk.room.frozen():
+        wait_for("the watchdog", lambda: "fell silent" in desk.daemon.log())
+    desk.assert_recovers()
+
+
+def test_a_device_that_goes_and_comes_back(desk):
+    desk.room.pactl("unload-module", desk.headset)
+    wait_for("the message", lambda: HEADSET in desk.daemon.status()["message"])
+    assert desk.daemon.status()["state"] == "recovering"
+    assert "unecho_mic" in desk.room.names("sources")
+    desk.plug_in()
+    desk.assert_recovers()
+    assert desk.daemon.status()["input"] == HEADSET
+
+
+def test_a_restart_of_the_sound_server(desk):
+    desk.room.kill_server()
+    wait_for("the message", lambda: "sound server" in desk.daemon.status()["message"])
+    desk.room.start_server()
+    desk.plug_in()
+    desk.assert_recovers()
+    assert desk.room.pactl("get-default-sink") == "unecho_speaker"
+
+
+def test_a_full_disk(desk):
+    take = desk.room.home / "take"
+    room_left = (take / "ref.wav").stat().st_size + 100_000
+    resource.prlimit(desk.daemon.process.pid, resource.RLIMIT_FSIZE, (room_left, room_left))
+    wait_for("the message", lambda: "recording" in desk.daemon.status()["message"])
+    desk.assert_recovers()
+    assert not desk.daemon.status()["recording"]
+    assert all(level_db(soundfile.read(take / name)[0]) > -70 for name in ("mic.wav", "ref.wav", "out.wav"))
+
+
+def test_kill_9(desk):
+    desk.daemon.process.kill()
+    desk.daemon.process.wait()
+    assert soundfile.info(desk.room.home / "take/mic.wav").duration > 1
+    desk.start_daemon()
+    desk.assert_recovers()
+    assert desk.daemon.stop() == 0
+    assert not [name for name in desk.room.names("sources") if "unecho" in name]
+    wait_for("the old default", lambda: desk.room.pactl("get-default-sink") == "speaker")
