@@ -31,6 +31,11 @@ def atomic_path(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def write_whole(path: Path, content: bytes) -> None:
+    with atomic_path(path) as draft, _explained(path):
+        draft.write_bytes(content)
+
+
 def cannot_write(path: Path, cause: str) -> UnechoError:
     return UnechoError(f'cannot write "{path}": {cause}. Choose a file in a folder that is writable and has room.')
 

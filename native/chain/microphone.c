@@ -77,8 +77,10 @@ static const BandGroup *cancel_linear_echo(Microphone *mic) {
         paper_stage_filter_bands(mic->paper, mic->spectrum, (const BandGroup *const *)mic->reference->spectra,
                                  mic->paper_error);
     const AutoSums *sums = &mic->filter.sums;
-    paper_stage_guard(mic->paper, &(HopPowers){mic->reference->power, sums->mic_power, sums->error_power,
-                                               minf(sums->residual_power, sums->error_power)});
+    paper_stage_guard(mic->paper,
+                      &(HopPowers){mic->reference->power, sums->mic_power, sums->error_power,
+                                   minf(sums->residual_power, sums->error_power)},
+                      mic->paper_error);
     return mic->paper_error;
 }
 

@@ -4,8 +4,6 @@
 #include "filters/shift.h"
 #include "filters/subband.h"
 
-/* The analysis filter's delay, by which HopPowers trail the samples. */
-enum { ANALYSIS_LAG_HOPS = 2 };
 /* After a realignment, echo that the forgotten reference caused is not the rule's mistake. It has faded by then. */
 static const float REFILL_S = 0.1f;
 
@@ -22,14 +20,14 @@ struct PaperStage {
 static bool create_subband(PaperStage *stage, Arena *arena, const UeConfig *config) {
     float hop = (float)stage->hop_frames;
     BankLayout bank = {stage->hop_frames, hop / (float)config->sample_rate, ONSET_UNKNOWN, 1 / squared(hop)};
-    stage->guard = guard_create(1, 0);
+    stage->guard = guard_create(1);
     stage->subband = subband_create(arena, config->rule, stage->shape, bank, &stage->guard);
     return stage->subband;
 }
 
 static bool create_fullband(PaperStage *stage, Arena *arena, const UeConfig *config) {
     stage->shape.taps *= stage->hop_frames;
-    stage->guard = guard_create(stage->hop_frames, ANALYSIS_LAG_HOPS);
+    stage->guard = guard_create(stage->hop_frames);
     stage->fullband = fullband_create(arena, config->rule, stage->shape, &stage->guard);
     if (stage->fullband) stage->path = arena_floats(arena, stage->fullband->taps.padded);
     return stage->path;
@@ -56,8 +54,9 @@ void paper_stage_filter_bands(PaperStage *stage, const BandGroup *mic, const Ban
     subband_process(stage->subband, mic, ref, error);
 }
 
-void paper_stage_guard(PaperStage *stage, const HopPowers *powers) {
-    guard_end_hop(&stage->guard, powers->ref_power, powers->error_power, powers->residual_power);
+void paper_stage_guard(PaperStage *stage, const HopPowers *powers, const BandGroup *error) {
+    float rule_power = spectrum_power(error, stage->hop_frames / GROUP_BANDS);
+    guard_end_hop(&stage->guard, powers->ref_power, rule_power, powers->error_power, powers->residual_power);
 }
 
 static void realign_fullband(PaperStage *stage, int hops) {

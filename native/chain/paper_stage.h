@@ -27,8 +27,8 @@ bool paper_stage_is_subband(const PaperStage *stage);
 void paper_stage_filter_samples(PaperStage *stage, const float *mic, const float *const *ref, float *error, int frames);
 /* Subband rules: one hop. ref[channel], mic and error are spectra. */
 void paper_stage_filter_bands(PaperStage *stage, const BandGroup *mic, const BandGroup *const *ref, BandGroup *error);
-/* Called at the end of every hop, for both kinds. */
-void paper_stage_guard(PaperStage *stage, const HopPowers *powers);
+/* Called at the end of every hop, for both kinds, with the spectrum of the rule's error. */
+void paper_stage_guard(PaperStage *stage, const HopPowers *powers, const BandGroup *error);
 
 /* The reference now comes `hops` later (earlier if negative) for the same echo: the taps move to the front by as
  * much. With 0 hops the echo itself has jumped, and the taps stay. Either way the reference's history is stale. */

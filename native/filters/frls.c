@@ -6,6 +6,8 @@
 static const double PREDICTOR_FEEDBACK = 1.5, ENERGY_FEEDBACK = 2.5;
 /* φ is at least 1, and the two backward errors are equal, until rounding errors have taken over. */
 static const double LOWEST_PHI = 0.999, LARGEST_DISCREPANCY = 0.01;
+/* After silence or a pure tone, the prediction errors are this far below the reference, and the gain would explode. */
+static const double LOWEST_ENERGY_SHARE = 1e-5;
 
 typedef struct {
     const RuleKernels *kernels;
@@ -70,7 +72,7 @@ static bool predict_backward(Frls *frls) {
     frls->kernels->add_doubles(frls->backward, frls->gain, step, length);
     frls->backward_energy = frls->forgetting * (frls->backward_energy + for_energy * for_energy / frls->phi);
     double tolerated = LARGEST_DISCREPANCY * frls->backward_energy * (1 - frls->forgetting + 1.0 / length);
-    return frls->phi > LOWEST_PHI && frls->forward_energy > SILENT_POWER && discrepancy * discrepancy < tolerated;
+    return frls->phi > LOWEST_PHI && discrepancy * discrepancy < tolerated;
 }
 
 static float frls_step(Fullband *filter, const float *ref, float mic) {
@@ -79,8 +81,9 @@ static float frls_step(Fullband *filter, const float *ref, float mic) {
     float error = mic - sums.estimate;
     memmove(frls->ref + 1, frls->ref, frls->length * sizeof(double));
     frls->ref[0] = ref[0];
+    bool is_excited = frls->forward_energy > LOWEST_ENERGY_SHARE * sums.energy + SILENT_POWER;
     predict_forward(frls);
-    if (!predict_backward(frls)) start_prediction(frls, fullband_regularised(filter, sums.energy));
+    if (!predict_backward(frls) || !is_excited) start_prediction(frls, fullband_regularised(filter, sums.energy));
 
     float *gain = filter->taps.weighted_ref;
     for (int i = 0; i < frls->length; i++) gain[i] = (float)frls->gain[i];

@@ -59,6 +59,7 @@ static inline float fullband_mu(Fullband *filter, float error) {
 
 /* The denominator of a normalised update. */
 static inline float fullband_regularised(const Fullband *filter, float energy) {
-    float quiet_energy = filter->guard ? guard_quiet_power(filter->guard) * (float)filter->taps.length : 0;
-    return energy + filter->delta + quiet_energy + SILENT_POWER;
+    float delta =
+        filter->guard ? guard_regularisation(filter->guard, filter->delta, filter->taps.length) : filter->delta;
+    return energy + delta + SILENT_POWER;
 }

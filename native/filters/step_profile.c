@@ -4,6 +4,8 @@
 static const float DECAY_NEPERS = 6.9f;
 /* The decay is measured between the first two thirds of what follows the onset; the last is mostly noise. */
 enum { DECAY_WINDOWS = 3 };
+/* The path starts at the first tap within 20 dB of the strongest. */
+static const float ONSET_SHARE = 0.01f;
 
 float decay_ratio(float reverberation_s, float tap_interval_s) {
     return expf(-DECAY_NEPERS * tap_interval_s / reverberation_s);
@@ -16,21 +18,20 @@ static BandValues energy_between(const BandGroup *path, int first_tap, int end_t
     return energy;
 }
 
-static int strongest_tap(const BandGroup *path, ProfileShape shape) {
-    int strongest = 0;
-    float most = 0;
-    for (int tap = 0; tap < shape.taps; tap++) {
-        BandValues energy = energy_between(path, tap, tap + 1, shape.channels);
-        float total = 0;
-        for (int band = 0; band < GROUP_BANDS; band++) total += energy.band[band];
-        if (total > most) strongest = tap;
-        most = maxf(most, total);
-    }
-    return strongest;
+static float tap_energy(const BandGroup *path, int tap, int channels) {
+    return spectrum_power(&path[tap * channels], channels);
+}
+
+static int find_onset(const BandGroup *path, ProfileShape shape) {
+    float strongest = 0;
+    for (int tap = 0; tap < shape.taps; tap++) strongest = maxf(strongest, tap_energy(path, tap, shape.channels));
+    int onset = 0;
+    while (onset < shape.taps - 1 && tap_energy(path, onset, shape.channels) < ONSET_SHARE * strongest) onset++;
+    return onset;
 }
 
 Decay decay_of_path(const BandGroup *path, ProfileShape shape) {
-    Decay decay = {.onset = strongest_tap(path, shape)};
+    Decay decay = {.onset = find_onset(path, shape)};
     int window = (shape.taps - decay.onset) / DECAY_WINDOWS, middle = decay.onset + window;
     BandValues early = energy_between(path, decay.onset, middle, shape.channels);
     BandValues late = energy_between(path, middle, middle + window, shape.channels);
@@ -41,7 +42,7 @@ Decay decay_of_path(const BandGroup *path, ProfileShape shape) {
     return decay;
 }
 
-/* Eq. 3 from the onset on, and its mirror image in the taps before, into which the bank smears the direct sound. */
+/* Eq. 3 from the onset on, and a steeper rise before it, where the bank has smeared the direct sound. */
 static void fill_exponential(BandValues *steps, const Decay *decay, int taps) {
     for (int band = 0; band < GROUP_BANDS; band++) steps[decay->onset].band[band] = 1;
     for (int tap = decay->onset + 1; tap < taps; tap++)
@@ -49,7 +50,7 @@ static void fill_exponential(BandValues *steps, const Decay *decay, int taps) {
             steps[tap].band[band] = steps[tap - 1].band[band] * decay->ratio.band[band];
     for (int tap = decay->onset - 1; tap >= 0; tap--)
         for (int band = 0; band < GROUP_BANDS; band++)
-            steps[tap].band[band] = steps[tap + 1].band[band] * decay->ratio.band[band];
+            steps[tap].band[band] = steps[tap + 1].band[band] * squared(squared(decay->ratio.band[band]));
 }
 
 static BandValues mean_between(const BandValues *steps, int first, int end) {

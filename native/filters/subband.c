@@ -11,6 +11,14 @@ enum {
 
 /* An estimated decay may be wrong, and a tap without a step could never show it. */
 static const float ESTIMATED_FLAT_SHARE = 0.2f;
+/* A band whose error is 15 dB above its share of the echo is hearing the near end, and its step shrinks. */
+static const float BAND_ECHO_MARGIN = 30;
+
+typedef struct {
+    float mu;
+    float delta;
+    float energy_per_error; /* a band's energy counts as at least this times its error's power */
+} Step;
 
 typedef struct {
     TapLine ref;
@@ -84,30 +92,42 @@ Subband *subband_create(Arena *arena, const UeRuleConfig *config, FilterShape sh
     return create_groups(filter, arena, config) ? filter : NULL;
 }
 
-/* Returns the error's power. */
-static float filter_group(Subband *filter, int index, const BandGroup *mic, const BandGroup *const *ref,
-                          BandGroup *error) {
+static void filter_group(Subband *filter, int index, const BandGroup *mic, const BandGroup *const *ref,
+                         BandGroup *error) {
     Group *group = &filter->groups[index];
     BandGroup *newest = (BandGroup *)tap_line_advance(&group->ref, filter->shape.channels * GROUP_FLOATS);
     for (int channel = 0; channel < filter->shape.channels; channel++) newest[channel] = ref[channel][index];
     filter->kernels->filter_bands(group->taps, newest, group->steps, filter->length, &group->sums);
-    float power = 0;
     for (int band = 0; band < GROUP_BANDS; band++) {
         error->re[band] = mic->re[band] - group->sums.estimate.re[band];
         error->im[band] = mic->im[band] - group->sums.estimate.im[band];
-        power += band_power(error, band);
     }
-    return power;
+}
+
+static float reference_energy(const Subband *filter) {
+    float total = 0;
+    for (int index = 0; index < filter->group_count; index++)
+        for (int band = 0; band < GROUP_BANDS; band++) total += filter->groups[index].sums.energy.band[band];
+    return total;
+}
+
+static Step next_step(Subband *filter, const BandGroup *error) {
+    Guard *guard = filter->guard;
+    if (!guard) return (Step){filter->mu, filter->delta * filter->bank.energy_scale, 0};
+    float trust = guard_trust(guard, spectrum_power(error, filter->group_count));
+    float delta = guard_regularisation(guard, filter->delta, filter->length * filter->bank.bands);
+    float energy_per_error = trust * reference_energy(filter) / (BAND_ECHO_MARGIN * guard->echo_power + SILENT_POWER);
+    return (Step){trust * filter->mu, delta * filter->bank.energy_scale, energy_per_error};
 }
 
 /* With a profile that is not the user's own, a loud onset under the largest steps must not overshoot. That is the aim
  * of eq. 8; dividing by the weighted energy meets it and keeps the profile. */
-static void adapt_group(Subband *filter, Group *group, const BandGroup *error, float mu, float delta) {
+static void adapt_group(Subband *filter, Group *group, const BandGroup *error, Step hop_step) {
     BandGroup scaled;
     for (int band = 0; band < GROUP_BANDS; band++) {
-        float energy = group->sums.energy.band[band];
-        if (filter->follows_onset) energy = maxf(energy, group->sums.weighted_energy.band[band]);
-        float step = mu / (energy + delta);
+        float energy = maxf(group->sums.energy.band[band], hop_step.energy_per_error * band_power(error, band));
+        if (filter->follows_onset) energy = maxf(energy, hop_step.mu * group->sums.weighted_energy.band[band]);
+        float step = hop_step.mu / (energy + hop_step.delta + SILENT_POWER);
         scaled.re[band] = step * error->re[band];
         scaled.im[band] = step * error->im[band];
     }
@@ -122,15 +142,11 @@ static void renew_profile(Subband *filter, Group *group) {
 }
 
 void subband_process(Subband *filter, const BandGroup *mic, const BandGroup *const *ref, BandGroup *error) {
-    float power = 0, mu = filter->mu, delta = filter->delta * filter->bank.energy_scale + SILENT_POWER;
     for (int index = 0; index < filter->group_count; index++)
-        power += filter_group(filter, index, &mic[index], ref, &error[index]);
-    if (filter->guard) {
-        mu *= guard_trust(filter->guard, power);
-        delta += guard_quiet_power(filter->guard) * (float)filter->length / (float)filter->bank.bands;
-    }
+        filter_group(filter, index, &mic[index], ref, &error[index]);
+    Step step = next_step(filter, error);
     for (int index = 0; index < filter->group_count; index++)
-        adapt_group(filter, &filter->groups[index], &error[index], mu, delta);
+        adapt_group(filter, &filter->groups[index], &error[index], step);
     if (filter->follows_onset && ++filter->hop % PROFILE_HOPS == 0)
         renew_profile(filter, &filter->groups[filter->hop / PROFILE_HOPS % filter->group_count]);
 }

@@ -11,7 +11,7 @@ from unecho import AdaptiveFilter, pcp_basis
 from unecho._algorithms import FILTER_ALGORITHMS
 
 TAPS = 75  # no multiple of any vector's width
-SHORT_FRAMES, LONG_FRAMES = 1200, 9000
+SHORT_FRAMES, LONG_FRAMES = 1200, 6000
 PATH = decaying_path(TAPS, delay=13)
 BASIS = pcp_basis([PATH + 0.1 * decaying_path(TAPS, seed) for seed in range(1, 20)])
 

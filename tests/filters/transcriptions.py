@@ -209,5 +209,5 @@ class SubbandEs(SubbandNlms):
         edges = np.arange(self.stairs + 1) * falling.shape[1] // max(self.stairs, 1)
         for stair in np.split(falling, edges, axis=1)[1:-1]:
             stair[:] = stair.mean(axis=1, keepdims=True)
-        alpha = np.hstack([gamma ** np.arange(onset, 0, -1), falling])
+        alpha = np.hstack([gamma ** (4 * np.arange(onset, 0, -1)), falling])
         return self.mu * alpha / alpha.mean(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Run the papers' experiments, and write plots and a table of what each paper says and what we measure."""
+"""Runs the papers' experiments, and writes plots and a table of what each paper says and what we measure."""
 
 import argparse
 from functools import partial

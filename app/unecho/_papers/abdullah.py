@@ -16,7 +16,7 @@ FAST_MU, SLOW_MU = 1 / (TAPS + 2), 0.1 / (TAPS + 2)  # the first is the fastest 
 STEP_FRAMES = 400
 RULES = {
     "Gradient rule": ("affine-gradient", {"mu_lambda": 0.005 * 10 ** (SNR_DB / 10)}),  # scaled by the noise's power
-    "Error-power rule": ("affine-power", {"window": 1000}),
+    "Error-power rule": ("affine-power", {"kappa": 1.07, "window": 500}),
 }
 
 
@@ -26,27 +26,39 @@ def combination() -> Finding:
     for label in RULES:
         deviations[label], mixings[label] = np.mean([_combined(label, trial) for trial in trials], axis=0)
     curves = Curves({label: decibels(values) for label, values in deviations.items()}, STEP_FRAMES / RATE)
-    levels = curves.levels_db
-    worst_db = (levels["Optimal λ"] - np.minimum(levels["Fast LMS"], levels["Slow LMS"])).max()
-    gain_db = (np.minimum(levels["Fast LMS"], levels["Slow LMS"]) - levels["Optimal λ"]).max()
-    excess = {label: float((levels[label] - levels["Optimal λ"]).mean()) for label in RULES}
-    final = {label: float(values[-len(values) // 5 :].mean()) for label, values in mixings.items()}
     return Finding(
         "Abdullah and Tamboli: the affine combination",
         [curves.panel("Both filters and their mixes"), Panel("The mix", "Time (s)", "λ", curves.time_s, mixings)],
-        [
-            Claim("The optimal mix", "never worse than either filter", f"{-worst_db:.1f} to {gain_db:.1f} dB better", verdict(worst_db <= 0)),
-            Claim("Both rules against the optimal λ", "close", listed(excess, "{:.1f} dB worse on average"), verdict(max(excess.values()) < 1, max(excess.values()) < 3)),
-            Claim("λ in the steady state", "negative: the mix is affine", listed(final, "{:.2f}"), verdict(max(final.values()) < 0, final["Optimal λ"] < 0)),
-        ],
+        [_never_worse(curves), _close_to_optimal(curves), _ends_negative(mixings)],
     )
+
+
+def _never_worse(curves: Curves) -> Claim:
+    levels = curves.levels_db
+    gain_db = np.minimum(levels["Fast LMS"], levels["Slow LMS"]) - levels["Optimal λ"]
+    measured = f"{gain_db.min():.1f} to {gain_db.max():.1f} dB better"
+    return Claim("The optimal mix", "never worse than either filter", measured, verdict(gain_db.min() >= 0))
+
+
+def _close_to_optimal(curves: Curves) -> Claim:
+    excess_db = {label: float((curves.levels_db[label] - curves.levels_db["Optimal λ"]).mean()) for label in RULES}
+    judged = verdict(max(excess_db.values()) < 1, max(excess_db.values()) < 3)
+    return Claim("Both rules: mean distance from the optimal mix", "close", listed(excess_db, "{:.1f} dB"), judged)
+
+
+def _ends_negative(mixings: dict[str, Array]) -> Claim:
+    final = {label: float(values[-len(values) // 5 :].mean()) for label, values in mixings.items()}
+    judged = verdict(max(final.values()) < 0, final["Optimal λ"] < 0)
+    return Claim("λ in the steady state", "not held between 0 and 1", listed(final, "{:.2f}"), judged)
 
 
 def _combined(label: str, trial: Trial) -> Array:
     """The misalignment and λ after each step."""
     algorithm, parameters = RULES[label]
     both = AdaptiveFilter(algorithm, TAPS, mu=FAST_MU, mu2=SLOW_MU, normalized=False, **parameters)
-    return np.array([(misalignment(both.coefficients(), path), both.mixing) for path in trial.steps(both, STEP_FRAMES)]).T
+    return np.array(
+        [(misalignment(both.coefficients(), path), both.mixing) for path in trial.steps(both, STEP_FRAMES)]
+    ).T
 
 
 def _optimal(trials: Sequence[Trial]) -> tuple[dict[str, Array], dict[str, Array]]:

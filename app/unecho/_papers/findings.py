@@ -52,4 +52,6 @@ def lead_claim(subject: str, says_db: float, lead_db: float) -> Claim:
 
 def listed(values: Mapping[str, float], form: str) -> str:
     """As in "NLMS 0.79 s, PNLMS 0.41 s". Infinity stands for a level that was never reached."""
-    return ", ".join(f"{name} {form.format(value) if np.isfinite(value) else 'never'}" for name, value in values.items())
+    return ", ".join(
+        f"{name} {form.format(value) if np.isfinite(value) else 'never'}" for name, value in values.items()
+    )

@@ -40,7 +40,10 @@ def _run(path: Array) -> Curves:
 
 def _much_faster(kind: str, curves: Curves, faster: str, slower: str) -> Claim:
     times = curves.times_to(LEVEL_DB)
-    ratio, measured = times[slower] / times[faster], listed({name: times[name] for name in (faster, slower)}, "{:.2f} s")
+    ratio, measured = (
+        times[slower] / times[faster],
+        listed({name: times[name] for name in (faster, slower)}, "{:.2f} s"),
+    )
     subject = f"{kind} path: {faster} against {slower}, to {LEVEL_DB} dB"
     return Claim(subject, "much faster", measured, verdict(ratio > 1.5, ratio > 1.05))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from unecho._papers.findings import Array, Claim, Finding, Panel, listed, verdict
 from unecho._papers.image_method import ImageRoom
-from unecho._papers.trials import RATE, Contender, contender, contenders, learning_curves, unit, white_trials
+from unecho._papers.trials import RATE, Contender, Curves, contender, contenders, learning_curves, unit, white_trials
 from unecho._pcp.components import pcp_basis
 from unecho._sparseness import sparseness_s21
 
@@ -37,16 +37,14 @@ def moving_absorber() -> Finding:
     basis = pcp_basis(known)
     curves = learning_curves(_field(basis), white_trials([*map(unit, new[:2])], PHASE_S, SNR_DB, runs=1), 50)
     panel, claim = _sparseness(new, basis, "always sparser")
+    start, change = curves.phases(2)
     claims = [
-        _speed(f"Simulated room, {when}, to −20 dB", says, phase.times_to(), "{:.3f} s")
-        for when, says, phase in zip(
-            ("from zero", "after the sphere moves"),
-            ("PCP much faster than NLMS and FRLS", "PCP faster than NLMS and FRLS"),
-            curves.phases(2),
-            strict=True,
-        )
+        claim,
+        *_speed_claims("From zero", "much faster", start),
+        *_speed_claims("After the sphere moves", "faster", change),
     ]
-    return Finding("Grant: PCP in the simulated room", [curves.panel(f"The sphere moves at {PHASE_S} s"), panel], [claim, *claims])
+    panels = [curves.panel(f"The sphere moves at {PHASE_S} s"), panel]
+    return Finding("Grant: PCP in the simulated room", panels, claims)
 
 
 def measured_paths(paths: Array) -> Finding:
@@ -56,11 +54,13 @@ def measured_paths(paths: Array) -> Finding:
     tried = new[:: -(-len(new) // MEASURED_RUNS)]
     trials = [white_trials([unit(path)], MEASURED_FRAMES / RATE, SNR_DB, runs=1)[0] for path in tried]
     curves = learning_curves(_field(basis), trials, 50)
-    frames = {label: time_s * RATE for label, time_s in curves.times_to().items()}
-    convergence = Panel(f"Mean of {len(tried)} new paths", "Samples", "Misalignment (dB)", curves.time_s * RATE, curves.levels_db)
+    convergence = Panel(
+        f"Mean of {len(tried)} new paths", "Samples", "Misalignment (dB)", curves.time_s * RATE, curves.levels_db
+    )
     panel, claim = _sparseness(new, basis, "left open")
-    speed = _speed("Measured paths: samples to −20 dB", "left open", frames, "{:.0f}")
-    return Finding("Grant: PCP on measured paths", [convergence, panel], [claim, speed])
+    return Finding(
+        "Grant: PCP on measured paths", [convergence, panel], [claim, *_speed_claims("From zero", "left open", curves)]
+    )
 
 
 def _field(basis: Array) -> dict[str, Contender]:
@@ -87,6 +87,15 @@ def _sparseness(responses: Array, basis: Array, says: str) -> tuple[Panel, Claim
     return panel, Claim("New responses in the room's basis", says, measured, judged)
 
 
-def _speed(subject: str, says: str, times: dict[str, float], form: str) -> Claim:
-    judged = verdict(times["PCP"] < min(times["NLMS"], times["FRLS"]), times["PCP"] < times["NLMS"])
-    return Claim(subject, says, listed(times, form), judged)
+def _speed_claims(when: str, says: str, curves: Curves) -> list[Claim]:
+    frames = {label: time_s * RATE for label, time_s in curves.times_to().items()}
+    ours = {label: count for label, count in frames.items() if label.startswith("PCP")}
+    return [
+        Claim(
+            f"{when}: PCP against {rivals[0]}, samples to −20 dB",
+            says,
+            listed(ours | {rival: frames[rival] for rival in rivals}, "{:.0f}"),
+            verdict(frames["PCP"] < frames[rivals[0]]),
+        )
+        for rivals in (["NLMS", "PNLMS"], ["FRLS"])
+    ]

@@ -57,7 +57,9 @@ class ImageRoom:
         taps = arrival.astype(int) + np.arange(1 - _PULSE_HALF_WIDTH, _PULSE_HALF_WIDTH + 1)
         shape = np.sinc(taps - arrival) * np.cos(np.pi / 2 * (taps - arrival) / _PULSE_HALF_WIDTH) ** 2
         pulses = np.zeros((len(positions), self.taps + 2 * _PULSE_HALF_WIDTH))
-        np.put_along_axis(pulses, taps + _PULSE_HALF_WIDTH, shape * strengths[:, None] / (4 * np.pi * distance_m), axis=1)
+        np.put_along_axis(
+            pulses, taps + _PULSE_HALF_WIDTH, shape * strengths[:, None] / (4 * np.pi * distance_m), axis=1
+        )
         return pulses[:, _PULSE_HALF_WIDTH:-_PULSE_HALF_WIDTH]
 
 

@@ -18,7 +18,10 @@ NOISE_PHASE_S, SPEECH_PHASE_S = 3.5, 58
 TIME_LABEL = "Time to −20 dB (s)"
 
 # The paper's 0.7 and 0.8 for SC-IPNLMS go with gains that are L times smaller than everyone else's.
-NOISE_STEPS = dict.fromkeys(["nlms", "pnlms", "sc-pnlms", "ipnlms", "sc-ipnlms"], 0.3) | {"mpnlms": 0.25, "sc-mpnlms": 0.25}
+NOISE_STEPS = dict.fromkeys(["nlms", "pnlms", "sc-pnlms", "ipnlms", "sc-ipnlms"], 0.3) | {
+    "mpnlms": 0.25,
+    "sc-mpnlms": 0.25,
+}
 SPEECH_STEPS = NOISE_STEPS | {"pnlms": 0.1, "sc-pnlms": 0.1}
 SPEECH_DELTA = 20  # times the speech's power; the paper names none
 FAMILIES = ("PNLMS", "MPNLMS", "IPNLMS")
@@ -84,7 +87,9 @@ def lambda_sweep() -> Finding:
         "Loganathan et al.: the λ of SC-PNLMS",
         [Panel("From zero", "λ", TIME_LABEL, lambdas, times, points=True), change.panel("Sparse, then dispersive")],
         [
-            Claim("Best λ", "larger for a sparse path", listed(best, "{:g}"), verdict(best["Sparse"] > best["Dispersive"])),
+            Claim(
+                "Best λ", "larger for a sparse path", listed(best, "{:g}"), verdict(best["Sparse"] > best["Dispersive"])
+            ),
             Claim("Best λ for both paths together", "4 to 6", f"{compromise:g}", verdict(4 <= compromise <= 6)),
         ],
     )
@@ -108,14 +113,16 @@ def time_against_sparseness() -> Finding:
 def network_echo() -> Finding:
     field = contenders({"nlms": 0.3, "sc-ipnlms": 0.3})
     field |= {f"IPNLMS, α = {alpha}": contender("ipnlms", mu=0.3, alpha=alpha) for alpha in (-0.5, -0.75)}
-    paths = [_network_path(delay=200, decay_db=40, seed=0), _network_path(delay=500, decay_db=25, seed=1)]
+    paths = [_network_path(delay=200, decay_db=55, seed=0), _network_path(delay=500, decay_db=33, seed=1)]
     curves = learning_curves(field, white_trials(paths, NOISE_PHASE_S, SNR_DB, runs=4))
     claims = []
     for when, phase in zip(("from zero", "after the change"), curves.phases(2), strict=True):
         times = phase.times_to()
         beaten = sum(times["SC-IPNLMS"] < time for time in times.values())
         judged = verdict(beaten == len(times) - 1, beaten > 0)
-        claims.append(Claim(f"Network path {when}, to −20 dB", "SC-IPNLMS is fastest", listed(times, "{:.2f} s"), judged))
+        claims.append(
+            Claim(f"Network path {when}, to −20 dB", "SC-IPNLMS is fastest", listed(times, "{:.2f} s"), judged)
+        )
     title = "ξ = {:.2f}, then {:.2f}".format(*map(sparseness, paths))
     return Finding("Loganathan et al.: network echo", [curves.panel(title)], claims)
 

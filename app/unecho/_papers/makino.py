@@ -14,7 +14,7 @@ LEVEL_DB = -15
 STEP_FRAMES = 80
 # The paper names no reverberation time. The first decays by 60 dB within the filter, as a well-chosen length does.
 REVERBERATION_S = (TAPS / RATE, 0.1, 0.2)
-BASS_TO_TREBLE = np.linspace(1.2, 0.8, BANDS)  # each band's reverberation time over the mean
+BASS_TO_TREBLE = np.linspace(1.1, 0.9, BANDS)  # each band's reverberation time over the mean
 
 
 def convergence() -> Finding:
@@ -74,6 +74,8 @@ def _residual_curves(field: Mapping[str, Contender], trials: Sequence[Trial], st
     def run(make: Contender, trial: Trial) -> Array:
         adaptive_filter = make(TAPS)
         latency = adaptive_filter.latency_samples
+        # The paper's noise has always been playing. An onset from silence, under the largest steps alone, overshoots.
+        adaptive_filter.process(np.zeros(2 * TAPS), trial.ref[-2 * TAPS :])
         error = adaptive_filter.process(trial.mic, trial.ref)[latency:] - trial.noise[:-latency]
         error = np.pad(error, (0, latency), "reflect")
         return np.asarray(np.square(error).reshape(-1, step_frames).mean(axis=1) / trial.echo.var())

@@ -9,7 +9,7 @@ from unecho._papers.findings import Array
 from unecho._papers.grant import MIN_MEASURED_PATHS, TAPS
 
 _MIN_TAPS = 16
-_WANTED = f"Pass a NumPy .npy file of shape (paths, taps), with {MIN_MEASURED_PATHS} or more paths of {_MIN_TAPS} or more taps."
+_WANTED = f"Pass a NumPy .npy file of shape (paths, taps), at least ({MIN_MEASURED_PATHS}, {_MIN_TAPS})."
 
 
 def read_paths(path: Path) -> Array:

@@ -1,5 +1,6 @@
 """Writes findings as plots and as a table."""
 
+import io
 import textwrap
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from unecho._atomic import atomic_path, cannot_write
+from unecho._atomic import write_whole
 from unecho._papers.findings import Finding, Panel
 
 _PANEL_INCHES = (3.8, 3.4)
@@ -24,20 +25,14 @@ def write_plot(finding: Finding, path: Path) -> None:
     figure.suptitle(finding.title)
     for index, panel in enumerate(finding.panels, 1):
         _draw(figure.add_subplot(1, len(finding.panels), index), panel)
-    with atomic_path(path) as draft:
-        try:
-            figure.savefig(draft, format="png")
-        except OSError as error:
-            raise cannot_write(path, error.strerror or str(error)) from error
+    image = io.BytesIO()
+    figure.savefig(image, format="png")
+    write_whole(path, image.getvalue())
 
 
 def write_table(findings: Mapping[str, Finding], path: Path) -> None:
     """In Markdown, each table under the plot named like its key."""
-    with atomic_path(path) as draft:
-        try:
-            draft.write_text("\n".join(_section(*item) for item in findings.items()), encoding="utf-8")
-        except OSError as error:
-            raise cannot_write(path, error.strerror or str(error)) from error
+    write_whole(path, "\n".join(_section(*item) for item in findings.items()).encode())
 
 
 def as_text(finding: Finding) -> str:

@@ -129,7 +129,9 @@ def learning_curves(field: Mapping[str, Contender], trials: Sequence[Trial], ste
 
     def run(make: Contender, trial: Trial) -> list[float]:
         adaptive_filter = make(len(trial.paths[0]))
-        return [misalignment(adaptive_filter.coefficients(), path) for path in trial.steps(adaptive_filter, step_frames)]
+        return [
+            misalignment(adaptive_filter.coefficients(), path) for path in trial.steps(adaptive_filter, step_frames)
+        ]
 
     levels = {label: decibels(np.mean([run(make, trial) for trial in trials], axis=0)) for label, make in field.items()}
     return Curves(levels, step_frames / RATE)

@@ -1,5 +1,6 @@
 """A learned room on disk: a NumPy .npz archive of plain numbers, whose checksums reveal damage."""
 
+import io
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._atomic import atomic_path, cannot_write
+from unecho._atomic import write_whole
 from unecho._errors import UnechoError
 
 VERSION = 1
@@ -37,11 +38,9 @@ class Room:
 
 
 def write_room(path: Path, room: Room) -> None:
-    try:
-        with atomic_path(path) as draft, draft.open("wb") as file:
-            np.savez(file, unecho_room=VERSION, sample_rate=room.sample_rate, factors=room.factors.astype(np.float32))
-    except OSError as error:
-        raise cannot_write(path, error.strerror or str(error)) from error
+    archive = io.BytesIO()
+    np.savez(archive, unecho_room=VERSION, sample_rate=room.sample_rate, factors=room.factors.astype(np.float32))
+    write_whole(path, archive.getvalue())
 
 
 def read_room(path: Path) -> Room:
