@@ -2,8 +2,7 @@
 
 import argparse
 import time
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,37 +11,41 @@ from unecho import AdaptiveFilter, EchoCanceller, _cpu, pcp_basis
 from unecho._algorithms import ALGORITHMS, Algorithm
 
 RATE = 16000
-SIGNAL_S = 0.5
-REPEATS = 5
+RUN_FRAMES = 4000
+REPEATS, WARM_UP_RUNS = 16, 4
 PCP_COMPONENTS = 16  # a learned basis grows to this many, so PCP is timed with all of them in use
 MIN_SPEED_UP = 6  # of a full-band rule over the portable path
 MAX_CORE_SHARE = 0.25
 
 
-def seconds_per_sample(make: Callable[[], AdaptiveFilter | EchoCanceller], cpu_path: str) -> float:
-    """The best of several runs, in this thread's CPU time."""
-    ref = 0.1 * np.random.default_rng(0).standard_normal(round(SIGNAL_S * RATE), np.float32)
+def seconds_per_sample(subjects: Sequence[AdaptiveFilter | EchoCanceller]) -> list[float]:
+    """The best of many short runs, in this thread's CPU time. They take turns, so that other load hits all alike."""
+    ref = 0.1 * np.random.default_rng(0).standard_normal(RUN_FRAMES, np.float32)
     mic = 0.5 * np.roll(ref, 100) + 0.01 * ref[::-1]
-    with _cpu.forced_path(cpu_path):
-        subject = make()
 
-    def run() -> float:
+    def run(subject: AdaptiveFilter | EchoCanceller) -> float:
         started = time.thread_time()
         subject.process(mic, ref)
-        return (time.thread_time() - started) / len(ref)
+        return (time.thread_time() - started) / RUN_FRAMES
 
-    return min(run() for _ in range(REPEATS))
+    runs = [[run(subject) for subject in subjects] for _ in range(REPEATS)]
+    return list(np.min(runs[WARM_UP_RUNS:], axis=0))
 
 
 def measure(algorithm: Algorithm, tail_ms: int) -> tuple[list[float], float | None]:
-    """Seconds a sample alone, on each path, and the share of a core in the chain, on the fastest."""
-    taps, paths = tail_ms * RATE // 1000, _cpu.available_paths()
+    """Seconds a sample alone, on each path, and the share of a core in the chain, on the selected path."""
+    taps = tail_ms * RATE // 1000
     responses = np.random.default_rng(0).standard_normal((PCP_COMPONENTS, taps))
     parameters: dict[str, Any] = {"basis": pcp_basis(responses, PCP_COMPONENTS)} if algorithm.name == "pcp" else {}
-    alone = partial(AdaptiveFilter, algorithm.name, taps, **parameters)
-    chained = partial(EchoCanceller, RATE, algorithm=algorithm.name, tail_ms=tail_ms, **parameters)
-    times = [seconds_per_sample(alone, path) for path in paths if algorithm.in_filter]
-    return times, seconds_per_sample(chained, paths[-1]) * RATE if algorithm.in_canceller else None
+    alone = []
+    for path in _cpu.available_paths() if algorithm.in_filter else []:
+        with _cpu.forced_path(path):
+            alone.append(AdaptiveFilter(algorithm.name, taps, **parameters))
+    if not algorithm.in_canceller:
+        return seconds_per_sample(alone), None
+    chain = EchoCanceller(RATE, algorithm=algorithm.name, tail_ms=tail_ms, **parameters)
+    *times, in_chain = seconds_per_sample([*alone, chain])
+    return times, in_chain * RATE
 
 
 def main() -> int:

@@ -44,7 +44,7 @@ def _much_faster(kind: str, curves: Curves, faster: str, slower: str) -> Claim:
         times[slower] / times[faster],
         listed({name: times[name] for name in (faster, slower)}, "{:.2f} s"),
     )
-    subject = f"{kind} path: {faster} against {slower}, to {LEVEL_DB} dB"
+    subject = f"{kind} path: {faster} against {slower}, to −{-LEVEL_DB} dB"
     return Claim(subject, "much faster", measured, verdict(ratio > 1.5, ratio > 1.05))
 
 
@@ -53,7 +53,7 @@ def _near_the_faster(kind: str, curves: Curves) -> Claim:
     faster, slower = sorted([times["NLMS"], times["PNLMS"]])
     ours = {name: times[name] for name in VARIANTS}
     judged = verdict(max(ours.values()) < (faster + slower) / 2, max(ours.values()) < slower)
-    subject = f"{kind} path: both kinds of PNLMS++, to {LEVEL_DB} dB"
+    subject = f"{kind} path: both kinds of PNLMS++, to −{-LEVEL_DB} dB"
     return Claim(subject, "close to the faster of NLMS and PNLMS", listed(ours, "{:.2f} s"), judged)
 
 

@@ -33,7 +33,7 @@ def convergence() -> Finding:
         times = after_change.times_to(LEVEL_DB)
         ratio = times["CNLMS"] / times["ES"]
         measured = f"{ratio:.1f} times: {listed(times, '{:.2f} s')}"
-        subject = f"ES against CNLMS, {room}, to {LEVEL_DB} dB"
+        subject = f"ES against CNLMS, {room}, to −{-LEVEL_DB} dB"
         claims.append(Claim(subject, "twice as fast", measured, verdict(ratio >= 1.8, ratio >= 1.2)))
     return Finding("Makino and Haneda: convergence after a path change", panels, claims)
 

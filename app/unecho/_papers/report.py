@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from unecho._atomic import write_whole
 from unecho._papers.findings import Finding, Panel
 
-_PANEL_INCHES = (3.8, 3.4)
+_PANEL_INCHES = (3.8, 4)
 _MARGIN_INCHES = 1.6
 _DOTS_PER_INCH = 80
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -55,7 +55,7 @@ def _draw(axes: Axes, panel: Panel) -> None:
         axes.plot(panel.x, values, label=label, linewidth=1.1, marker="." if panel.points else "")
     axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
     axes.grid(alpha=0.3)
-    axes.legend(fontsize="small")
+    axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, frameon=False)
 
 
 def _section(name: str, finding: Finding) -> str:

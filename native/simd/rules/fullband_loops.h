@@ -23,12 +23,23 @@ static void rule_adapt(float *taps, const float *ref, float step, int count) {
         vec_store(taps + i, vec_add_product(vec_load(taps + i), vec_set(step), vec_load(ref + i)));
 }
 
+/* ln(1 + β size) within 2e-6, by a minimax polynomial in the mantissa: a division would take a quarter of the time. */
+static inline vec mu_law_of(vec size, float beta) {
+    vec argument = vec_add_product(vec_set(1), vec_set(beta), size), t = vec_sub(vec_mantissa(argument), vec_set(1));
+    vec series = vec_add_product(vec_set(0.08556985f), t, vec_set(-0.01833883f));
+    series = vec_add_product(vec_set(-0.19376086f), t, series);
+    series = vec_add_product(vec_set(0.31764902f), t, series);
+    series = vec_add_product(vec_set(-0.49787507f), t, series);
+    series = vec_add_product(vec_set(0.99990164f), t, series);
+    return vec_add_product(vec_mul(vec_exponent(argument), vec_set(0.69314718f)), t, series);
+}
+
 static inline TapSums sums_with_gains(const float *taps, const float *ref, float floor, float beta, bool mu_law,
                                       float *weighted_ref, int count) {
     vec estimate = vec_zero(), energy = vec_zero(), weighted_energy = vec_zero(), gain_sum = vec_zero();
     for (int i = 0; i < count; i += LANES) {
         vec h = vec_load(taps + i), x = vec_load(ref + i), size = vec_abs(h);
-        if (mu_law) size = vec_log(vec_add_product(vec_set(1), vec_set(beta), size));
+        if (mu_law) size = mu_law_of(size, beta);
         vec gain = vec_max(size, vec_set(floor)), weighted = vec_mul(gain, x);
         vec_store(weighted_ref + i, weighted);
         estimate = vec_add_product(estimate, h, x);
