@@ -102,7 +102,7 @@ class Learner:
 
     def _save_news(self) -> None:
         learned = sum(correspondent.estimates_learned for correspondent in self._correspondents)
-        if self._save_to and learned > self._estimates_saved:
+        if self._save_to and (learned > self._estimates_saved or not self._save_to.exists()):
             try:
                 self.save(self._save_to)
                 self._estimates_saved = learned
