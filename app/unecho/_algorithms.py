@@ -77,7 +77,7 @@ ERROR_POWER = (
 ROOM = (
     Parameter("basis", "Fixed orthonormal columns, as from pcp_basis; unset, they are learned", kind="matrix"),
     Parameter("components", "Leading eigenvectors that a learned basis keeps", 16, 1, 256, kind="integer"),
-    Parameter("forgetting", "What is left of the covariance after each new estimate", 0.98, 0, 1, "(]"),
+    Parameter("forgetting", "What is left of the covariance after each new estimate", 0.999, 0, 1, "(]"),
     Parameter("room", "A saved room to start from", kind="file"),
     Parameter("save_to", "A file that is kept up to date with the learned room", kind="file"),
 )

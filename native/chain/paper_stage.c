@@ -14,6 +14,7 @@ struct PaperStage {
     Guard guard;
     FilterShape shape;
     int hop_frames;
+    int length_hops;
     float *path; /* room for the full-band path of all loudspeakers */
 };
 
@@ -37,6 +38,7 @@ PaperStage *paper_stage_create(Arena *arena, const UeConfig *config, int mic_cha
     PaperStage *stage = arena_take(arena, 1, sizeof *stage);
     if (!stage) return NULL;
     stage->shape = (FilterShape){length_hops, config->ref_channels, mic_channel};
+    stage->length_hops = length_hops;
     stage->hop_frames = groups_at_rate(config->sample_rate) * GROUP_BANDS;
     bool created =
         subband_has_rule(config->rule) ? create_subband(stage, arena, config) : create_fullband(stage, arena, config);
@@ -56,7 +58,9 @@ void paper_stage_filter_bands(PaperStage *stage, const BandGroup *mic, const Ban
 
 void paper_stage_guard(PaperStage *stage, const HopPowers *powers, const BandGroup *error) {
     float rule_power = spectrum_power(error, stage->hop_frames / GROUP_BANDS);
-    guard_end_hop(&stage->guard, powers->ref_power, rule_power, powers->error_power, powers->residual_power);
+    guard_end_hop(&stage->guard, (GuardPowers){powers->ref_power, powers->mic_power, rule_power, powers->error_power,
+                                               powers->residual_power});
+    if (guard_sees_divergence(&stage->guard)) paper_stage_realign(stage, stage->length_hops); /* all taps drop out */
 }
 
 static void realign_fullband(PaperStage *stage, int hops) {

@@ -4,6 +4,8 @@
  * it divides that by the error of this very moment, so the step drops with the first samples of a near-end word. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "chain/spectrum.h"
 
 typedef struct {
@@ -12,13 +14,24 @@ typedef struct {
     float echo_power;  /* how much of it may be echo */
     float ref_level;   /* the power of the far end's loud passages */
     float judge_power; /* the recent peak of the judge's error */
+    float mean_rule_power, mean_mic_power;
+    int diverged_hops;
     int frozen_hops;
 } Guard;
 
+/* The powers of one hop, all over the same samples. The judge is a filter that copes with double-talk. */
+typedef struct {
+    float ref;
+    float mic;
+    float rule_error;
+    float judge_error;
+    float judge_residual; /* the part of its error that the judge takes for echo */
+} GuardPowers;
+
 Guard guard_create(int updates_per_hop);
-/* The judge is a filter that copes with double-talk: `judge_power` is its error, and `residual_power` the part of that
- * which it takes for echo. `rule_power` is the rule's error over the same samples. */
-void guard_end_hop(Guard *guard, float ref_power, float rule_power, float judge_power, float residual_power);
+void guard_end_hop(Guard *guard, GuardPowers powers);
+/* The rule has been adding more than it removes, and would be better off starting from zero. */
+bool guard_sees_divergence(const Guard *guard);
 void guard_freeze(Guard *guard, int hops);
 /* δ for a filter that spans `frames`. It follows the far end's level, and holds the taps still in its pauses. */
 float guard_regularisation(const Guard *guard, float delta, int frames);

@@ -38,6 +38,23 @@ def test_double_talk_and_silence_do_not_undo_convergence(algorithm):
 
 
 @each_family
+def test_a_faint_reference_under_a_loud_near_end_teaches_it_no_huge_gain(algorithm):
+    hiss = 3e-5 * np.random.default_rng(0).standard_normal(2 * RATE)
+    subject, ref = canceller(algorithm), speech(2)
+    subject.process(speech(2, -15, talker="near"), hiss)
+    assert np.linalg.norm(subject.coefficients()) < 10
+    assert cancelled_db(subject, echo_of(ref), ref) > 0
+
+
+@each_family
+def test_it_lets_go_of_an_echo_that_has_vanished(algorithm):
+    subject, ref = canceller(algorithm), speech(3)
+    subject.process(echo_of(ref), ref)
+    noise = 1e-4 * np.random.default_rng(0).standard_normal(len(ref))
+    assert erle_db(noise[-RATE:], subject.process(noise, ref)[-RATE:]) == pytest.approx(0, abs=1)
+
+
+@each_family
 def test_it_follows_a_change_of_path_and_of_delay(algorithm):
     ref = speech(10)
     echo = np.concatenate([echo_of(ref)[: 4 * RATE], echo_of(ref, seed=1, delay_s=0.15)[4 * RATE :]])
