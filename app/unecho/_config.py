@@ -7,8 +7,9 @@ from numbers import Real
 from typing import Any
 
 from unecho._algorithms import find_algorithm
+from unecho._filter_shape import FilterShape
 from unecho._native import ffi, lib
-from unecho._pcp.learner import FilterShape, Learner
+from unecho._pcp.learner import Learner
 from unecho._rule import Rule
 
 SUPPRESSORS = {

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from unecho._algorithms import find_algorithm
 from unecho._dft_bank import joined_response
+from unecho._filter_shape import FilterShape
 from unecho._native import ffi, lib
 from unecho._parameters import Parameter
-from unecho._pcp.learner import FilterShape, save_room
+from unecho._pcp.learner import save_room
 from unecho._rule import Rule
 from unecho._samples import (
     RawSamples,

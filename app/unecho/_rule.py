@@ -7,8 +7,9 @@ import numpy as np
 
 from unecho._algorithms import Algorithm
 from unecho._dft_bank import design_prototype
+from unecho._filter_shape import FilterShape
 from unecho._native import ffi
-from unecho._pcp.learner import FilterShape, Learner
+from unecho._pcp.learner import Learner
 
 _PROTOTYPE_TAPS_PER_BAND = 24  # with fewer, aliasing keeps the paper's bank from 27 dB ERLE
 _SLOW_STEP_SHARE = 0.25

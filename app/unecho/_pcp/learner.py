@@ -6,13 +6,13 @@ import time
 import warnings
 import weakref
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from unecho._errors import UnechoError
+from unecho._filter_shape import FilterShape
 from unecho._pcp.components import Covariance, check_basis
 from unecho._pcp.correspondent import Correspondent
 from unecho._pcp.room_file import Room, RoomFileError, read_room, write_room
@@ -23,15 +23,6 @@ _POLL_S = 0.05
 _SAVE_S = 10
 # A learned basis covers this many taps, of all loudspeakers together: 16 such vectors still fit a core's own cache.
 _LEARNED_SPAN = 2048
-
-
-@dataclass(frozen=True)
-class FilterShape:
-    taps: int
-    mic_channels: int = 1
-    ref_channels: int = 1
-    sample_rate: int = 0
-    """0 outside a canceller."""
 
 
 class Learner:
