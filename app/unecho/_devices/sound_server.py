@@ -7,7 +7,6 @@ from typing import Any, Self
 from unecho._devices.device import Device, Kind
 from unecho._errors import UnechoError
 
-_CONNECT_PATIENCE_S = 2
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
 
 
@@ -31,7 +30,7 @@ class SoundServer:
             return None
         pulse = pulsectl.Pulse("unecho", connect=False)
         try:
-            pulse.connect(timeout=_CONNECT_PATIENCE_S)
+            pulse.connect()  # given a timeout, pulsectl always waits it out
             return cls(pulsectl, pulse)
         except (pulsectl.PulseError, UnechoError):
             pulse.close()
