@@ -74,7 +74,7 @@ def _sphere_places(count: int) -> Array:
     """Anywhere that it fits, and swallows neither loudspeaker nor microphone."""
     centres = np.random.default_rng(0).uniform(SPHERE_RADIUS_M, ROOM.size_m - SPHERE_RADIUS_M, (2 * count, 3))
     clearance_m = np.linalg.norm(centres[:, None] - [ROOM.source_m, ROOM.mic_m], axis=2).min(axis=1)
-    return centres[clearance_m > SPHERE_RADIUS_M][:count]
+    return np.asarray(centres[clearance_m > SPHERE_RADIUS_M][:count])
 
 
 def _sparseness(responses: Array, basis: Array, says: str) -> tuple[Panel, Claim]:
