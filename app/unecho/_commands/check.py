@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 import sys
 import time
 from dataclasses import replace
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    logging.getLogger("unecho").setLevel(logging.WARNING)  # the session's news is meant for a daemon's log
     settings = with_flags(load_settings(), arguments)
     bare_devices = replace(settings, virtual_devices=False, set_default=False, far_end_input="", cleaned_output="")
     with Session(settings.config(), SoundCard(bare_devices)) as session:
