@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from tests.sound_server.configs import RATE
 from tests.sound_server.room import RAW_MONO, Room, wait_for
 
-_PROBE_S = 0.15
+PROBE_S = 0.15
 _PROBE_RATE = 6000  # short and low, so that it is still recognised after slight resampling
 _LONGEST_TRANSIT_S = 0.25
 _PROBE_LEVEL = 0.1
@@ -86,10 +86,14 @@ def loss_db(room: Room, duration_s: float, raw: str = "mic", cleaned: str = "une
     return before - after if before > _AUDIBLE_DB else 0
 
 
+def make_probe() -> NDArray[np.float64]:
+    noise = np.random.default_rng(next(_seeds)).normal(0, _PROBE_LEVEL, round(PROBE_S * _PROBE_RATE))
+    return np.asarray(soxr.resample(noise, _PROBE_RATE, RATE))
+
+
 def transit_ms(room: Room, sink: str, before: str, after: str) -> float:
     """How much later a burst of noise played to `sink` reaches the source `after` than the source `before`."""
-    noise = np.random.default_rng(next(_seeds)).normal(0, _PROBE_LEVEL, round(_PROBE_S * _PROBE_RATE))
-    probe = soxr.resample(noise, _PROBE_RATE, RATE)
+    probe = make_probe()
     soundfile.write(room.home / "probe.wav", probe, RATE)
     listeners = [Listener(room, source) for source in (before, after)]
     for listener in listeners:

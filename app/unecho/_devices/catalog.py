@@ -61,7 +61,8 @@ class Catalog:
             raise no_such_device(devices, kind, name)
         return device
 
-    def find_own(self, kind: Kind, name: str) -> Device:
+    def find_exact(self, kind: Kind, name: str) -> Device:
+        """Among the server's devices, our own included."""
         for device in self.server.devices(kind) if self.server else []:
             if device.name == name:
                 return device

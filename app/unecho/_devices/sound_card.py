@@ -111,7 +111,7 @@ class SoundCard:
     def _call_end(self, kind: Kind, chosen: str, virtual: str) -> Device | None:
         if chosen:
             return self._catalog.find(kind, chosen)
-        return self._catalog.find_own(kind, virtual) if self._virtual else None
+        return self._catalog.find_exact(kind, virtual) if self._virtual else None
 
     def _close_streams(self, *streams: Stream) -> None:
         for stream in streams:
