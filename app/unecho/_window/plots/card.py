@@ -70,6 +70,7 @@ class PlotCard(Card):
     def _set_up_canvas(self, x_label: str, y_label: str) -> None:
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.canvas.setOptimizationFlag(self.canvas.OptimizationFlag.DontAdjustForAntialiasing)
         self.canvas.setMinimumSize(150, 110)
         self.canvas.scene().sigMouseMoved.connect(self._show_readout)
         plot = self.canvas.getPlotItem()
