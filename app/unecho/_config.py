@@ -9,11 +9,13 @@ from typing import Any
 from unecho._algorithms import find_algorithm
 from unecho._filter_shape import FilterShape
 from unecho._native import ffi, lib
+from unecho._network import shipped_network
 from unecho._pcp.learner import Learner
 from unecho._rule import Rule
 
 SUPPRESSORS = {
-    "auto": lib.UE_SUPPRESSOR_CLASSIC,
+    "auto": lib.UE_SUPPRESSOR_NEURAL,
+    "neural": lib.UE_SUPPRESSOR_NEURAL,
     "classic": lib.UE_SUPPRESSOR_CLASSIC,
     "off": lib.UE_SUPPRESSOR_OFF,
 }
@@ -68,6 +70,8 @@ class Config:
     def _create_canceller(self, rule: Any) -> Any:
         config = ffi.new("UeConfig *", {name: getattr(self, name) for name in LIMITS})
         config.suppressor = SUPPRESSORS[self.suppressor]
+        if config.suppressor == lib.UE_SUPPRESSOR_NEURAL:
+            config.network = shipped_network()
         config.rule = ffi.NULL if self.algorithm == "auto" else rule
         return lib.ue_canceller_create(config)
 

@@ -1,6 +1,7 @@
 """A copy of the learned echo path, and the ways to look at it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -30,9 +31,7 @@ class EchoPath:
 
     def window(self) -> NDArray[np.float32]:
         """The impulse response over the filter's span, which starts `int(delay_frames)` after the reference."""
-        spectrum = np.fft.rfft(self.taps, 2 * len(self.taps)) if self.taps.ndim == 1 else self._joined_bands()
-        fraction = np.exp(-1j * np.linspace(0, np.pi, len(spectrum)) * (self.delay_frames % 1))
-        return np.fft.irfft(spectrum * fraction)[: self.taps.size].astype(np.float32)
+        return self._window
 
     def impulse_response(self) -> NDArray[np.float32]:
         """With the delay in front, so that convolving the reference with it gives the echo."""
@@ -51,9 +50,15 @@ class EchoPath:
     def sparseness(self) -> float:
         return sparseness(self.window())
 
+    @cached_property
+    def _window(self) -> NDArray[np.float32]:
+        spectrum = np.fft.rfft(self.taps, 2 * len(self.taps)) if self.taps.ndim == 1 else self._joined_bands()
+        radians = np.linspace(0, np.pi * (self.delay_frames % 1), len(spectrum), dtype=np.float32)
+        return np.fft.irfft(spectrum * (np.cos(radians) - 1j * np.sin(radians)))[: self.taps.size].astype(np.float32)
+
     def _joined_bands(self) -> NDArray[np.complex128]:
         """A band's filter equals the path's frequency response within that band, so the pieces join up."""
         bands, taps = self.taps.shape
         halves = np.fft.fft(self.taps, 2 * taps).reshape(bands, 2, taps)
         own = halves[np.arange(bands), np.arange(bands) % 2]  # at one value a hop, odd bands alias to the upper half
-        return np.append(own.ravel(), 0)
+        return np.pad(own.ravel(), (0, 1))

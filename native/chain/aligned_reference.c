@@ -2,8 +2,8 @@
 
 #include "simd/chain/kernels.h"
 
-/* The update reaches two hops further back than the filter. */
-enum { EXTRA_HISTORY_HOPS = 2 };
+/* The update reaches a hop further back than the filter. */
+enum { EXTRA_HISTORY_HOPS = 1 };
 
 /* Air and walls take high frequencies first, and speech has little there. */
 static int taps_of_group(int group, int taps) {
@@ -24,8 +24,10 @@ void aligned_reference_init(AlignedReference *reference, Arena *arena, const Fil
     for (int group = 0; group < bank->groups; group++) {
         ReferenceGroup *own = &reference->groups[group];
         own->taps = taps_of_group(group, taps);
-        for (int channel = 0; channel < channels; channel++)
+        for (int channel = 0; channel < channels; channel++) {
             own->channels[channel] = history_take(arena, own->taps + EXTRA_HISTORY_HOPS);
+            own->news[channel] = history_take(arena, own->taps + EXTRA_HISTORY_HOPS);
+        }
     }
 }
 
@@ -41,6 +43,7 @@ static void analyse_into_history(AlignedReference *reference) {
         for (int group = 0; group < bank->groups; group++)
             history_push(&reference->groups[group].channels[channel], &reference->spectra[channel][group]);
     }
+    bank->kernels->track_reference(reference);
 }
 
 static void weigh_loudness(AlignedReference *reference) {
@@ -57,7 +60,6 @@ static void weigh_loudness(AlignedReference *reference) {
 
 void aligned_reference_finish_hop(AlignedReference *reference) {
     analyse_into_history(reference);
-    reference->bank->kernels->track_reference(reference);
     weigh_loudness(reference);
 }
 

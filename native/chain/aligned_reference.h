@@ -5,14 +5,16 @@
 #include "chain/filter_bank.h"
 #include "chain/history.h"
 
+/* Speech and oversampling make each value much like the one before, which slows a filter down. So the filters adapt
+ * along the news alone: each value less what the one before predicts of it. */
 typedef struct {
-    int taps;
-    History channels[UE_MAX_CHANNELS];
-    BandGroup lagged;    /* running sum of each value times the conjugate of the one before */
-    GroupValues power;   /* running sum of the power, over the same time */
-    BandGroup predictor; /* the share of the previous value that the newest repeats */
-    BandGroup old_predictor;
+    _Alignas(GROUP_BYTES) BandGroup predictor;
+    BandGroup lagged;     /* running sum of each value times the conjugate of the one before */
+    GroupValues power;    /* running sum of the power, over the same time */
     GroupValues envelope; /* the power, lingering as an echo would */
+    History channels[UE_MAX_CHANNELS];
+    History news[UE_MAX_CHANNELS];
+    int taps;
 } ReferenceGroup;
 
 typedef struct AlignedReference {

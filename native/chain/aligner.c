@@ -10,6 +10,7 @@ void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const 
                          .line = line,
                          .longest_delay_frames = lags * bank->hop,
                          .lead_taps = lead_taps,
+                         .usual_match = 0.7f,
                          .silent_hops = INT16_MAX};
     delay_search_init(&aligner->search, arena, lags, line->channels);
     jump_finder_init(&aligner->jumps, arena);
@@ -36,17 +37,19 @@ static void set_delay(Aligner *aligner, double frames) {
 
 static void follow_drift(Aligner *aligner, const AutoSums *sums) {
     if (!aligner->found || aligner->delay_frames < MIN_FRACTIONAL_DELAY_FRAMES) return;
-    double change_hops = drift_tracker_update(&aligner->drift, sums->timing_error, sums->timing_weight);
+    double change_hops = drift_tracker_update(&aligner->drift, sums->timing.value, sums->timing.weight);
     set_delay(aligner, aligner->delay_frames + change_hops * aligner->bank->hop);
 }
 
 /* Near-end speech leaves the match alone; a jump, a move or a turned-down volume lowers it. */
 static void watch_match(Aligner *aligner, const AutoFilter *filter) {
     const AutoSums *sums = &filter->sums;
-    float share = 0.08f * minf(sums->match_weight / 4, 1);
-    aligner->match = toward(aligner->match, sums->match, share);
-    aligner->match_weight = toward(aligner->match_weight, sums->match_weight, share);
-    bool lost = aligner->match < 0.5f * aligner->match_weight;
+    float share = 0.08f * minf(sums->match.weight / 4, 1);
+    aligner->match = toward(aligner->match, sums->match.value, share);
+    aligner->match_weight = toward(aligner->match_weight, sums->match.weight, share);
+    float match = aligner->match / (aligner->match_weight + SILENT_POWER);
+    aligner->usual_match = toward(aligner->usual_match, clampf(match, 0.5f, 1), share * 0.02f);
+    bool lost = match < 0.65f * aligner->usual_match;
     lost |= aligner->trusted && !aligner->lost_hops && aligner->steady_hops && filter->gain_since_trust < 0.5f;
     if (lost && !aligner->lost_hops && aligner->trusted) delay_search_forget(&aligner->search);
     if (lost)
@@ -54,7 +57,7 @@ static void watch_match(Aligner *aligner, const AutoFilter *filter) {
     else if (share > 0.5f * 0.08f) {
         if (aligner->lost_hops)
             aligner->lost_hops--;
-        else if (aligner->match > 0.85f * aligner->match_weight)
+        else if (match > 0.85f * aligner->usual_match)
             aligner->steady_hops++;
     }
     if (lost) aligner->steady_hops = 0;
@@ -93,7 +96,9 @@ static bool follow_jump(Aligner *aligner, const AutoFilter *filter, int lag) {
             JumpFit beside = fit_near(aligner, filter, coarse.delay_frames + side * hop);
             if (beside.coherence > best.coherence) best = beside;
         }
-    if (best.coherence < 0.5f || fabs(best.delay_frames - aligner->delay_frames) < hop * 0.01f || best.delay_frames < 0)
+    best.delay_frames += aligner->drift.drift * hop * JUMP_HOPS / 2;
+    if (best.coherence < 0.5f || fabs(best.delay_frames - aligner->delay_frames) < hop * 0.025f ||
+        best.delay_frames < 0)
         return false;
     set_delay(aligner, best.delay_frames);
     drift_tracker_unsettle(&aligner->drift);

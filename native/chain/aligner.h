@@ -22,6 +22,7 @@ typedef struct {
     int steady_hops; /* of good cancelling since the weights were last trusted */
     int disputes;    /* searches in a row that were certain of another delay */
     float match, match_weight;
+    float usual_match;
     float unanswered_s; /* of reference since its echo was last heard */
     int silent_hops;    /* of the newest reference */
     unsigned hops;

@@ -9,6 +9,17 @@
 
 enum { FAST, SLOW, SPEEDS };
 
+enum {
+    AGEING_HOPS = 8,
+    EVIDENCE_GROUPS = 4, /* timing and gain are judged below 8 kHz */
+    MATCH_GROUPS = 2,    /* and the match below 4 kHz, where a small change of timing does not spoil it */
+};
+
+/* A least-squares estimate, value / weight. The weight is its precision. */
+typedef struct {
+    float value, weight;
+} Evidence;
+
 typedef struct {
     BandGroup weight[SPEEDS];
     GroupValues uncertainty[SPEEDS];
@@ -18,38 +29,48 @@ typedef struct {
 typedef struct {
     BandGroup step;
     GroupValues learning;
-    BandGroup error;
+    BandGroup corrected_error; /* as it would have been after the update */
     GroupValues error_power;
 } AutoState;
 
+/* Running means of three powers, each times the reference's envelope. Their ratios tell how loud the echo can be. */
 typedef struct {
-    AutoTap *taps;      /* [channel][tap] */
-    BandGroup *trusted; /* the same shape: the weights when they last cancelled well */
-    AutoState state[SPEEDS];
-    BandGroup mic;
-    GroupValues lead, difference;                 /* running sums whose ratio is the mix */
-    float pending_gain;                           /* on the slow weights, until they are next aged */
-    GroupValues precision;                        /* of the slow filter's error as a measurement */
-    GroupValues mix;                              /* the fast filter's share */
-    GroupValues mic_sum, error_sum, envelope_sum; /* regressions on the reference's envelope */
+    GroupValues mic, error, envelope;
+} LevelSums;
+
+typedef struct {
+    _Alignas(GROUP_BYTES) AutoState state[SPEEDS];
+    BandGroup slow_error, slow_echo;
+    GroupValues precision;        /* of slow_error as a measurement */
+    GroupValues lead, difference; /* running means whose ratio is the mix */
+    GroupValues mix;              /* the fast filter's share */
+    LevelSums levels;
+    float pending_gain;   /* on the slow weights, until they are next aged */
+    float pending_shrink; /* likewise, on both filters' */
+    AutoTap *taps;        /* [channel][tap] */
+    BandGroup *trusted;   /* the same shape: the weights when they last cancelled well */
 } AutoGroup;
 
 /* Sums over the bands of one hop. */
 typedef struct {
-    float timing_error, timing_weight; /* their ratio is how many hops later than its estimate the echo came */
-    float match, match_weight;         /* their ratio is how much of the estimate the microphone holds */
-    float gain_error, gain_weight;
+    Evidence timing; /* how many hops later than its estimate the echo came */
+    Evidence gain;   /* by what share it was louder */
+    Evidence match;  /* how much of the estimate the microphone holds */
     float mic_power, error_power, residual_power, echo_power;
 } AutoSums;
 
 typedef struct AutoFilter {
     const AlignedReference *reference;
     AutoGroup *groups;
-    float *profile;                /* by tap, summing to 1 */
-    float *tap_power;              /* by tap */
-    float gain_error, gain_weight; /* running sums whose ratio is by how much the echo is louder than its estimate */
+    float *profile;    /* by tap, summing to 1 over all channels */
+    float diffuseness; /* the share of the uncertainty's growth that follows the profile */
+    float doubt;       /* 1 when nothing is known of the path, fading as the reference sounds */
+    float noise_floor;
+    float shared_lead, shared_mic, shared_error, shared_envelope; /* over the bands of all groups */
+    Evidence volume;
     float gain_since_trust;
-    float doubt; /* 1 when nothing is known of the path, fading as the reference sounds */
+    float usual_ref_power; /* at the last hop */
+    bool anchored;         /* the direct sound's tap is known */
     unsigned hops;
     BandGroup *error;
     GroupValues *residual; /* the power of the echo expected in `error` */

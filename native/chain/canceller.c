@@ -77,7 +77,10 @@ static void realign(UeCanceller *canceller, const Microphone *leader) {
 }
 
 static void follow_saturation(UeCanceller *canceller, const Microphone *leader) {
-    if (!canceller->aligner.found || canceller->aligner.lost_hops) return;
+    if (!canceller->aligner.found || canceller->aligner.lost_hops) {
+        saturation_relax(&canceller->saturation, &canceller->reference);
+        return;
+    }
     float gain = saturation_learn(&canceller->saturation, &leader->filter);
     for (int mic = 0; mic < canceller->config.mic_channels && gain != 1; mic++)
         auto_filter_scale(&canceller->mics[mic].filter, gain);

@@ -62,7 +62,7 @@ static bool stands_clear(const DelaySearch *search, int peak) {
         rivals++;
     }
     float chance = sum / (float)rivals, height = search->evidence[peak];
-    return height > 0.4f && height > 2 * rival && height - chance > 2.5f * (rival - chance);
+    return height > 0.6f && height > 2 * rival && height - chance > 2.5f * (rival - chance);
 }
 
 DelayEstimate delay_search_update(DelaySearch *search) {
@@ -88,7 +88,7 @@ DelayEstimate delay_search_update(DelaySearch *search) {
 
 bool delay_search_hears(const DelaySearch *search, int lag) {
     for (int near = maxi(lag - 1, 0); near < mini(lag + 4, search->lags); near++)
-        if (search->evidence[near] > 0.3f) return true;
+        if (search->evidence[near] > 0.5f) return true;
     return false;
 }
 

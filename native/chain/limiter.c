@@ -11,3 +11,8 @@ void limit_samples(SampleLimiter *limiter, const float *mic, float *error, int f
         error[n] = mic[n] - estimate * clampf(1.6f * limiter->cross / (limiter->estimate + SILENT_POWER), 0, 1);
     }
 }
+
+void distrust_estimate(BandLimiter *limiters, int groups) {
+    for (int group = 0; group < groups; group++)
+        for (int band = 0; band < GROUP_BANDS; band++) limiters[group].cross[band] *= 0.5f;
+}

@@ -14,3 +14,5 @@ typedef struct {
 } SampleLimiter;
 
 void limit_samples(SampleLimiter *limiter, const float *mic, float *error, int frames, int hop);
+/* For a hop whose whole error is far above the microphone, which no near talker can cause. */
+void distrust_estimate(BandLimiter *limiters, int groups);

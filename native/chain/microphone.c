@@ -108,6 +108,8 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_ex
     bool clipped = is_clipped(filter_bank_newest_hop(bank, mic->span), bank->hop);
     analyse(mic, mic->span, mic->spectrum);
     const BandGroup *error = cancel_linear_echo(mic);
+    if (spectrum_power(error, bank->groups) > 4 * mic->filter.sums.mic_power)
+        distrust_estimate(mic->band_limiters, bank->groups);
     bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
     if (mic->suppressor)

@@ -49,3 +49,7 @@ float saturation_learn(Saturation *saturation, const AutoFilter *filter) {
     saturation->strength = maxf(saturation->strength + (float)step, 0);
     return clampf(1 - (float)(gain_part * step), 0.7f, 1.4f);
 }
+
+void saturation_relax(Saturation *saturation, const AlignedReference *reference) {
+    saturation->strength *= 1 - 0.002f * reference->activity;
+}

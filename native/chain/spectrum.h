@@ -6,6 +6,7 @@
 
 enum {
     GROUP_BANDS = MAX_LANES,
+    GROUP_BYTES = GROUP_BANDS * sizeof(float), /* a load that straddles two cache lines costs double */
     NOMINAL_BAND_HZ = 125,
     GROUP_RATE_HZ = 2 * GROUP_BANDS * NOMINAL_BAND_HZ, /* each 4 kHz of sample rate brings one more group */
 };

@@ -17,6 +17,7 @@ typedef struct ChainKernels {
     void (*convolve)(const BandGroup *taps, int tap_count, const BandGroup *history, BandGroup *sums, int hops);
     void (*track_reference)(AlignedReference *reference);
     void (*filter_auto)(AutoFilter *filter, const BandGroup *mic);
+    void (*age_taps)(AutoFilter *filter, int group);
     void (*limit_bands)(BandLimiter *limiters, const BandGroup *mic, const BandGroup *error, BandGroup *out,
                         int groups);
     void (*bend)(float *samples, int frames, float strength);

@@ -14,7 +14,7 @@ static void limit_bands(BandLimiter *limiters, const BandGroup *mic, const BandG
             vec weight = vec_div(vec_set(1), vec_add(scale, vec_set(SILENT_POWER)));
             vec cross = vec_track(limiter->cross + lane, vec_mul(cvec_dot(y, estimate), weight), 0.04f);
             vec power = vec_track(limiter->estimate + lane, vec_mul(cvec_power(estimate), weight), 0.04f);
-            vec share = vec_clamp(vec_ratio(vec_scale(cross, 1.6f), power), 0, 1);
+            vec share = vec_clamp(vec_ratio(vec_scale(cross, 2.0f), power), 0, 1);
             /* Whatever the past says, an estimate far above the microphone is wrong now. */
             share = vec_min(share, vec_sqrt(vec_ratio(vec_scale(cvec_power(y), 16), cvec_power(estimate))));
             cvec_store(&out[group], lane, cvec_sub(y, cvec_scale(estimate, share)));

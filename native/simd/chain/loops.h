@@ -1,5 +1,6 @@
 #pragma once
 
+#include "simd/chain/ageing_loops.h"
 #include "simd/chain/auto_loops.h"
 #include "simd/chain/delay_loops.h"
 #include "simd/chain/feature_loops.h"
@@ -20,6 +21,7 @@ static const ChainKernels CHAIN_KERNELS = {
     .convolve = convolve,
     .track_reference = track_reference,
     .filter_auto = filter_auto,
+    .age_taps = age_taps,
     .limit_bands = limit_bands,
     .bend = bend,
     .sum_saturation = sum_saturation,

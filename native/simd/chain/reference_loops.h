@@ -4,13 +4,22 @@
 #include "chain/aligned_reference.h"
 #include "simd/cvec.h"
 
+static void push_news(ReferenceGroup *own, int channel) {
+    const BandGroup *history = history_view(&own->channels[channel]);
+    BandGroup news;
+    for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
+        cvec_store(&news, lane,
+                   cvec_sub_product(cvec_load(&history[0], lane), cvec_load(&own->predictor, lane),
+                                    cvec_load(&history[1], lane)));
+    history_push(&own->news[channel], &news);
+}
+
 static void track_reference(AlignedReference *reference) {
     vec total_power = vec_zero(), total_envelope = vec_zero();
     for (int group = 0; group < reference->bank->groups; group++) {
         ReferenceGroup *own = &reference->groups[group];
-        own->old_predictor = own->predictor;
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
-            vec keep = vec_set(0.95f), power = vec_zero(), before = vec_zero();
+            vec keep = vec_set(0.97f), power = vec_zero(), before = vec_zero();
             cvec lagged = cvec_scale(cvec_load(&own->lagged, lane), keep);
             for (int channel = 0; channel < reference->channels; channel++) {
                 const BandGroup *history = history_view(&own->channels[channel]);
@@ -26,6 +35,7 @@ static void track_reference(AlignedReference *reference) {
             total_power = vec_add(total_power, power);
             total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, 0.03f));
         }
+        for (int channel = 0; channel < reference->channels; channel++) push_news(own, channel);
     }
     reference->power = vec_sum(total_power);
     reference->envelope = vec_sum(total_envelope);

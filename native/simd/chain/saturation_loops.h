@@ -28,7 +28,7 @@ static void sum_saturation(Saturation *saturation, const AutoFilter *filter) {
                     slope = cvec_add_product(slope, cvec_load(&own->taps[channel * taps + tap].weight[SLOW], lane),
                                              cvec_load(&history[tap], lane));
             }
-            cvec error = cvec_load(&own->state[SLOW].error, lane), echo = cvec_sub(cvec_load(&own->mic, lane), error);
+            cvec error = cvec_load(&own->slow_error, lane), echo = cvec_load(&own->slow_echo, lane);
             vec precision = vec_load(own->precision + lane);
             add_weighted(sums->slope_slope + lane, slope, slope, precision);
             add_weighted(sums->slope_echo + lane, slope, echo, precision);

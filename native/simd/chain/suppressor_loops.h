@@ -7,8 +7,6 @@
 /* A sigmoid never quite reaches 0 or 1; stretched by this much at both ends, it does. */
 static const float GAIN_STRETCH = 0.005f;
 static const float COMFORT_SHARE = 0.1f;
-/* Unlike a real signal's, the noise of neighbouring bands and hops does not add up in phase. */
-static const float SYNTHESIS_LOSS = 1.9f;
 
 static void gains_from_logits(const float *logits, float bias, float *gains) {
     for (int band = 0; band < POOLED_BANDS; band += LANES) {
@@ -27,7 +25,7 @@ static void apply_gains(Background *background, const float *gains, const BandGr
                 vec_toward(vec_load(background->comfort + band), power, vec_scale(vec_mul(kept, kept), COMFORT_SHARE));
             comfort = vec_min(comfort, vec_toward(comfort, power, vec_set(COMFORT_SHARE)));
             vec_store(background->comfort + band, comfort);
-            vec fill = vec_sqrt(vec_mul(vec_scale(comfort, SYNTHESIS_LOSS), vec_sub(vec_set(1), kept)));
+            vec fill = vec_sqrt(vec_mul(comfort, vec_sub(vec_set(1), kept)));
             cvec noise = cvec_scale(cvec_load(&background->noise[group], lane), fill);
             cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&error[group], lane), gain));
         }

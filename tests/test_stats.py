@@ -1,0 +1,59 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+from tests.chain.calls import RATE, cancel, during, echo, erle, noise, speech, with_hiss
+from unecho import EchoCanceller
+
+REF = speech(6)
+ECHO = with_hiss(echo(REF))
+
+
+@pytest.mark.parametrize(
+    ("mic", "ref", "problem"),
+    [
+        (ECHO, REF, None),
+        (speech(6, "near"), 0 * REF, "no reference"),
+        (0 * ECHO, REF, "silent microphone"),
+        (np.clip(30 * ECHO, -1, 1), REF, "clipping"),
+        (speech(6, "near"), REF, "no echo found"),
+    ],
+)
+def test_names_what_is_wrong(mic, ref, problem):
+    assert cancel(mic, ref)[1].stats().problem == problem
+
+
+def test_reports_the_erle_and_the_levels_that_the_signals_show():
+    ref = noise(8, -20)
+    mic = with_hiss(echo(ref), -50)
+    out, canceller = cancel(mic, ref)
+    stats = canceller.stats()
+    assert stats.converged
+    assert stats.erle_db == stats.linear_erle_db == pytest.approx(erle(mic, out, 7, 7.9), abs=1.5)
+    assert (stats.ref_dbfs, stats.mic_dbfs) == pytest.approx((-20, -23), abs=0.5)
+
+
+def test_a_new_canceller_claims_nothing():
+    stats = EchoCanceller(RATE).stats()
+    assert (stats.erle_db, stats.delay_ms, stats.converged, stats.double_talk) == (0, 0, False, False)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        stats.erle_db = 1
+
+
+@pytest.mark.parametrize("suppressor", ["off", "classic", "neural"])
+def test_double_talk_is_flagged_when_both_talk_and_only_then(suppressor):
+    ref = speech(12)
+    mic = with_hiss(echo(ref) + during(speech(12, "near"), 8, 12))
+    canceller, flags = EchoCanceller(RATE, suppressor=suppressor), []
+    for blocks in zip(np.split(mic, 120), np.split(ref, 120), strict=True):
+        canceller.process(*blocks)
+        flags.append(canceller.stats().double_talk)
+    assert np.mean(flags[30:80]) < 0.1
+    assert np.mean(flags[82:]) > 0.6
+
+
+def test_a_single_reflection_is_sparser_than_a_room():
+    ref = noise(4)
+    single, room = (cancel(with_hiss(mic), ref)[1].stats().sparseness for mic in (np.pad(ref, (640, 0))[:-640], echo(ref)))
+    assert single > 0.9 > room > 0.4

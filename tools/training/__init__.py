@@ -1,0 +1,1 @@
+"""Trains the neural suppressor: `python -m tools.training FOLDER`."""
