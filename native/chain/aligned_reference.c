@@ -2,14 +2,22 @@
 
 #include "simd/chain/kernels.h"
 
+/* The reference is fully active down to 10 dB below its usual power. */
+static const float ACTIVITY_REACH = 10;
+/* Both in seconds of reference at its usual loudness. */
+static const float NOVELTY_S = 0.2f;
+static const float LOUDNESS_MEMORY_S = 10;
+/* Air and walls take high frequencies first, and speech has little there. Shares of the tail, from 4 and 8 kHz on. */
+static const float TREBLE_TAIL = 0.625f;
+static const float TOP_TAIL = 0.375f;
+enum { FEWEST_TREBLE_TAPS = 24 };
+
 /* The update reaches a hop further back than the filter. */
 enum { EXTRA_HISTORY_HOPS = 1 };
 
-/* Air and walls take high frequencies first, and speech has little there. */
 static int taps_of_group(int group, int taps) {
-    float share = group < 2 ? 1 : group < 4 ? 0.625f : 0.375f;
-    if (group == 1) share = 1;
-    return maxi((int)(share * (float)taps), mini(taps, 24));
+    float share = group < 2 ? 1 : group < 4 ? TREBLE_TAIL : TOP_TAIL;
+    return maxi((int)(share * (float)taps), mini(taps, FEWEST_TREBLE_TAPS));
 }
 
 void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps) {
@@ -51,9 +59,9 @@ static void weigh_loudness(AlignedReference *reference) {
     double sum = reference->envelope_sum + envelope, square_sum = reference->envelope_square_sum + envelope * envelope;
     double usual = square_sum / sum, loud_hops = sum / usual;
     reference->usual_power = (float)usual;
-    reference->activity = minf((float)(10.0f * envelope / usual), 1);
-    reference->novelty = maxf(1 - (float)loud_hops / 50.0f, 0);
-    double keep = 1 - reference->activity / 2500;
+    reference->activity = minf((float)(ACTIVITY_REACH * envelope / usual), 1);
+    reference->novelty = maxf(1 - (float)loud_hops / (NOVELTY_S / HOP_S), 0);
+    double keep = 1 - reference->activity / (LOUDNESS_MEMORY_S / HOP_S);
     reference->envelope_sum = sum * keep;
     reference->envelope_square_sum = square_sum * keep;
 }

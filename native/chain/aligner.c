@@ -2,22 +2,47 @@
 
 #include <stdlib.h>
 
+enum {
+    /* While all is well the search rests for three blocks in four. */
+    SETTLED_SEARCH_BLOCKS = 4,
+    /* The search may put the echo this much later than the direct sound: it can be a strong reflection. */
+    TOLERATED_LATE_HOPS = 6,
+    /* Searches in a row that have to disagree before the filter is moved. A trusted one gets time to find a jump. */
+    DISPUTES = 3,
+    TRUSTED_DISPUTES = 10,
+    /* A filter that matches has learned a direct sound that is this near to where it was expected. */
+    LEARNED_REACH_HOPS = 12,
+    FEWEST_LEAD_TAPS = 2,
+};
+
+static const float TRUST_S = 0.5f;
+/* Of sounding reference. Longer once an echo has been heard, because a loud near talker can hide it for a while. */
+static const float NO_ECHO_S = 2;
+static const float ECHO_GONE_S = 4;
+static const float LONGEST_REVERBERATION_S = 1;
+/* 0.1 ms. Anything less is the drift tracker's to follow. */
+static const float SMALLEST_JUMP_HOPS = 0.025f;
+
 int aligner_reach_hops(int taps) { return maxi(taps, JUMP_HOPS + JUMP_TAPS) + 2 * SPAN_HOPS; }
 
 void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const DelayLine *line, int lags,
                   int lead_taps) {
-    *aligner = (Aligner){.bank = bank,
-                         .line = line,
-                         .longest_delay_frames = lags * bank->hop,
-                         .lead_taps = lead_taps,
-                         .usual_match = 0.7f,
-                         .silent_hops = INT16_MAX};
+    *aligner = (Aligner){.bank = bank, .line = line, .lead_taps = lead_taps, .silent_hops = INT16_MAX};
     delay_search_init(&aligner->search, arena, lags, line->channels);
-    jump_finder_init(&aligner->jumps, arena);
+    jump_finder_init(&aligner->jumps, arena, line, lags * bank->hop);
     drift_tracker_init(&aligner->drift);
+    echo_match_init(&aligner->match);
 }
 
-static void listen(Aligner *aligner, const BandGroup *mic) {
+static void set_delay(Aligner *aligner, double frames) {
+    aligner->delay_frames = fmin(fmax(frames, 0), aligner->search.lags * aligner->bank->hop);
+}
+
+static int direct_lag(const Aligner *aligner) {
+    return (int)lround(aligner->delay_frames / aligner->bank->hop) + aligner->direct_tap;
+}
+
+static void take_in_hop(Aligner *aligner, const BandGroup *mic) {
     const BandGroup *ref[UE_MAX_CHANNELS];
     float power = 0;
     for (int channel = 0; channel < aligner->line->channels; channel++) {
@@ -26,45 +51,22 @@ static void listen(Aligner *aligner, const BandGroup *mic) {
         ref[channel] = aligner->newest[channel];
         power += spectrum_power(ref[channel], SEARCH_GROUPS);
     }
-    aligner->silent_hops = power < 1e-9f ? mini(aligner->silent_hops + 1, INT16_MAX) : 0;
+    aligner->silent_hops = power < INAUDIBLE_POWER ? mini(aligner->silent_hops + 1, INT16_MAX) : 0;
     delay_search_push(&aligner->search, mic, ref);
     jump_finder_push(&aligner->jumps, mic);
+    aligner->hops++;
 }
 
-static void set_delay(Aligner *aligner, double frames) {
-    aligner->delay_frames = fmin(fmax(frames, 0), aligner->longest_delay_frames);
+/* A reference far louder than before gets a new hearing, and a muted microphone proves nothing. */
+static void wait_for_echo(Aligner *aligner, const AutoFilter *filter) {
+    if (filter->sums.mic_power >= SILENT_POWER) aligner->unanswered_s += HOP_S * filter->reference->activity;
+    if (filter->reference->novelty > 0.5f) aligner->unanswered_s = 0;
 }
 
-static void follow_drift(Aligner *aligner, const AutoSums *sums) {
+static void follow_drift(Aligner *aligner, Evidence timing) {
     if (!aligner->found || aligner->delay_frames < MIN_FRACTIONAL_DELAY_FRAMES) return;
-    double change_hops = drift_tracker_update(&aligner->drift, sums->timing.value, sums->timing.weight);
+    double change_hops = drift_tracker_update(&aligner->drift, timing.value, timing.weight);
     set_delay(aligner, aligner->delay_frames + change_hops * aligner->bank->hop);
-}
-
-/* Near-end speech leaves the match alone; a jump, a move or a turned-down volume lowers it. */
-static void watch_match(Aligner *aligner, const AutoFilter *filter) {
-    const AutoSums *sums = &filter->sums;
-    float share = 0.08f * minf(sums->match.weight / 4, 1);
-    aligner->match = toward(aligner->match, sums->match.value, share);
-    aligner->match_weight = toward(aligner->match_weight, sums->match.weight, share);
-    float match = aligner->match / (aligner->match_weight + SILENT_POWER);
-    aligner->usual_match = toward(aligner->usual_match, clampf(match, 0.5f, 1), share * 0.02f);
-    bool lost = match < 0.65f * aligner->usual_match;
-    lost |= aligner->trusted && !aligner->lost_hops && aligner->steady_hops && filter->gain_since_trust < 0.5f;
-    if (lost && !aligner->lost_hops && aligner->trusted) delay_search_forget(&aligner->search);
-    if (lost)
-        aligner->lost_hops = hops_in(1.5f);
-    else if (share > 0.5f * 0.08f) {
-        if (aligner->lost_hops)
-            aligner->lost_hops--;
-        else if (match > 0.85f * aligner->usual_match)
-            aligner->steady_hops++;
-    }
-    if (lost) aligner->steady_hops = 0;
-}
-
-static int direct_lag(const Aligner *aligner) {
-    return (int)lround(aligner->delay_frames / aligner->bank->hop) + aligner->direct_tap;
 }
 
 /* Puts the direct sound `lead_taps` into the filter, or as far in as its delay allows. */
@@ -72,87 +74,79 @@ static Alignment anchor(Aligner *aligner, AlignmentEvent event, int direct_tap) 
     int hop = aligner->bank->hop, spare_hops = (int)(aligner->delay_frames / hop);
     int shift_hops = maxi(direct_tap - aligner->lead_taps, -spare_hops);
     bool too_short_to_follow_drift = aligner->delay_frames + shift_hops * hop < MIN_FRACTIONAL_DELAY_FRAMES;
-    if (too_short_to_follow_drift && direct_tap - shift_hops > 2) shift_hops++;
+    if (too_short_to_follow_drift && direct_tap - shift_hops > FEWEST_LEAD_TAPS) shift_hops++;
     set_delay(aligner, aligner->delay_frames + shift_hops * hop);
     aligner->direct_tap = direct_tap - shift_hops;
     return (Alignment){event, shift_hops};
 }
 
-static JumpFit fit_near(const Aligner *aligner, const AutoFilter *filter, double frames) {
-    int near_frames = (int)fmin(fmax(frames, 0), aligner->longest_delay_frames);
-    return jump_finder_fit(&aligner->jumps, filter, aligner->line, near_frames);
-}
-
 static bool follow_jump(Aligner *aligner, const AutoFilter *filter, int lag) {
     int hop = aligner->bank->hop;
-    JumpFit here = fit_near(aligner, filter, aligner->delay_frames), best = here;
-    JumpFit there = fit_near(aligner, filter, (lag - aligner->direct_tap) * hop);
-    if (there.coherence > here.coherence + 0.1f) best = there;
-    if (best.coherence < 0.3f) return false;
-    JumpFit coarse = best;
-    best = fit_near(aligner, filter, coarse.delay_frames);
-    if (coarse.coherence < 0.75f)
-        for (int side = -2; side <= 2; side += 4) {
-            JumpFit beside = fit_near(aligner, filter, coarse.delay_frames + side * hop);
-            if (beside.coherence > best.coherence) best = beside;
-        }
-    best.delay_frames += aligner->drift.drift * hop * JUMP_HOPS / 2;
-    if (best.coherence < 0.5f || fabs(best.delay_frames - aligner->delay_frames) < hop * 0.025f ||
-        best.delay_frames < 0)
+    double frames;
+    if (!jump_finder_locate(&aligner->jumps, filter, aligner->delay_frames, (lag - aligner->direct_tap) * hop, &frames))
         return false;
-    set_delay(aligner, best.delay_frames);
+    frames += aligner->drift.drift * hop * JUMP_HOPS / 2; /* the fit is a mean over its hops */
+    if (frames < 0 || fabs(frames - aligner->delay_frames) < (float)hop * SMALLEST_JUMP_HOPS) return false;
+    set_delay(aligner, frames);
     drift_tracker_unsettle(&aligner->drift);
-    aligner->match = aligner->match_weight;
-    aligner->lost_hops = mini(aligner->lost_hops, hops_in(0.3f));
+    echo_match_restore(&aligner->match);
     aligner->disputes = 0;
     return true;
 }
 
-static Alignment search(Aligner *aligner, const AutoFilter *filter) {
-    DelayEstimate estimate = delay_search_update(&aligner->search);
-    int offset = estimate.lag - direct_lag(aligner);
-    bool disputed = estimate.certain && (offset < -1 || offset > (int)6);
-    aligner->disputes = disputed ? aligner->disputes + 1 : 0;
-    if (estimate.certain || (aligner->found && delay_search_hears(&aligner->search, direct_lag(aligner))))
-        aligner->unanswered_s = 0;
-    if (aligner->trusted && (aligner->lost_hops || disputed) &&
-        follow_jump(aligner, filter, disputed ? estimate.lag : estimate.recent_lag)) {
-        if (abs(estimate.lag - direct_lag(aligner)) > 1) delay_search_forget(&aligner->search);
-        return (Alignment){ALIGNMENT_JUMPED, 0};
-    }
-    if (aligner->found ? aligner->disputes < (aligner->trusted ? 10 : 3) : !estimate.certain)
-        return (Alignment){ALIGNMENT_HOLDS, 0};
-    bool learned = aligner->found && !aligner->lost_hops && abs(offset) < 12;
+static Alignment adopt(Aligner *aligner, int offset_hops) {
+    bool learned = aligner->found && !aligner->match.lost_hops && abs(offset_hops) < LEARNED_REACH_HOPS;
     aligner->found = true;
     aligner->disputes = 0;
     if (!learned) drift_tracker_init(&aligner->drift);
-    return anchor(aligner, learned ? ALIGNMENT_SHIFTED : ALIGNMENT_FOUND, aligner->direct_tap + offset);
+    return anchor(aligner, learned ? ALIGNMENT_SHIFTED : ALIGNMENT_FOUND, aligner->direct_tap + offset_hops);
+}
+
+static Alignment search(Aligner *aligner, const AutoFilter *filter) {
+    DelayEstimate estimate = delay_search_update(&aligner->search);
+    int offset_hops = estimate.lag - direct_lag(aligner);
+    bool disputed = estimate.certain && (offset_hops < -1 || offset_hops > TOLERATED_LATE_HOPS);
+    aligner->disputes = disputed ? aligner->disputes + 1 : 0;
+    if (estimate.certain || (aligner->found && delay_search_hears(&aligner->search, direct_lag(aligner))))
+        aligner->unanswered_s = 0;
+
+    bool may_have_jumped = aligner->trusted && (aligner->match.lost_hops || disputed);
+    if (may_have_jumped && follow_jump(aligner, filter, disputed ? estimate.lag : estimate.recent_lag)) {
+        if (abs(estimate.lag - direct_lag(aligner)) > 1) delay_search_forget(&aligner->search);
+        return (Alignment){ALIGNMENT_JUMPED, 0};
+    }
+    bool convinced =
+        aligner->found ? aligner->disputes >= (aligner->trusted ? TRUSTED_DISPUTES : DISPUTES) : estimate.certain;
+    return convinced ? adopt(aligner, offset_hops) : (Alignment){ALIGNMENT_HOLDS, 0};
 }
 
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter) {
-    listen(aligner, mic);
-    watch_match(aligner, filter);
-    follow_drift(aligner, &filter->sums);
-    aligner->hops++;
-    const AlignedReference *reference = filter->reference;
-    aligner->unanswered_s = reference->novelty > 0.5f ? 0 : aligner->unanswered_s + HOP_S * reference->activity;
+    take_in_hop(aligner, mic);
+    if (echo_match_update(&aligner->match, filter) && aligner->trusted) delay_search_forget(&aligner->search);
+    follow_drift(aligner, filter->sums.timing);
+    wait_for_echo(aligner, filter);
 
-    bool settled = aligner->trusted && !aligner->lost_hops && !aligner->disputes;
-    if (aligner->hops % (SEARCH_BLOCK_HOPS * (settled ? 4 : 1)) == 0) return search(aligner, filter);
-    if (aligner->found && aligner->steady_hops > hops_in(0.5f)) {
-        aligner->steady_hops = 0;
+    bool settled = aligner->trusted && !aligner->match.lost_hops && !aligner->disputes;
+    if (aligner->hops % (SEARCH_BLOCK_HOPS * (settled ? SETTLED_SEARCH_BLOCKS : 1)) == 0)
+        return search(aligner, filter);
+    if (aligner->found && aligner->match.steady_hops > hops_in(TRUST_S)) {
+        aligner->match.steady_hops = 0;
         aligner->trusted = true;
         return (Alignment){ALIGNMENT_TRUST, 0};
     }
-    if (aligner->found && aligner->delay_frames < MIN_FRACTIONAL_DELAY_FRAMES && aligner->direct_tap > 2)
+    if (aligner->found && aligner->delay_frames < MIN_FRACTIONAL_DELAY_FRAMES && aligner->direct_tap > FEWEST_LEAD_TAPS)
         return anchor(aligner, ALIGNMENT_SHIFTED, aligner->direct_tap);
     return (Alignment){ALIGNMENT_HOLDS, 0};
 }
 
-bool aligner_misses_echo(const Aligner *aligner) { return aligner->unanswered_s > (aligner->found ? 4 : 2); }
+bool aligner_holds_echo(const Aligner *aligner) { return aligner->found && !aligner->match.lost_hops; }
+
+bool aligner_misses_echo(const Aligner *aligner) {
+    return aligner->unanswered_s > (aligner->found ? ECHO_GONE_S : NO_ECHO_S);
+}
 
 bool aligner_expects_echo(const Aligner *aligner) {
-    int echo_hops = (aligner->found ? direct_lag(aligner) : aligner->search.lags) + hops_in(1);
+    int echo_hops = (aligner->found ? direct_lag(aligner) : aligner->search.lags) + hops_in(LONGEST_REVERBERATION_S);
     return aligner->silent_hops < echo_hops && !aligner_misses_echo(aligner);
 }
 

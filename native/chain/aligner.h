@@ -3,6 +3,7 @@
 
 #include "chain/delay_search.h"
 #include "chain/drift.h"
+#include "chain/echo_match.h"
 #include "chain/jump_finder.h"
 
 typedef struct {
@@ -11,18 +12,14 @@ typedef struct {
     DelaySearch search;
     JumpFinder jumps;
     DriftTracker drift;
+    EchoMatch match;
     BandGroup newest[UE_MAX_CHANNELS][SEARCH_GROUPS]; /* the reference before any delay */
     double delay_frames;
-    double longest_delay_frames;
     int lead_taps;  /* wanted before the direct sound */
     int direct_tap; /* where it is */
     bool found;
-    bool trusted;    /* the filter has weights that once cancelled well */
-    int lost_hops;   /* counts down from when the echo stopped matching its estimate */
-    int steady_hops; /* of good cancelling since the weights were last trusted */
-    int disputes;    /* searches in a row that were certain of another delay */
-    float match, match_weight;
-    float usual_match;
+    bool trusted;       /* the filter has weights that once cancelled well */
+    int disputes;       /* searches in a row that were certain of another delay */
     float unanswered_s; /* of reference since its echo was last heard */
     int silent_hops;    /* of the newest reference */
     unsigned hops;
@@ -42,12 +39,14 @@ typedef struct {
     int shift_hops;
 } Alignment;
 
-/* How far beyond `longest_delay_frames` the line is read, in hops. */
+/* How far beyond the longest delay the line is read, in hops. */
 int aligner_reach_hops(int taps);
 void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const DelayLine *line, int lags,
                   int lead_taps);
 /* Takes the last hop of one microphone and of its filter. */
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter);
+/* The echo has been found, and has matched its estimate of late. */
+bool aligner_holds_echo(const Aligner *aligner);
 /* The reference has sounded for a while, and no echo has come. */
 bool aligner_misses_echo(const Aligner *aligner);
 /* False where the echo is missing, or the reference has long been silent. */

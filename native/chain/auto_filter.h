@@ -68,7 +68,7 @@ typedef struct AutoFilter {
     float noise_floor;
     float shared_lead, shared_mic, shared_error, shared_envelope; /* over the bands of all groups */
     Evidence volume;
-    float gain_since_trust;
+    float recent_gain;     /* what the volume's last steps have come to */
     float usual_ref_power; /* at the last hop */
     bool anchored;         /* the direct sound's tap is known */
     unsigned hops;
@@ -81,9 +81,13 @@ void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *
 void auto_filter_process(AutoFilter *filter, const BandGroup *mic);
 /* Moves the taps to the front by `hops`, or to the back if negative, and expects the direct sound at `direct_tap`. */
 void auto_filter_shift(AutoFilter *filter, int hops, int direct_tap);
+/* Scales the slow filter; the fast one follows by itself. */
 void auto_filter_scale(AutoFilter *filter, float gain);
+/* Raises the uncertainty, for a path that is all new. */
 void auto_filter_doubt(AutoFilter *filter);
+/* Remembers the weights, to go back to after a jump. */
 void auto_filter_trust(AutoFilter *filter);
 void auto_filter_restore_trusted(AutoFilter *filter);
+void auto_group_drop_update(AutoGroup *group);
 /* `[band][tap]`, padded with zeros to the longest group. */
 void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path);

@@ -25,7 +25,7 @@ static void build(UeCanceller *canceller) {
     filter_bank_init(&canceller->bank, arena, groups_at_rate(config->sample_rate));
     int hop = canceller->bank.hop;
     float hops_per_s = (float)config->sample_rate / (float)hop;
-    int lead_taps = config->tail_ms < SHORT_TAIL_MS ? SHORT_TAIL_LEAD_TAPS : (int)LEAD_TAPS;
+    int lead_taps = config->tail_ms < SHORT_TAIL_MS ? SHORT_TAIL_LEAD_TAPS : LEAD_TAPS;
     int taps = (int)lroundf(config->tail_ms / 1000 * hops_per_s) + lead_taps;
     int lags = (int)((config->max_delay_ms / 1000 + SEARCH_MARGIN_S) * hops_per_s);
 
@@ -72,12 +72,14 @@ static void realign(UeCanceller *canceller, const Microphone *leader) {
         microphone_realign(&canceller->mics[mic], alignment, aligner->direct_tap);
     if (alignment.event == ALIGNMENT_JUMPED || alignment.shift_hops)
         aligned_reference_reload(&canceller->reference, &canceller->feed.line, aligner->delay_frames);
-    int slipped_frames = reference_feed_slip(&canceller->feed, aligner->delay_frames, aligner->drift.drift);
+    /* An echo that has gone missing may be ahead of what was held back: with no delay to keep, the feed catches up. */
+    double kept_delay_frames = aligner_misses_echo(aligner) ? 0 : aligner->delay_frames;
+    int slipped_frames = reference_feed_slip(&canceller->feed, kept_delay_frames, aligner->drift.drift);
     if (slipped_frames) aligner_slip(aligner, slipped_frames);
 }
 
 static void follow_saturation(UeCanceller *canceller, const Microphone *leader) {
-    if (!canceller->aligner.found || canceller->aligner.lost_hops) {
+    if (!aligner_holds_echo(&canceller->aligner)) {
         saturation_relax(&canceller->saturation, &canceller->reference);
         return;
     }

@@ -4,6 +4,20 @@
 
 #include "simd/chain/kernels.h"
 
+/* The correlation forgets within 0.4 s, before 1000 ppm of drift have turned its phases. Its magnitude lasts longer. */
+static const float CORRELATION_KEEP = 0.92f;
+static const float EVIDENCE_SHARE = 0.07f;
+/* Keeps the first few hops of a call from being evidence. */
+static const float SMALLEST_CHANCE = 20;
+/* Evidence is the score's excess over chance, in units of chance. Unrelated speech reaches about 0.4. */
+static const float AUDIBLE_EVIDENCE = 0.5f;
+static const float CERTAIN_EVIDENCE = 0.6f;
+/* How far the peak has to stand above its strongest rival, from zero and from the mean of all. */
+static const float OVER_RIVAL = 2;
+static const float OVER_RIVAL_FROM_MEAN = 2.5f;
+/* The filter bank smears an echo to both sides, and the room's reflections follow it. Neither is a rival. */
+enum { SMEAR_HOPS = 5, REFLECTION_HOPS = 12 };
+
 static int blocks_in(int lags) { return lags / SEARCH_BLOCK_HOPS + 1; }
 
 void delay_search_init(DelaySearch *search, Arena *arena, int lags, int ref_channels) {
@@ -45,24 +59,36 @@ void delay_search_push(DelaySearch *search, const BandGroup *mic, const BandGrou
 
 static int highest(const float *values, int count) {
     int best = 0;
-    float most = values[0];
     for (int n = 1; n < count; n++)
-        if (values[n] > most) most = values[best = n];
+        if (values[n] > values[best]) best = n;
     return best;
 }
 
-/* The room's own reflections follow the peak, so they are no rivals. */
 static bool stands_clear(const DelaySearch *search, int peak) {
     float rival = 0, sum = 0;
     int rivals = 0;
     for (int lag = 0; lag < search->lags; lag++) {
-        if (lag >= peak - (int)5 && lag <= peak + (int)12) continue;
+        if (lag >= peak - SMEAR_HOPS && lag <= peak + REFLECTION_HOPS) continue;
         rival = maxf(rival, search->evidence[lag]);
         sum += search->evidence[lag];
         rivals++;
     }
-    float chance = sum / (float)rivals, height = search->evidence[peak];
-    return height > 0.6f && height > 2 * rival && height - chance > 2.5f * (rival - chance);
+    float mean = sum / (float)rivals, height = search->evidence[peak];
+    return height > CERTAIN_EVIDENCE && height > OVER_RIVAL * rival &&
+           height - mean > OVER_RIVAL_FROM_MEAN * (rival - mean);
+}
+
+/* Chance differs from lag to lag: after a silence, the short lags are the first to have anything to correlate. */
+static void weigh_against_chance(DelaySearch *search) {
+    for (int block = 0; block < blocks_in(search->lags); block++) {
+        float ref_power = maxf(search->ref_powers[block], search->ref_powers[block + 1]);
+        search->chance[block] = squared(CORRELATION_KEEP) * search->chance[block] +
+                                search->mic_power * ref_power / (SEARCH_BLOCK_HOPS * SEARCH_GROUPS * GROUP_BANDS);
+        float scale = 1 / (search->chance[block] + SMALLEST_CHANCE);
+        for (int lag = block * SEARCH_BLOCK_HOPS; lag < mini((block + 1) * SEARCH_BLOCK_HOPS, search->lags); lag++)
+            search->evidence[lag] =
+                toward(search->evidence[lag], (search->scores[lag] - search->chance[block]) * scale, EVIDENCE_SHARE);
+    }
 }
 
 DelayEstimate delay_search_update(DelaySearch *search) {
@@ -71,24 +97,16 @@ DelayEstimate delay_search_update(DelaySearch *search) {
         for (int group = 0; group < SEARCH_GROUPS; group++) {
             const SearchSignal *ref = &search->ref[channel][group];
             search->kernels->correlate(history_view(&search->mic[group].history), history_view(&ref->history),
-                                       ref->correlation, 0.92f, search->scores, search->lags);
+                                       ref->correlation, CORRELATION_KEEP, search->scores, search->lags);
         }
-    for (int block = 0; block < blocks_in(search->lags); block++) {
-        float ref_power = maxf(search->ref_powers[block], search->ref_powers[block + 1]);
-        search->chance[block] = squared(0.92f) * search->chance[block] +
-                                search->mic_power * ref_power / (SEARCH_BLOCK_HOPS * SEARCH_GROUPS * GROUP_BANDS);
-        float scale = 1 / (search->chance[block] + 20);
-        for (int lag = block * SEARCH_BLOCK_HOPS; lag < mini((block + 1) * SEARCH_BLOCK_HOPS, search->lags); lag++)
-            search->evidence[lag] =
-                toward(search->evidence[lag], (search->scores[lag] - search->chance[block]) * scale, 0.05f);
-    }
+    weigh_against_chance(search);
     int peak = highest(search->evidence, search->lags);
     return (DelayEstimate){highest(search->scores, search->lags), peak, stands_clear(search, peak)};
 }
 
 bool delay_search_hears(const DelaySearch *search, int lag) {
-    for (int near = maxi(lag - 1, 0); near < mini(lag + 4, search->lags); near++)
-        if (search->evidence[near] > 0.5f) return true;
+    for (int tried = maxi(lag - 1, 0); tried < mini(lag + 4, search->lags); tried++)
+        if (search->evidence[tried] > AUDIBLE_EVIDENCE) return true;
     return false;
 }
 

@@ -5,7 +5,7 @@
 typedef struct {
     double drift; /* by how much the delay grows each hop */
     double offset_variance, covariance, drift_variance;
-    double restlessness; /* how freely the drift may change: much at first, while the filter is still too poor to
+    float drift_step; /* how freely the drift may change: much at first, while the filter is still too poor to
                             measure it */
 } DriftTracker;
 

@@ -54,8 +54,8 @@ static void describe_alignment(float *cues, const LinearHop *hop) {
     const Aligner *aligner = hop->aligner;
     cues[CUE_FOUND] = aligner->found;
     cues[CUE_TRUSTED] = aligner->trusted;
-    cues[CUE_LOST] = minf((float)aligner->lost_hops * HOP_S, 1);
-    cues[CUE_MATCH] = clampf(aligner->match / (aligner->match_weight + SILENT_POWER), -1, 2);
+    cues[CUE_LOST] = minf((float)aligner->match.lost_hops * HOP_S, 1);
+    cues[CUE_MATCH] = clampf(echo_match_share(&aligner->match), -1, 2);
     cues[CUE_DOUBT] = maxf(hop->filter->doubt, hop->filter->reference->novelty);
     cues[CUE_UNANSWERED] = minf(aligner->unanswered_s, 2);
     cues[CUE_CLIPPED] = hop->clipped;

@@ -6,7 +6,20 @@ enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS, STEPS_PER_HOP = 64 };
 
 typedef BandGroup Estimate[JUMP_GROUPS][JUMP_HOPS];
 
-void jump_finder_init(JumpFinder *finder, Arena *arena) {
+typedef struct {
+    double delay_frames;
+    float coherence; /* 1 where the filter explains the last JUMP_HOPS of the microphone entirely */
+} JumpFit;
+
+/* Coherences: by which a candidate has to beat the present delay, which is worth a closer look, which rules out a
+ * better fit next door, and which proves a jump. Unrelated speech reaches about 0.25. */
+static const float CANDIDATE_MARGIN = 0.1f;
+static const float PROMISING = 0.3f;
+static const float UNAMBIGUOUS = 0.75f;
+static const float CONVINCING = 0.5f;
+
+void jump_finder_init(JumpFinder *finder, Arena *arena, const DelayLine *line, int longest_delay_frames) {
+    *finder = (JumpFinder){.line = line, .longest_delay_frames = longest_delay_frames};
     for (int group = 0; group < JUMP_GROUPS; group++) finder->mic[group] = history_take(arena, JUMP_HOPS);
 }
 
@@ -60,19 +73,38 @@ static float coherence_after(const BandGroup *coherence, float delay_hops) {
     return complex_product(sum, half).re / JUMP_BANDS;
 }
 
-JumpFit jump_finder_fit(const JumpFinder *finder, const AutoFilter *filter, const DelayLine *line, int near_frames) {
+/* The best delay within a hop of `frames`, refined by a parabola through the peak. */
+static JumpFit fit_near(const JumpFinder *finder, const AutoFilter *filter, double frames) {
+    int near_frames = (int)fmin(fmax(frames, 0), finder->longest_delay_frames);
     Estimate estimate = {0};
     BandGroup coherence[JUMP_GROUPS];
-    estimate_echo(filter, line, near_frames, estimate);
+    estimate_echo(filter, finder->line, near_frames, estimate);
     for (int group = 0; group < JUMP_GROUPS; group++)
         cohere(history_view(&finder->mic[group]), estimate[group], &coherence[group]);
 
     float step = 1.0f / STEPS_PER_HOP, best_hops = 0, best = 0;
     for (int n = -STEPS_PER_HOP; n <= STEPS_PER_HOP; n++) {
         float value = coherence_after(coherence, (float)n * step);
-        if (value > best) best = value, best_hops = (float)n * step;
+        if (value <= best) continue;
+        best = value;
+        best_hops = (float)n * step;
     }
     float before = coherence_after(coherence, best_hops - step), after = coherence_after(coherence, best_hops + step);
     best_hops += step * clampf((after - before) / (2 * (2 * best - before - after) + SILENT_POWER), -1, 1);
     return (JumpFit){near_frames + (double)best_hops * filter->reference->bank->hop, best};
+}
+
+bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, double present_frames,
+                        double candidate_frames, double *delay_frames) {
+    JumpFit present = fit_near(finder, filter, present_frames), candidate = fit_near(finder, filter, candidate_frames);
+    JumpFit coarse = candidate.coherence > present.coherence + CANDIDATE_MARGIN ? candidate : present;
+    if (coarse.coherence < PROMISING) return false;
+    JumpFit best = fit_near(finder, filter, coarse.delay_frames);
+    /* The bands' phases repeat every two hops, so the peak may be a copy of the true one. */
+    for (int hops = -2; hops <= 2 && coarse.coherence < UNAMBIGUOUS; hops += 4) {
+        JumpFit beside = fit_near(finder, filter, coarse.delay_frames + hops * filter->reference->bank->hop);
+        if (beside.coherence > best.coherence) best = beside;
+    }
+    *delay_frames = best.delay_frames;
+    return best.coherence >= CONVINCING;
 }

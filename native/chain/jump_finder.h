@@ -8,14 +8,12 @@ enum { JUMP_GROUPS = 2, JUMP_HOPS = 32, JUMP_TAPS = 24 };
 
 typedef struct {
     History mic[JUMP_GROUPS];
+    const DelayLine *line;
+    int longest_delay_frames;
 } JumpFinder;
 
-typedef struct {
-    double delay_frames;
-    float coherence; /* 1 where the filter explains the last JUMP_HOPS of the microphone entirely */
-} JumpFit;
-
-void jump_finder_init(JumpFinder *finder, Arena *arena);
+void jump_finder_init(JumpFinder *finder, Arena *arena, const DelayLine *line, int longest_delay_frames);
 void jump_finder_push(JumpFinder *finder, const BandGroup *mic);
-/* The delay within a hop of `near_frames` at which the filter's trusted weights fit best. */
-JumpFit jump_finder_fit(const JumpFinder *finder, const AutoFilter *filter, const DelayLine *line, int near_frames);
+/* Looks around the present delay and around a candidate. False if the filter's trusted weights fit at neither. */
+bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, double present_frames,
+                        double candidate_frames, double *delay_frames);

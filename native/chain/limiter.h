@@ -4,6 +4,9 @@
 
 #include "chain/spectrum.h"
 
+/* Up to twice the least-squares share can be subtracted before the output is louder than the microphone. */
+#define LIMITER_SLACK 1.5f
+
 /* Running sums whose ratio is the least-squares share of the estimate in the microphone. */
 typedef struct {
     GroupValues cross, estimate, scale;
@@ -11,8 +14,9 @@ typedef struct {
 
 typedef struct {
     float cross, estimate, scale;
+    float mic_power, out_power; /* of the last milliseconds */
 } SampleLimiter;
 
 void limit_samples(SampleLimiter *limiter, const float *mic, float *error, int frames, int hop);
-/* For a hop whose whole error is far above the microphone, which no near talker can cause. */
-void distrust_estimate(BandLimiter *limiters, int groups);
+/* Forgets quickly where a hop's whole error is far above the microphone, which no near talker can cause. */
+void limiter_heed_burst(BandLimiter *limiters, const BandGroup *error, float mic_power, int groups);

@@ -7,8 +7,6 @@ static const float ERLE_SHARE = HOP_S / 0.7f;
 static const float CLIPPING_SHARE = HOP_S / 1.0f;
 /* Of hops that hold a sample at full scale. */
 static const float TOLERATED_CLIPPING = 0.02f;
-/* -90 dBFS: below the last bit of 16. */
-static const float SILENCE = 1e-9f;
 /* 2 dB a second, so that a word does not lift it. */
 static const float BACKGROUND_RISE = 1.002f;
 /* The near end counts as talking 10 dB above the background and at most 15 dB below the echo. */
@@ -18,6 +16,9 @@ static const float NEAR_OVER_ECHO = 0.03f;
 static const float DOUBLE_TALK_HOLD_S = 0.2f;
 /* 6 dB: all that the linear stage gets on some real loudspeakers. */
 static const float CONVERGED_ERLE = 4;
+static const float CONVERGED_MATCH = 0.4f;
+/* The reference counts as talking down to 17 dB below its usual level. */
+static const float FAR_ACTIVITY = 0.2f;
 static const float SILENT_MIC_S = 1;
 /* Longer once the reference has sounded, as the far end may just be listening. */
 static const float NO_REFERENCE_AT_START_S = 1;
@@ -31,8 +32,9 @@ static void follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_act
     metrics->echo = toward(metrics->echo, hop->echo, LEVEL_SHARE);
     metrics->background =
         metrics->background > 0 ? minf(metrics->background * BACKGROUND_RISE, metrics->near) : hop->mic;
-    bool far = ref_activity > 0.2f && metrics->ref > SILENCE;
-    bool near = metrics->near > NEAR_OVER_BACKGROUND * metrics->background + NEAR_OVER_ECHO * metrics->echo + SILENCE;
+    bool far = ref_activity > FAR_ACTIVITY && metrics->ref > INAUDIBLE_POWER;
+    bool near =
+        metrics->near > NEAR_OVER_BACKGROUND * metrics->background + NEAR_OVER_ECHO * metrics->echo + INAUDIBLE_POWER;
     metrics->double_talk_hops = far && near ? hops_in(DOUBLE_TALK_HOLD_S) : maxi(metrics->double_talk_hops - 1, 0);
     if (!far || metrics->double_talk_hops) return;
     metrics->far_mic = toward(metrics->far_mic, hop->mic, ERLE_SHARE);
@@ -45,10 +47,10 @@ void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReferen
     metrics->mic = toward(metrics->mic, hop->mic, LEVEL_SHARE);
     metrics->out = toward(metrics->out, hop->out, LEVEL_SHARE);
     metrics->clipping = toward(metrics->clipping, hop->clipped, CLIPPING_SHARE);
-    metrics->ref_silent_hops = count_while(metrics->ref_silent_hops, reference->power < SILENCE);
-    metrics->mic_silent_hops = count_while(metrics->mic_silent_hops, hop->mic < SILENCE / 10);
-    metrics->ref_heard |= reference->power >= SILENCE;
-    metrics->echo_matches = aligner->found && !aligner->lost_hops;
+    metrics->ref_silent_hops = count_while(metrics->ref_silent_hops, reference->power < INAUDIBLE_POWER);
+    metrics->mic_silent_hops = count_while(metrics->mic_silent_hops, hop->mic < INAUDIBLE_POWER / 10);
+    metrics->ref_heard |= reference->power >= INAUDIBLE_POWER;
+    metrics->echo_matches = aligner->found && echo_match_share(&aligner->match) > CONVERGED_MATCH;
     metrics->echo_missing = aligner_misses_echo(aligner);
     follow_talkers(metrics, hop, reference->activity);
 }

@@ -99,8 +99,7 @@ static void engage(Microphone *mic, BandGroup *clean, bool echo_expected) {
 static float near_power(const Microphone *mic, const Aligner *aligner, float out_power) {
     const AutoSums *sums = &mic->filter.sums;
     if (mic->suppressor) return out_power;
-    return aligner->found && !aligner->lost_hops ? maxf(sums->error_power - RESIDUAL_MARGIN * sums->residual_power, 0)
-                                                 : 0;
+    return aligner_holds_echo(aligner) ? maxf(sums->error_power - RESIDUAL_MARGIN * sums->residual_power, 0) : 0;
 }
 
 void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_expected) {
@@ -108,8 +107,7 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_ex
     bool clipped = is_clipped(filter_bank_newest_hop(bank, mic->span), bank->hop);
     analyse(mic, mic->span, mic->spectrum);
     const BandGroup *error = cancel_linear_echo(mic);
-    if (spectrum_power(error, bank->groups) > 4 * mic->filter.sums.mic_power)
-        distrust_estimate(mic->band_limiters, bank->groups);
+    limiter_heed_burst(mic->band_limiters, error, mic->filter.sums.mic_power, bank->groups);
     bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
     if (mic->suppressor)

@@ -2,10 +2,23 @@
 
 #include "simd/chain/kernels.h"
 
+/* Strengths here are relative: times the reference's usual power. At 1, a usual sample loses 3 dB. */
+static const float EXPECTED_STRENGTH = 0.02f;
+static const float STRONGEST = 2;
+/* By how much it may have changed since the last step, and how far one step may go: absolutely, and as a share. */
+static const float WANDER = 0.001f;
+static const float RELATIVE_WANDER = 0.1f;
+static const float REACH = 0.03f;
+static const float RELATIVE_REACH = 0.3f;
+static const float LARGEST_GAIN_CHANGE = 1.4f;
+/* Bands and hops are far from independent. */
+static const float MEASUREMENT_WORTH = 0.1f;
+static const float RELAXING_SHARE = 0.002f;
+
 enum { STEP_HOPS = 16 };
 
 void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *bank, int channels) {
-    *saturation = (Saturation){.variance = squared(0.02f)};
+    *saturation = (Saturation){.variance = squared(EXPECTED_STRENGTH)};
     for (int channel = 0; channel < channels; channel++) {
         saturation->spans[channel] = filter_bank_take_span(bank, arena);
         for (int group = 0; group < SATURATION_GROUPS; group++)
@@ -27,6 +40,17 @@ void saturation_listen(Saturation *saturation, const AlignedReference *reference
     }
 }
 
+/* The Kalman step of the relative strength, for a measurement of innovation / precision. */
+static double relative_step(Saturation *saturation, double strength, double innovation, double precision,
+                            float activity) {
+    double growth = activity * (squared(WANDER) + squared(RELATIVE_WANDER * (float)strength));
+    double variance = fmin(saturation->variance + growth, 1);
+    variance /= 1 + variance * precision;
+    saturation->variance = (float)variance;
+    double reach = REACH + RELATIVE_REACH * strength;
+    return fmin(fmax(variance * innovation, -fmin(strength, reach)), strength < STRONGEST ? reach : 0);
+}
+
 float saturation_learn(Saturation *saturation, const AutoFilter *filter) {
     const AlignedReference *reference = filter->reference;
     reference->bank->kernels->sum_saturation(saturation, filter);
@@ -38,18 +62,16 @@ float saturation_learn(Saturation *saturation, const AutoFilter *filter) {
     /* Part of the slope is a mere change of gain, which says nothing about the curve. */
     double usual = reference->usual_power, slope_echo = group_sum(sums.slope_echo);
     double gain_part = slope_echo / (group_sum(sums.echo_echo) + 1);
-    double precision = 0.1f * fmax(group_sum(sums.slope_slope) - gain_part * slope_echo, 0) / (usual * usual);
-    double innovation = 0.1f * (group_sum(sums.error_slope) - gain_part * group_sum(sums.error_echo)) / usual;
-    double strength = saturation->strength * usual;
-    double variance = saturation->variance + reference->activity * (squared(0.001f) + squared(0.1f * (float)strength));
-    variance = fmin(variance, 1) / (1 + fmin(variance, 1) * precision);
-    double reach = 0.03f + 0.3 * strength;
-    double step = fmin(fmax(variance * innovation, -fmin(strength, reach)), strength < 2 ? reach : 0) / usual;
-    saturation->variance = (float)variance;
+    double precision =
+        MEASUREMENT_WORTH * fmax(group_sum(sums.slope_slope) - gain_part * slope_echo, 0) / (usual * usual);
+    double innovation =
+        MEASUREMENT_WORTH * (group_sum(sums.error_slope) - gain_part * group_sum(sums.error_echo)) / usual;
+    double step =
+        relative_step(saturation, saturation->strength * usual, innovation, precision, reference->activity) / usual;
     saturation->strength = maxf(saturation->strength + (float)step, 0);
-    return clampf(1 - (float)(gain_part * step), 0.7f, 1.4f);
+    return clampf(1 - (float)(gain_part * step), 1 / LARGEST_GAIN_CHANGE, LARGEST_GAIN_CHANGE);
 }
 
 void saturation_relax(Saturation *saturation, const AlignedReference *reference) {
-    saturation->strength *= 1 - 0.002f * reference->activity;
+    saturation->strength *= 1 - RELAXING_SHARE * reference->activity;
 }

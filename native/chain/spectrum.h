@@ -17,6 +17,9 @@ enum {
 /* A power that only keeps divisions finite: 150 dB below full scale. */
 #define SILENT_POWER 1e-15f
 
+/* -90 dBFS: below the last bit of 16. */
+#define INAUDIBLE_POWER 1e-9f
+
 typedef struct {
     float re, im;
 } Complex;

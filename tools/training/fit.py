@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from torch import Tensor
 from tqdm import tqdm
 
-from tools.training.examples import FRAME_HOPS, FRAMES, ROW
+from tools.training.examples import FRAME_HOPS, ROW
 from tools.training.loss import loss
 from tools.training.model import BANDS, FEATURES, MEMORY_UNITS, Network
 from tools.training.muon import Muon
 
-BATCH_CALLS = 32
+# A call's opening is the hardest part, and would be rare among whole calls alone.
+BATCH_CALLS = 24
+BATCH_OPENINGS = 8
 # Gradients reach this far back. The memory is carried on through the call.
 CHUNK_FRAMES = 111
 MATRIX_RATE = 0.01
@@ -22,22 +24,22 @@ WEIGHT_DECAY = 0.02
 WARM_UP_STEPS = 50
 
 
-def _chunks(examples: NDArray[np.float16], random: np.random.Generator) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
+def _chunks(examples: NDArray[np.float16], slots: int, random: np.random.Generator) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
     """Endless batches of frames' means, of one hop a frame, and of which calls go on from the batch before.
 
     One hop in four says nearly as much as all, at a quarter of the head's cost. The calls' ends are staggered.
     """
-    calls, starts = random.integers(len(examples), size=BATCH_CALLS), np.zeros(BATCH_CALLS, int)
-    ends = random.integers(CHUNK_FRAMES, FRAMES, BATCH_CALLS)
-    means, hops = torch.empty(CHUNK_FRAMES, BATCH_CALLS, FEATURES), torch.empty(CHUNK_FRAMES, BATCH_CALLS, ROW)
+    calls, starts = random.integers(len(examples), size=slots), np.zeros(slots, int)
+    ends = random.integers(CHUNK_FRAMES, examples.shape[1], slots)
+    means, hops = torch.empty(CHUNK_FRAMES, slots, FEATURES), torch.empty(CHUNK_FRAMES, slots, ROW)
     while True:
         for slot, (call, start) in enumerate(zip(calls, starts, strict=True)):
             chunk = torch.from_numpy(examples[call, start : start + CHUNK_FRAMES])
             means[:, slot], hops[:, slot] = chunk[:, FRAME_HOPS, :FEATURES], chunk[:, int(random.integers(FRAME_HOPS))]
-        yield means, hops, torch.from_numpy(starts > 0)
+        yield means, hops, torch.from_numpy(starts > 0)[None, :, None]
         starts = starts + CHUNK_FRAMES
         ended = starts + CHUNK_FRAMES > ends
-        calls[ended], starts[ended], ends[ended] = random.integers(len(examples), size=ended.sum()), 0, FRAMES
+        calls[ended], starts[ended], ends[ended] = random.integers(len(examples), size=ended.sum()), 0, examples.shape[1]
 
 
 def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
@@ -49,16 +51,19 @@ def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
     ]
 
 
-def fit(network: Network, examples: NDArray[np.float16], steps: int, seed: int) -> None:
+def fit(network: Network, calls: NDArray[np.float16], openings: NDArray[np.float16], steps: int, seed: int) -> None:
     optimisers = _optimisers(network)
     schedules = [
         torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / WARM_UP_STEPS, 1 - step / steps))
         for each in optimisers
     ]
-    memory, mean_loss = torch.zeros(1, BATCH_CALLS, MEMORY_UNITS), 0.0
+    memory, mean_loss = torch.zeros(1, BATCH_CALLS + BATCH_OPENINGS, MEMORY_UNITS), 0.0
     progress = tqdm(range(steps), "Training", mininterval=10)
-    for step, (means, hops, continued) in zip(progress, _chunks(examples, np.random.default_rng(seed)), strict=False):
-        logits, memory = network(means, hops, memory.detach() * continued[:, None])
+    random = np.random.default_rng(seed)
+    sources = _chunks(calls, BATCH_CALLS, random), _chunks(openings, BATCH_OPENINGS, random)
+    for step in progress:
+        means, hops, continued = (torch.cat(parts, 1) for parts in zip(*map(next, sources), strict=True))
+        logits, memory = network(means, hops, memory.detach() * continued)
         cost = loss(logits, hops[..., FEATURES:].unflatten(2, (-1, BANDS)))
         network.zero_grad()
         torch.autograd.backward(cost)

@@ -1,6 +1,5 @@
 """What a gain costs: echo that is left, and voice that is lost."""
 
-import os
 import torch
 from torch import Tensor
 
@@ -8,10 +7,11 @@ from tools.training.examples import MAGNITUDE_SCALE
 
 # Magnitudes are raised to this, which is about how loudness grows.
 LOUDNESS_EXPONENT = 0.3
-LOST_VOICE_WEIGHT = float(os.environ.get("LV", 1.5))
-# A moment's leak spoils a whole stretch, which the loudness error does not see: each also counts by its ratio in dB.
+LOST_VOICE_WEIGHT = 1.5
+# A moment's leak spoils a whole stretch, which the loudness error does not see: each stretch, and the
+# whole chunk, also count by their ratio in dB.
 STRETCH_FRAMES = 37
-STRETCH_WEIGHT = float(os.environ.get("SW", 0.002))
+STRETCH_WEIGHT = 0.002
 # Errors 55 dB below the microphone, or 25 dB below what is wanted, are not worth chasing.
 INAUDIBLE_POWER = 3e-6
 MASKED_SHARE = 3e-3
@@ -31,7 +31,8 @@ def loss(logits: Tensor, targets: Tensor) -> Tensor:
     voice = (wanted - 4 * comfort).clamp_(min=0)
     spoiled = _by_stretch(kept * echo + (1 - gain).square() * voice)
     masked = INAUDIBLE_POWER + _by_stretch(MASKED_SHARE * wanted + 0.3 * comfort)
-    return loudness_error + STRETCH_WEIGHT * torch.log1p(spoiled / masked).mean()
+    ratios = torch.log1p(spoiled / masked).mean() + torch.log1p(spoiled.sum(0) / masked.sum(0)).mean()
+    return loudness_error + STRETCH_WEIGHT * ratios
 
 
 def _loudness(power: Tensor) -> Tensor:

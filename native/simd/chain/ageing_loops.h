@@ -4,6 +4,23 @@
 #include "chain/auto_filter.h"
 #include "simd/cvec.h"
 
+/* By what share of its power the path is expected to change in one step, while the reference sounds. */
+static const float PATH_CHANGE[SPEEDS] = {0.06f, 0.0001f};
+/* How much of the error may be unlearned echo: where nothing is known yet, and at any time. */
+static const float UNLEARNED_IN_DOUBT[SPEEDS] = {0.5f, 1.5f};
+static const float UNLEARNED_ALWAYS[SPEEDS] = {0.0015f, 0};
+/* The uncertainty stays below the path's power plus this much of what the microphone could hold as echo. */
+static const float MIC_AS_ECHO = 0.75f;
+/* The filter that the mix disfavours is pulled toward the other, the more the further the mix is past a point. */
+static const float PULL_FROM_MIX[SPEEDS] = {0.3f, 0.5f};
+static const float PULL_SLOPE[SPEEDS] = {-0.15f, 2};
+/* A slow filter that had to be pulled was wrong, and probably still is. */
+static const float UNCERTAINTY_PER_PULL = 4;
+static const float SHARED_LEVEL_WEIGHT = 0.005f;
+/* These only keep the numbers finite. */
+static const float SILENT_ENVELOPE = 1e-26f;
+static const float LARGEST_GAIN = 1e8f;
+
 /* How one step of ageing changes a filter's taps. */
 typedef struct {
     float gain;
@@ -21,14 +38,15 @@ static vec weight_norm(const AutoGroup *own, int taps, int speed, int lane) {
 
 /* A power over the reference's. A band that the reference hardly reaches takes the ratio of all bands. */
 static vec over_reference(const float *sum, float shared_sum, const float *envelope, float shared_envelope) {
-    vec below = vec_add(vec_load(envelope), vec_set(0.001f * shared_envelope + 1e-26f));
-    return vec_min(vec_div(vec_add(vec_load(sum), vec_set(0.001f * shared_sum)), below), vec_set(1e8f));
+    vec below = vec_add(vec_load(envelope), vec_set(SHARED_LEVEL_WEIGHT * shared_envelope + SILENT_ENVELOPE));
+    return vec_min(vec_div(vec_add(vec_load(sum), vec_set(SHARED_LEVEL_WEIGHT * shared_sum)), below),
+                   vec_set(LARGEST_GAIN));
 }
 
 static void age_lanes(AutoFilter *filter, int group, int lane, const Ageing *ageing, vec ceiling) {
     int channels = filter->reference->channels, taps = filter->reference->groups[group].taps;
     AutoTap *tap = filter->groups[group].taps;
-    vec inherited = vec_scale(ageing[SLOW].pull, 4.0f);
+    vec inherited = vec_scale(ageing[SLOW].pull, UNCERTAINTY_PER_PULL);
     for (int channel = 0; channel < channels; channel++)
         for (int age = 0; age < taps; age++, tap++) {
             cvec w[SPEEDS];
@@ -52,8 +70,6 @@ static void age_taps(AutoFilter *filter, int group) {
     const AutoGroup *own = &filter->groups[group];
     const LevelSums *levels = &own->levels;
     float activity = reference->activity, doubt = maxf(filter->doubt, reference->novelty);
-    float change[SPEEDS] = {0.06f * activity, 0.0001f * activity};
-    float fresh[SPEEDS] = {0.5f * doubt * doubt + 0.0015f * activity, 0.5f * doubt * doubt};
     float gain[SPEEDS] = {own->pending_shrink, own->pending_shrink * own->pending_gain};
     for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
         vec mic_gain =
@@ -61,16 +77,19 @@ static void age_taps(AutoFilter *filter, int group) {
         vec error_gain = over_reference(levels->error + lane, filter->shared_error, levels->envelope + lane,
                                         filter->shared_envelope);
         vec mix = vec_load(own->mix + lane), norm[SPEEDS];
-        vec pull[SPEEDS] = {vec_scale(vec_sub(vec_set(0.3f), mix), 0.15f), vec_scale(vec_sub(mix, vec_set(0.5f)), 2)};
         Ageing ageing[SPEEDS];
         for (int speed = 0; speed < SPEEDS; speed++) {
             norm[speed] = vec_scale(weight_norm(own, reference->groups[group].taps * reference->channels, speed, lane),
                                     squared(gain[speed]));
-            ageing[speed] = (Ageing){gain[speed], vec_scale(vec_clamp(pull[speed], 0, 1), activity),
-                                     vec_add(vec_scale(error_gain, fresh[speed]),
-                                             vec_scale(norm[speed], change[speed] * filter->diffuseness)),
-                                     change[speed] * (1 - filter->diffuseness)};
+            float change = PATH_CHANGE[speed] * activity;
+            float unlearned = UNLEARNED_IN_DOUBT[speed] * doubt * doubt + UNLEARNED_ALWAYS[speed] * activity;
+            vec pull = vec_scale(vec_sub(mix, vec_set(PULL_FROM_MIX[speed])), PULL_SLOPE[speed]);
+            ageing[speed] = (Ageing){.gain = gain[speed],
+                                     .pull = vec_scale(vec_clamp(pull, 0, 1), activity),
+                                     .along_profile = vec_add(vec_scale(error_gain, unlearned),
+                                                              vec_scale(norm[speed], change * filter->diffuseness)),
+                                     .in_proportion = change * (1 - filter->diffuseness)};
         }
-        age_lanes(filter, group, lane, ageing, vec_add_product(norm[FAST], mic_gain, vec_set(0.75f)));
+        age_lanes(filter, group, lane, ageing, vec_add_product(norm[FAST], mic_gain, vec_set(MIC_AS_ECHO)));
     }
 }

@@ -4,6 +4,23 @@
 #include "chain/auto_filter.h"
 #include "simd/cvec.h"
 
+/* The near end's power follows the error within a few hops, which stops adaptation with no detector. It counts
+ * several times over, because neighbouring hops are not independent. */
+static const float NEAR_SHARE = 0.22f;
+static const float NEAR_WEIGHT[SPEEDS] = {3, 4};
+/* For the same reason an update lowers the uncertainty by half of what a Kalman filter would claim. */
+static const float LEARNING_WORTH = 0.5f;
+static const float MIX_SHARE = 0.03f;
+/* Shares of the error's power. The margin shrinks when the fast filter leads in all bands, as after a move. */
+static const float MIX_MARGIN = 0.06f;
+static const float SMALLEST_MIX_MARGIN = 0.005f;
+static const float USUAL_SHARED_LEAD = 0.01f;
+static const float SHARED_LEAD_WEIGHT = 6;
+static const float SMALLEST_DIFFERENCE = 0.001f;
+/* No band counts as more precise than 20 dB, so that a few cannot decide the timing alone. */
+static const float MODEL_ERROR = 0.01f;
+static const float LEVELS_SHARE = 0.002f;
+
 static const float BAND_CENTRES[GROUP_BANDS] = {0.5f, 1.5f, 2.5f,  3.5f,  4.5f,  5.5f,  6.5f,  7.5f,
                                                 8.5f, 9.5f, 10.5f, 11.5f, 12.5f, 13.5f, 14.5f, 15.5f};
 
@@ -59,31 +76,31 @@ static void adapt_and_predict(AutoGroup *own, const ReferenceGroup *reference, i
 static void prepare_update(AutoState *state, int speed, int lane, cvec predictor, vec floor, Outcome *outcome) {
     outcome->news = cvec_sub_product(outcome->error, predictor, cvec_load(&state->corrected_error, lane));
     vec power = cvec_power(outcome->news);
-    outcome->near = vec_add(vec_track(state->error_power + lane, power, 0.22f), floor);
-    vec inverse =
-        vec_div(vec_set(1), vec_add_product(outcome->residual, outcome->near, vec_set(speed == FAST ? 3 : 4.0f)));
+    outcome->near = vec_add(vec_track(state->error_power + lane, power, NEAR_SHARE), floor);
+    vec inverse = vec_div(vec_set(1), vec_add_product(outcome->residual, outcome->near, vec_set(NEAR_WEIGHT[speed])));
     cvec step = cvec_scale(outcome->news, inverse);
     cvec_store(&state->step, lane, step);
-    vec_store(state->learning + lane, vec_scale(inverse, speed == FAST ? 0.5f : 0.5f));
-    cvec_store(&state->corrected_error, lane,
-               cvec_add_scaled(outcome->error, step, vec_scale(outcome->residual, -1.0f)));
+    vec_store(state->learning + lane, vec_scale(inverse, LEARNING_WORTH));
+    cvec_store(&state->corrected_error, lane, cvec_add_scaled(outcome->error, step, vec_scale(outcome->residual, -1)));
 }
 
 /* The fast filter has to lead by a margin, because it also gains a little by cancelling the near talker's vowels. */
 static void update_mix(AutoGroup *own, int lane, const Outcome *outcomes, float shared_lead) {
     cvec error = outcomes[SLOW].news, difference = cvec_sub(error, outcomes[FAST].news);
     vec weight = vec_div(vec_set(1), vec_add(outcomes[SLOW].near, vec_add(cvec_power(error), cvec_power(difference))));
-    vec lead = vec_track(own->lead + lane, vec_mul(cvec_dot(error, difference), weight), 0.03f);
-    vec spread = vec_track(own->difference + lane, vec_mul(cvec_power(difference), weight), 0.03f);
-    vec margin = vec_set(maxf(0.06f - 6.0f * maxf(shared_lead - 0.01f, 0), 0.005f));
-    vec_store(own->mix + lane, vec_clamp(vec_div(vec_sub(lead, margin), vec_add(spread, vec_set(0.001f))), 0, 1));
+    vec lead = vec_track(own->lead + lane, vec_mul(cvec_dot(error, difference), weight), MIX_SHARE);
+    vec spread = vec_track(own->difference + lane, vec_mul(cvec_power(difference), weight), MIX_SHARE);
+    vec margin =
+        vec_set(maxf(MIX_MARGIN - SHARED_LEAD_WEIGHT * maxf(shared_lead - USUAL_SHARED_LEAD, 0), SMALLEST_MIX_MARGIN));
+    vec_store(own->mix + lane,
+              vec_clamp(vec_div(vec_sub(lead, margin), vec_add(spread, vec_set(SMALLEST_DIFFERENCE))), 0, 1));
 }
 
 /* What the slow filter's error says about the echo as a whole: its timing, its gain, and whether it is there at all. */
 static void add_evidence(Totals *totals, AutoGroup *own, int group, int lane, cvec mic, const Outcome *slow) {
     cvec echo = cvec_sub(mic, slow->error), cross = cvec_mul_conjugate(slow->error, echo);
     vec echo_power = cvec_power(echo), noise = vec_add(slow->near, cvec_power(slow->error));
-    vec precision = vec_div(vec_set(1), vec_add_product(noise, echo_power, vec_set(0.01f)));
+    vec precision = vec_div(vec_set(1), vec_add_product(noise, echo_power, vec_set(MODEL_ERROR)));
     vec radians_per_hop =
         vec_scale(vec_add(vec_load(BAND_CENTRES + lane), vec_set((float)(group * GROUP_BANDS))), (float)PI);
     vec weighted = vec_mul(precision, radians_per_hop), share = vec_div(vec_set(1), vec_add(noise, echo_power));
@@ -129,7 +146,7 @@ static void filter_lanes(AutoFilter *filter, int group, int lane, cvec mic, Tota
     totals->echo_power = vec_add(totals->echo_power, cvec_power(cvec_sub(mic, error)));
 
     update_mix(own, lane, outcomes, filter->shared_lead);
-    regress_on_envelope(own, ref, lane, mic, error, 0.002f * reference->activity);
+    regress_on_envelope(own, ref, lane, mic, error, LEVELS_SHARE * reference->activity);
     if (group < EVIDENCE_GROUPS) add_evidence(totals, own, group, lane, mic, &outcomes[SLOW]);
 }
 

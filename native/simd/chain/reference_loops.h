@@ -4,6 +4,12 @@
 #include "chain/aligned_reference.h"
 #include "simd/cvec.h"
 
+/* The predictor changes slowly, as the history holds news that were made with its past values. */
+static const float PREDICTOR_KEEP = 0.97f;
+/* Whitening in full would raise the noise by more than it gains. */
+static const float PREDICTOR_DEPTH = 0.75f;
+static const float ENVELOPE_SHARE = 0.03f;
+
 static void push_news(ReferenceGroup *own, int channel) {
     const BandGroup *history = history_view(&own->channels[channel]);
     BandGroup news;
@@ -19,7 +25,7 @@ static void track_reference(AlignedReference *reference) {
     for (int group = 0; group < reference->bank->groups; group++) {
         ReferenceGroup *own = &reference->groups[group];
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
-            vec keep = vec_set(0.97f), power = vec_zero(), before = vec_zero();
+            vec keep = vec_set(PREDICTOR_KEEP), power = vec_zero(), before = vec_zero();
             cvec lagged = cvec_scale(cvec_load(&own->lagged, lane), keep);
             for (int channel = 0; channel < reference->channels; channel++) {
                 const BandGroup *history = history_view(&own->channels[channel]);
@@ -31,9 +37,9 @@ static void track_reference(AlignedReference *reference) {
             vec sum = vec_add_product(vec_scale(vec_add(power, before), 0.5f), vec_load(own->power + lane), keep);
             cvec_store(&own->lagged, lane, lagged);
             vec_store(own->power + lane, sum);
-            cvec_store(&own->predictor, lane, cvec_scale(lagged, vec_ratio(vec_set(0.75f), sum)));
+            cvec_store(&own->predictor, lane, cvec_scale(lagged, vec_ratio(vec_set(PREDICTOR_DEPTH), sum)));
             total_power = vec_add(total_power, power);
-            total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, 0.03f));
+            total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, ENVELOPE_SHARE));
         }
         for (int channel = 0; channel < reference->channels; channel++) push_news(own, channel);
     }
