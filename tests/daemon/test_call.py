@@ -62,6 +62,17 @@ def test_the_defaults_are_set_and_given_back(sound_server):
     assert sound_server.names("sinks") == ["speaker", "air"]
 
 
+def test_the_real_default_is_not_forgotten_by_kill_9(sound_server):
+    sound_server.pactl("load-module", "module-null-sink", "sink_name=last")
+    sound_server.pactl("set-default-sink", "last")
+    wait_for("the new default", lambda: sound_server.pactl("get-default-sink") == "last")
+    killed = Daemon(sound_server, "--set-default").process
+    killed.kill()
+    killed.wait()
+    assert unecho("--headless", "--set-default", "--duration", "0.1").returncode == 0
+    wait_for("the old default", lambda: sound_server.pactl("get-default-sink") == "last")
+
+
 def test_a_new_default_loudspeaker_is_followed(pipewire_room):
     daemon = Daemon(pipewire_room)
     pipewire_room.pactl("set-default-sink", "air")

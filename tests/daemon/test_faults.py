@@ -74,8 +74,10 @@ def test_a_stall(desk, stall_s):
 
 
 def test_a_stream_that_dies_without_a_word(desk):
+    reopenings = desk.daemon.log().count("opened afresh")
     with desk.room.frozen():
-        wait_for("the watchdog", lambda: "fell silent" in desk.daemon.log())
+        time.sleep(1)
+    wait_for("the watchdog", lambda: desk.daemon.log().count("opened afresh") > reopenings)
     desk.assert_recovers()
 
 

@@ -123,7 +123,9 @@ def test_the_cleaned_signal_reaches_the_loudspeaker_only_on_request():
 
 def test_stereo_stays_stereo_and_is_mixed_for_a_mono_device():
     stereo = np.stack([tone(0.1), tone(0.1, 500)], axis=1).astype(np.float32)
-    heard = [Rig(replace(CONFIG, ref_channels=2), channels).run(np.zeros(len(stereo)), stereo)[0] for channels in (2, 1)]
+    heard = [
+        Rig(replace(CONFIG, ref_channels=2), channels).run(np.zeros(len(stereo)), stereo)[0] for channels in (2, 1)
+    ]
     np.testing.assert_array_equal(heard[0], stereo)
     np.testing.assert_allclose(heard[1], stereo.mean(axis=1), atol=1e-7)
 

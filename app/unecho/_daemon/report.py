@@ -10,7 +10,7 @@ def headline(status: Mapping[str, Any]) -> str:
     if status["bypass"]:
         return "bypassed"
     if status["problem"]:
-        return f"nothing to remove: {status['problem']}" if status["problem"] != "clipping" else "the microphone clips"
+        return "the microphone clips" if status["problem"] == "clipping" else str(status["problem"])
     return f"removing {status['erle_db']:.0f} dB of echo" if status["converged"] else "learning the room"
 
 

@@ -21,6 +21,7 @@ class Catalog:
         self.server = server
         self.real_defaults: dict[Kind, str] = {}
         """The last defaults that were not ours."""
+        self._found_on_server: set[str] = set()
 
     @classmethod
     def open(cls) -> Self:
@@ -47,7 +48,11 @@ class Catalog:
     def devices(self, kind: Kind) -> list[Device]:
         if not self.server:
             return portaudio.devices(kind)
-        return [device for device in self.server.devices(kind) if not is_own(device)]
+        devices = self.server.devices(kind)
+        for device in devices:
+            if device.is_default and device.replaces:
+                self.real_defaults.setdefault(kind, device.replaces)
+        return [device for device in devices if not is_own(device)]
 
     def find(self, kind: Kind, name: str) -> Device:
         """The default for "". Raises UnechoError."""
@@ -59,6 +64,8 @@ class Catalog:
             device = match_device(devices, name) or self._beside_server(kind, name)
         if device is None:
             raise no_such_device(devices, kind, name)
+        if device.on_server:
+            self._found_on_server.add(name)
         return device
 
     def find_exact(self, kind: Kind, name: str) -> Device:
@@ -75,8 +82,8 @@ class Catalog:
         return next(iter(remembered + [device for device in devices if not device.is_monitor]), None)
 
     def _beside_server(self, kind: Kind, name: str) -> Device | None:
-        """A card or a JACK client that is to be used directly."""
-        if not self.server:
+        """A card or a JACK client that is to be used directly. Never one that the server is expected to take back."""
+        if not self.server or name in self._found_on_server:
             return None
         if any(is_own(device) and device.name == name for device in self.server.devices(kind)):
             raise UnechoError(f'"{name}" is unecho\'s own device. Choose it in the call app, and a real one here.')

@@ -24,6 +24,8 @@ class Device:
     """Of PipeWire or PulseAudio, and not of PortAudio."""
     is_monitor: bool = False
     """An input that hears what an output plays."""
+    replaces: str = ""
+    """Of our virtual devices: the name of the real default when they were made."""
 
 
 def match_device(devices: Sequence[Device], name: str) -> Device | None:

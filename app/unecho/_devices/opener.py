@@ -14,7 +14,7 @@ _ONE_CLOCK_BUFFER_S = 0.03
 _SEVERAL_CLOCKS_BUFFER_S = 0.06
 _BRIDGE_MARGIN_S = 2 * BLOCK_S  # as two clocks slide past each other, a bridge's fill steps by whole blocks
 # A machine that loses blocks this often is better served by a longer delay.
-_TROUBLES, _TROUBLE_WINDOW_S = 10, 10
+_TROUBLES, _TROUBLE_WINDOW_S = 25, 10
 _EXTRA_BUFFER_STEP_S, _MOST_EXTRA_BUFFER_S = 0.02, 0.08
 
 _log = logging.getLogger(__name__)
@@ -47,6 +47,11 @@ class Opener:
         buffer_s = (_ONE_CLOCK_BUFFER_S if self._one_clock else _SEVERAL_CLOCKS_BUFFER_S) + self._extra_buffer_s
         serves_both = route.microphone and (route.far_end or route.cleaned)
         return ServerStream(self._engine, route, 0 if serves_both else margin_s, buffer_s)
+
+    def forget_losses(self) -> None:
+        """After a fault, which may have been their cause."""
+        self._extra_buffer_s = 0.0
+        self._trouble_times.clear()
 
     def note_loss(self) -> bool:
         """Whether the server's streams should be opened afresh, with a longer buffer."""

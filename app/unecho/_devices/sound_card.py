@@ -83,6 +83,7 @@ class SoundCard:
             if fault := stream.fault():
                 _log.warning("the stream of %s %s, and is opened afresh", stream.route, fault)
                 self._close_streams(stream)
+                self._opener.forget_losses()
         on_server = [stream for stream in self._streams if isinstance(stream, ServerStream)]
         if on_server and self._lost_blocks() > self.status.lost_blocks and self._opener.note_loss():
             self._close_streams(*on_server)
@@ -94,7 +95,7 @@ class SoundCard:
     def _follow_routes(self) -> None:
         settings = self._settings
         if self._catalog.server and self._virtual:
-            self._virtual.ensure(self._catalog.server)
+            self._virtual.ensure(self._catalog.server, self._catalog.real_defaults)
         far_end = self._call_end("input", settings.far_end_input, FAR_END)
         cleaned = self._call_end("output", settings.cleaned_output, CLEANED)
         routes = self._opener.split(self._room_route()._replace(far_end=far_end, cleaned=cleaned))

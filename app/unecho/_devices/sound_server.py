@@ -7,6 +7,9 @@ from typing import Any, Self
 from unecho._devices.device import Device, Kind
 from unecho._errors import UnechoError
 
+REPLACES = "unecho.replaces"
+"""The property that holds `Device.replaces`, in hexadecimal, so that any name is safe in a module's arguments."""
+
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
 
 
@@ -64,6 +67,7 @@ class SoundServer:
                 index=info.index,
                 on_server=True,
                 is_monitor=bool(getattr(info, "monitor_of_sink_name", None)),
+                replaces=_from_hex(info.proplist.get(REPLACES, "")),
             )
             for info in infos
             if info.name.removesuffix(".monitor") != _PLACEHOLDER_SINK
@@ -107,3 +111,10 @@ class SoundServer:
         except self._errors as error:
             refused = UnechoError(f"the sound server refused a request: {error}. See its log.")
             raise (refused if self.connected else gone) from error
+
+
+def _from_hex(text: str) -> str:
+    try:
+        return bytes.fromhex(text).decode()
+    except ValueError:
+        return ""

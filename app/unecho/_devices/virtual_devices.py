@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 
 from unecho._devices.device import Device, Kind
-from unecho._devices.sound_server import SoundServer
+from unecho._devices.sound_server import REPLACES, SoundServer
 from unecho._errors import UnechoError
 
 SPEAKER = "unecho_speaker"
@@ -36,14 +36,15 @@ class VirtualDevices:
         self._as_default = as_default
         self._made_on: SoundServer | None = None
 
-    def ensure(self, server: SoundServer) -> None:
+    def ensure(self, server: SoundServer, real_defaults: dict[Kind, str]) -> None:
+        """The devices carry `real_defaults`, so that those are not lost if this process is killed."""
         if self._made_on is server and _all_present(server):
             return
         # A default that points at a leftover is lost with it, so it is set again below.
         chosen = [kind for kind, name in FOR_APPS.items() if self._as_default or server.default(kind) == name]
         server.unload_modules(_MARKER)
         self._made_on = server
-        self._load(server)
+        self._load(server, real_defaults)
         deadline = time.monotonic() + _APPEAR_PATIENCE_S
         while not _all_present(server):
             if time.monotonic() > deadline:
@@ -64,13 +65,12 @@ class VirtualDevices:
         with suppress(UnechoError):
             server.unload_modules(_MARKER)
 
-    def _load(self, server: SoundServer) -> None:
-        """No name of a real device enters these arguments, so none needs quoting."""
+    def _load(self, server: SoundServer, real_defaults: dict[Kind, str]) -> None:
         sink = f"{self._format} sink_properties="
         stereo, mono = "channels=2 channel_map=front-left,front-right", "channels=1 channel_map=mono"
-        speaker = _properties("Echo-cancelled speaker (unecho)")
+        speaker = _properties("Echo-cancelled speaker (unecho)", real_defaults.get("output"))
         cleaned = _properties("Internal to unecho, do not choose")
-        microphone = _properties("Echo-cancelled microphone (unecho)")
+        microphone = _properties("Echo-cancelled microphone (unecho)", real_defaults.get("input"))
         server.load_module("module-null-sink", f"sink_name={SPEAKER} {stereo} {sink}{speaker}")
         server.load_module("module-null-sink", f"sink_name={CLEANED} {mono} {sink}{cleaned}")
         server.load_module(
@@ -79,8 +79,9 @@ class VirtualDevices:
         )
 
 
-def _properties(description: str) -> str:
-    return f"\"device.description='{description}' {_MARKER} {ONE_CLOCK}\""
+def _properties(description: str, replaces: str | None = None) -> str:
+    replacement = f" {REPLACES}={replaces.encode().hex()}" if replaces else ""
+    return f"\"device.description='{description}' {_MARKER} {ONE_CLOCK}{replacement}\""
 
 
 def _all_present(server: SoundServer) -> bool:
