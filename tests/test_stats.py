@@ -55,5 +55,7 @@ def test_double_talk_is_flagged_when_both_talk_and_only_then(suppressor):
 
 def test_a_single_reflection_is_sparser_than_a_room():
     ref = noise(4)
-    single, room = (cancel(with_hiss(mic), ref)[1].stats().sparseness for mic in (np.pad(ref, (640, 0))[:-640], echo(ref)))
+    single, room = (
+        cancel(with_hiss(mic), ref)[1].stats().sparseness for mic in (np.pad(ref, (640, 0))[:-640], echo(ref))
+    )
     assert single > 0.9 > room > 0.4

@@ -23,6 +23,22 @@ from unecho._samples import (
 )
 from unecho._stats import Stats
 
+# Looked up once: it shows in the cost of short calls.
+_BYTES = ffi.typeof("char[]")
+_as_buffer = ffi.from_buffer
+_process_samples = lib.ue_canceller_process_samples
+
+
+class _Block:
+    """The form of two arrays that have passed the checks."""
+
+    __slots__ = ("dtype", "form", "frames", "mic_format", "ref_format", "shape")
+
+    def __init__(self, mic: Samples, ref: Samples) -> None:
+        self.form = mic.dtype, ref.dtype, mic.shape, ref.shape
+        self.shape, self.dtype, self.frames = mic.shape, mic.dtype, len(mic)
+        self.mic_format, self.ref_format = FORMATS[mic.dtype], FORMATS[ref.dtype]
+
 
 class EchoCanceller:
     """Removes the loudspeaker's sound from the microphone, and keeps the person talking.
@@ -52,6 +68,7 @@ class EchoCanceller:
         # The C takes one thread at each end, and runs without the GIL.
         self._capture_lock = threading.Lock()
         self._playback_lock = threading.Lock()
+        self._usual_block: _Block | None = None
 
     @property
     def latency_samples(self) -> int:
@@ -64,15 +81,30 @@ class EchoCanceller:
     def process(self, mic: RawSamples, ref: Samples | RawSamples | None = None) -> bytes: ...
     def process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None = None) -> Samples | bytes:
         """The microphone without the echo of `ref`, or of the pushed reference, in `mic`'s shape and type."""
-        mic_samples = checked_samples("mic", mic, self._config.mic_channels)
-        ref_samples = None if ref is None else checked_samples("ref", ref, self._config.ref_channels)
-        if ref_samples is not None:
-            check_same_length(mic_samples, ref_samples)
-        out = np.empty_like(mic_samples)
-        with self._capture_lock:
-            process = self._process_in_pieces if self._learner else self._process_into
-            process(mic_samples, ref_samples, out)
-        return out.astype("<i2").tobytes() if is_raw(mic) else out
+        # Checking a 10 ms block would cost half as much as cancelling it, so one that is like the last skips that.
+        usual = self._usual_block
+        if (
+            usual
+            and type(mic) is type(ref) is np.ndarray
+            and (mic.dtype, ref.dtype, mic.shape, ref.shape) == usual.form
+        ):
+            out = np.empty(usual.shape, usual.dtype)
+            try:
+                mic_buffer, ref_buffer = _as_buffer(_BYTES, mic), _as_buffer(_BYTES, ref)
+            except ValueError:  # not contiguous
+                return self._check_and_process(mic, ref)
+            with self._capture_lock:
+                if _process_samples(
+                    self._native,
+                    mic_buffer,
+                    usual.mic_format,
+                    ref_buffer,
+                    usual.ref_format,
+                    _as_buffer(_BYTES, out),
+                    usual.frames,
+                ):
+                    return out
+        return self._check_and_process(mic, ref)
 
     def push_reference(self, ref: Samples | RawSamples) -> None:
         """Queues what goes to the loudspeaker, up to 30 s ahead, for `process(mic)`. Any thread may call it."""
@@ -117,6 +149,19 @@ class EchoCanceller:
         """Forgets everything, queued reference included."""
         with self._capture_lock, self._playback_lock:
             self._native, self._learner = self._config.create_with_learner()
+
+    def _check_and_process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None) -> Samples | bytes:
+        mic_samples = checked_samples("mic", mic, self._config.mic_channels)
+        ref_samples = None if ref is None else checked_samples("ref", ref, self._config.ref_channels)
+        if ref_samples is not None:
+            check_same_length(mic_samples, ref_samples)
+        out = np.empty_like(mic_samples)
+        with self._capture_lock:
+            process = self._process_in_pieces if self._learner else self._process_into
+            process(mic_samples, ref_samples, out)
+        if ref_samples is not None and not self._learner:
+            self._usual_block = _Block(mic_samples, ref_samples)
+        return out.astype("<i2").tobytes() if is_raw(mic) else out
 
     def _process_into(self, mic: Samples, ref: Samples | None, out: Samples) -> None:
         ref_buffer, ref_format = (ffi.NULL, 0) if ref is None else (ffi.from_buffer(ref), FORMATS[ref.dtype])

@@ -59,6 +59,7 @@ class EchoPath:
     def _joined_bands(self) -> NDArray[np.complex128]:
         """A band's filter equals the path's frequency response within that band, so the pieces join up."""
         bands, taps = self.taps.shape
-        halves = np.fft.fft(self.taps, 2 * taps).reshape(bands, 2, taps)
+        padded = 1 << (taps - 1).bit_length()  # for a quick FFT
+        halves = np.fft.fft(self.taps, 2 * padded).reshape(bands, 2, padded)
         own = halves[np.arange(bands), np.arange(bands) % 2]  # at one value a hop, odd bands alias to the upper half
         return np.pad(own.ravel(), (0, 1))

@@ -31,5 +31,7 @@ def shipped_network() -> Any:
     try:
         _loaded.append(create_network(np.load(path)))
     except (OSError, ValueError, EOFError) as error:
-        raise UnechoError(f"cannot load {path}: {error}. Reinstall unecho, or choose the classic suppressor.") from error
+        raise UnechoError(
+            f"cannot load {path}: {error}. Reinstall unecho, or choose the classic suppressor."
+        ) from error
     return _loaded[-1]

@@ -26,7 +26,9 @@ def band_spectra(sample_rate: int, samples: NDArray[Any]) -> NDArray[np.complex6
     return spectra
 
 
-def suppressor_inputs(config: Config, mic: NDArray[Any], ref: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.complex64]]:
+def suppressor_inputs(
+    config: Config, mic: NDArray[Any], ref: NDArray[Any]
+) -> tuple[NDArray[np.float32], NDArray[np.complex64]]:
     """The features of each hop, and the spectra that the gains apply to. For one microphone, with a suppressor."""
     spectra = _empty_spectra(config.sample_rate, min(len(mic), len(ref)))
     features = np.empty((len(spectra), lib.UE_FEATURE_COUNT), np.float32)

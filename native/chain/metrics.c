@@ -14,6 +14,7 @@ static const float NEAR_OVER_BACKGROUND = 10;
 static const float NEAR_OVER_ECHO = 0.03f;
 /* Bridges the gaps between syllables. */
 static const float DOUBLE_TALK_HOLD_S = 0.2f;
+static const float NOTICING_S = 0.08f;
 /* 6 dB: all that the linear stage gets on some real loudspeakers. */
 static const float CONVERGED_ERLE = 4;
 static const float CONVERGED_MATCH = 0.4f;
@@ -27,7 +28,8 @@ static const float NO_REFERENCE_S = 3;
 static int count_while(int hops, bool holds) { return holds ? mini(hops + 1, INT32_MAX / 2) : 0; }
 static float decibels(float power) { return 10 * log10f(power + SILENT_POWER); }
 
-static void follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_activity) {
+/* True while only the far end talks. */
+static bool follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_activity) {
     metrics->near = toward(metrics->near, hop->near, 3 * LEVEL_SHARE);
     metrics->echo = toward(metrics->echo, hop->echo, LEVEL_SHARE);
     metrics->background =
@@ -36,10 +38,20 @@ static void follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_act
     bool near =
         metrics->near > NEAR_OVER_BACKGROUND * metrics->background + NEAR_OVER_ECHO * metrics->echo + INAUDIBLE_POWER;
     metrics->double_talk_hops = far && near ? hops_in(DOUBLE_TALK_HOLD_S) : maxi(metrics->double_talk_hops - 1, 0);
-    if (!far || metrics->double_talk_hops) return;
-    metrics->far_mic = toward(metrics->far_mic, hop->mic, ERLE_SHARE);
-    metrics->far_linear = toward(metrics->far_linear, hop->linear, ERLE_SHARE);
-    metrics->far_out = toward(metrics->far_out, hop->out, ERLE_SHARE);
+    return far && !metrics->double_talk_hops;
+}
+
+/* A near talker is noticed only some way into the first word, so the means then go back to before it. */
+static void follow_erle(Metrics *metrics, const HopLevels *hop, bool far_alone) {
+    FarPowers *far = metrics->far;
+    if (metrics->double_talk_hops) far[0] = far[1] = far[2];
+    if (!far_alone) return;
+    far[0] = (FarPowers){toward(far[0].mic, hop->mic, ERLE_SHARE), toward(far[0].linear, hop->linear, ERLE_SHARE),
+                         toward(far[0].out, hop->out, ERLE_SHARE)};
+    if (++metrics->far_hops < hops_in(NOTICING_S)) return;
+    metrics->far_hops = 0;
+    far[2] = far[1];
+    far[1] = far[0];
 }
 
 void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReference *reference, const Aligner *aligner) {
@@ -52,7 +64,7 @@ void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReferen
     metrics->ref_heard |= reference->power >= INAUDIBLE_POWER;
     metrics->echo_matches = aligner->found && echo_match_share(&aligner->match) > CONVERGED_MATCH;
     metrics->echo_missing = aligner_misses_echo(aligner);
-    follow_talkers(metrics, hop, reference->activity);
+    follow_erle(metrics, hop, follow_talkers(metrics, hop, reference->activity));
 }
 
 static UeProblem problem(const Metrics *metrics) {
@@ -64,12 +76,12 @@ static UeProblem problem(const Metrics *metrics) {
 }
 
 void metrics_report(const Metrics *metrics, UeStats *stats) {
-    *stats = (UeStats){.erle_db = decibels(metrics->far_mic) - decibels(metrics->far_out),
-                       .linear_erle_db = decibels(metrics->far_mic) - decibels(metrics->far_linear),
+    *stats = (UeStats){.erle_db = decibels(metrics->far->mic) - decibels(metrics->far->out),
+                       .linear_erle_db = decibels(metrics->far->mic) - decibels(metrics->far->linear),
                        .mic_dbfs = decibels(metrics->mic),
                        .ref_dbfs = decibels(metrics->ref),
                        .out_dbfs = decibels(metrics->out),
                        .double_talk = metrics->double_talk_hops > 0,
-                       .converged = metrics->echo_matches && metrics->far_mic > CONVERGED_ERLE * metrics->far_linear,
+                       .converged = metrics->echo_matches && metrics->far->mic > CONVERGED_ERLE * metrics->far->linear,
                        .problem = problem(metrics)};
 }

@@ -13,9 +13,15 @@ typedef struct {
     bool clipped;
 } HopLevels;
 
+/* Running means while only the far end talks. */
 typedef struct {
-    float ref, mic, out, echo, near;    /* recent powers */
-    float far_mic, far_linear, far_out; /* powers while only the far end talks */
+    float mic, linear, out;
+} FarPowers;
+
+typedef struct {
+    float ref, mic, out, echo, near; /* recent powers */
+    FarPowers far[3];                /* now, and as they were one and two steps ago */
+    int far_hops;
     float background;
     float clipping;
     int double_talk_hops;

@@ -1,7 +1,20 @@
 import numpy as np
 import pytest
 
-from tests.chain.calls import RATE, cancel, drifted, during, echo, erle, music, noise, speech, switched, voice_db, with_hiss
+from tests.chain.calls import (
+    RATE,
+    cancel,
+    drifted,
+    during,
+    echo,
+    erle,
+    music,
+    noise,
+    speech,
+    switched,
+    voice_db,
+    with_hiss,
+)
 from unecho import EchoCanceller
 
 

@@ -14,7 +14,10 @@ STEREO = {
     "identical": lambda: [speech(12), speech(12)],
     "opposed": lambda: [speech(12), -speech(12)],
     "one silent": lambda: [0 * speech(12), speech(12)],
-    "panned": lambda: [switched(0.9 * speech(12), 0.1 * speech(12), 5), switched(0.1 * speech(12), 0.9 * speech(12), 5)],
+    "panned": lambda: [
+        switched(0.9 * speech(12), 0.1 * speech(12), 5),
+        switched(0.1 * speech(12), 0.9 * speech(12), 5),
+    ],
     "music": lambda: [music(12) + speech(12), music(12, seed=1) + speech(12)],
 }
 

@@ -1,7 +1,21 @@
 import numpy as np
 import pytest
 
-from tests.chain.calls import (RATE, at_level, cancel, during, echo, erle, noise, power_db, room, speech, switched, voice_db, with_hiss)
+from tests.chain.calls import (
+    RATE,
+    at_level,
+    cancel,
+    during,
+    echo,
+    erle,
+    noise,
+    power_db,
+    room,
+    speech,
+    switched,
+    voice_db,
+    with_hiss,
+)
 from unecho._cpu import forced_path
 
 

@@ -16,7 +16,9 @@ def sigmoid(x):
 
 def forward(weights, features):
     parts = np.split(weights.astype(np.float64), np.cumsum([np.prod(shape) for shape in SHAPES])[:-1])
-    summary, summary_b, fresh, fresh_b, kept, kept_b, spread, spread_b, head, head_b, output = map(np.reshape, parts, SHAPES)
+    summary, summary_b, fresh, fresh_b, kept, kept_b, spread, spread_b, head, head_b, output = map(
+        np.reshape, parts, SHAPES
+    )
     memory, context = np.zeros(128), np.zeros((4, 32))
     for hop, row in enumerate(features):
         if hop % 4 == 3:

@@ -56,7 +56,7 @@ def through_moving_room(random: Random, material: Material, played: Audio) -> Au
     period_s, depth = 0.2 * 15 ** random.random(), amplitude(random.uniform(-25, 6))
     heard = convolve(played, room(random, material))
     for _ in range(3):
-        response = np.pad(room(random, material), (random.integers(40), 0))
+        response = np.pad(room(random, material), (int(random.integers(40)), 0))
         heard += float(depth) * wander(random, len(played), period_s) * convolve(played, response)
     if random.random() < 0.4:
         metres = random.uniform(0.005, 0.1) * wander(random, len(played), 2 * period_s)

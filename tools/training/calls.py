@@ -7,7 +7,7 @@ import soxr
 
 from tools.training import devices
 from tools.training.acoustics import colour, convolve, room, through_moving_room
-from tools.training.material import RATE, Audio, Material, Random, amplitude, at_level, rms, stretch_of, turns
+from tools.training.material import RATE, Audio, Material, Random, amplitude, at_level, pick, rms, stretch_of, turns
 
 # A change in mid-call comes once the filter has had this long to converge.
 SETTLED_S = 3
@@ -33,7 +33,7 @@ def _background(random: Random, material: Material, frames: int) -> Audio:
     hiss = at_level(_hiss(random, frames), 0)
     if random.random() < 0.7:
         return hiss
-    recorded = material.noise[random.integers(len(material.noise))]
+    recorded = pick(random, material.noise)
     return at_level(stretch_of(random, [recorded], frames) + hiss * amplitude(random.uniform(-25, 0)), 0)
 
 

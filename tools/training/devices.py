@@ -23,7 +23,9 @@ def _compress(random: Random, audio: Audio) -> Audio:
     split = signal.butter(2, random.uniform(400, 3000), fs=RATE, output="sos")
     lows = signal.sosfilt(split, audio).astype(np.float32)
     bands = [lows, audio - lows] if random.random() < 0.5 else [audio]
-    compressed: Audio = np.sum([band * compressor_gain(random, band, 0.01 * 40 ** random.random()) for band in bands], 0)
+    compressed: Audio = np.sum(
+        [band * compressor_gain(random, band, 0.01 * 40 ** random.random()) for band in bands], 0
+    )
     return compressed
 
 

@@ -24,7 +24,9 @@ WEIGHT_DECAY = 0.02
 WARM_UP_STEPS = 50
 
 
-def _chunks(examples: NDArray[np.float16], slots: int, random: np.random.Generator) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
+def _chunks(
+    examples: NDArray[np.float16], slots: int, random: np.random.Generator
+) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
     """Endless batches of frames' means, of one hop a frame, and of which calls go on from the batch before.
 
     One hop in four says nearly as much as all, at a quarter of the head's cost. The calls' ends are staggered.
@@ -39,7 +41,11 @@ def _chunks(examples: NDArray[np.float16], slots: int, random: np.random.Generat
         yield means, hops, torch.from_numpy(starts > 0)[None, :, None]
         starts = starts + CHUNK_FRAMES
         ended = starts + CHUNK_FRAMES > ends
-        calls[ended], starts[ended], ends[ended] = random.integers(len(examples), size=ended.sum()), 0, examples.shape[1]
+        calls[ended], starts[ended], ends[ended] = (
+            random.integers(len(examples), size=ended.sum()),
+            0,
+            examples.shape[1],
+        )
 
 
 def _optimisers(network: Network) -> list[torch.optim.Optimizer]:

@@ -49,7 +49,7 @@ def at_level(audio: Audio, dbfs: float) -> Audio:
 
 
 def pick(random: Random, choices: Sequence[Audio]) -> Audio:
-    return choices[random.integers(len(choices))]
+    return choices[int(random.integers(len(choices)))]
 
 
 def stretch_of(random: Random, files: Sequence[Audio], frames: int) -> Audio:

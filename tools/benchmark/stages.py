@@ -1,0 +1,51 @@
+"""Each stage's share of the default chain's time, from a profile by Linux's `perf`."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+_NATIVE = Path(__file__).resolve().parents[2] / "native"
+_PROFILED = """
+from tools.benchmark.call import call
+from unecho import EchoCanceller
+for _ in range(60):
+    EchoCanceller({rate}).process(*call({rate}))
+"""
+# By how the C files' names start.
+_STAGES = {
+    "Filter": ("auto_", "ageing", "aligned_reference", "reference_loops", "limiter", "saturation"),
+    "Filter bank": ("filter_bank", "transform"),
+    "Delay and drift": ("aligner", "delay_", "drift", "echo_match", "jump", "reference_"),
+    "Features": ("feature",),
+    "Network": ("network",),
+    "Gains and comfort noise": ("suppressor", "background"),
+}
+_REST = "Framing and metrics"
+
+
+def _stage_by_function() -> dict[str, str]:
+    stages: dict[str, str] = {}
+    for path in [*_NATIVE.glob("chain/*.c"), *_NATIVE.glob("simd/chain/*.h")]:
+        stage = next((name for name, starts in _STAGES.items() if path.name.startswith(starts)), _REST)
+        stages |= dict.fromkeys(re.findall(r"^\w[\w *]*?(\w+)\(", path.read_text(), re.MULTILINE), stage)
+    return stages
+
+
+def stage_shares(rate: int) -> dict[str, float]:
+    """Empty where `perf` is missing or not allowed."""
+    if not shutil.which("perf"):
+        return {}
+    with tempfile.TemporaryDirectory() as scratch:
+        profile = f"{scratch}/profile"
+        command = ["perf", "record", "-o", profile, sys.executable, "-c", _PROFILED.format(rate=rate)]
+        subprocess.run(command, capture_output=True, check=False)
+        report = ["perf", "report", "-i", profile, "--stdio", "--sort", "dso,symbol"]
+        table = subprocess.run(report, capture_output=True, text=True, check=False).stdout
+    stages, percents = _stage_by_function(), Counter[str]()
+    for percent, function in re.findall(r"([\d.]+)%\s+_native\S+\s+\[\.\] (\w+)", table):
+        percents[stages.get(function, _REST)] += round(100 * float(percent))
+    return {stage: count / percents.total() for stage, count in percents.most_common()}
