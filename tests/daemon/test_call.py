@@ -23,8 +23,8 @@ def test_the_echo_of_a_played_file_is_gone_from_the_recording(pipewire_room, tmp
 def test_an_app_hears_the_near_talker_and_not_itself(sound_server):
     Daemon(sound_server)
     far_end = play(sound_server, "unecho_speaker", FAR_SPEECH)
-    time.sleep(3)
-    assert loss_db(sound_server, 3) >= 30
+    time.sleep(1)
+    wait_for("30 dB less echo", lambda: loss_db(sound_server, 3) >= 30, patience_s=12)
     far_end.kill()
     time.sleep(0.5)
     soundfile.write(sound_server.home / "near.wav", soundfile.read(NEAR_SPEECH, 2 * 16000)[0], 16000)

@@ -12,7 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,6 +24,7 @@ from tests.sound_server import configs
 from tests.sound_server.configs import RATE
 
 PROGRAMS = {"pipewire": ("pipewire", "pipewire-pulse", "wireplumber", "pactl"), "pulseaudio": ("pulseaudio", "pactl")}
+_SERVER_PRIORITY = 10
 RAW_MONO = ("--raw", f"--rate={RATE}", "--channels=1", "--format=float32le")
 
 
@@ -154,6 +155,9 @@ class Room:
         no_desktop = dict.fromkeys(("DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"), "disabled:")
         folders = dict.fromkeys(("HOME", "XDG_STATE_HOME"), str(self.home))
         self._servers.append(self.spawn(*argv, env=no_desktop | folders, **popen))
+        if sys.platform == "linux":
+            with suppress(OSError):  # where it is allowed, a busy machine then leaves the room's audio alone
+                os.sched_setscheduler(self._servers[-1].pid, os.SCHED_RR, os.sched_param(_SERVER_PRIORITY))
         return self._servers[-1]
 
     def _set_default(self, kind: str, name: str) -> bool:

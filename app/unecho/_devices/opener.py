@@ -14,7 +14,7 @@ _ONE_CLOCK_BUFFER_S = 0.03
 _SEVERAL_CLOCKS_BUFFER_S = 0.06
 _BRIDGE_MARGIN_S = 2 * BLOCK_S  # as two clocks slide past each other, a bridge's fill steps by whole blocks
 # A machine that loses blocks this often is better served by a longer delay.
-_TROUBLES, _TROUBLE_WINDOW_S = 25, 10
+_TROUBLES, _TROUBLE_WINDOW_S = 10, 10
 _EXTRA_BUFFER_STEP_S, _MOST_EXTRA_BUFFER_S = 0.02, 0.08
 
 _log = logging.getLogger(__name__)
