@@ -124,12 +124,18 @@ class Room:
 
     @contextmanager
     def frozen(self) -> Iterator[None]:
-        """No audio moves inside the block, and no client is told."""
-        self._servers[0].send_signal(signal.SIGSTOP)
+        """The loudspeaker takes no audio inside the block, yet its streams stay open."""
+        self._freeze(True)
         try:
             yield
         finally:
-            self._servers[0].send_signal(signal.SIGCONT)
+            self._freeze(False)
+
+    def _freeze(self, frozen: bool) -> None:
+        if self.server == "pipewire":
+            self._servers[0].send_signal(signal.SIGSTOP if frozen else signal.SIGCONT)
+        else:  # stopping PulseAudio would leave the pause in the convolver's pipes, as a longer echo
+            self.pactl("suspend-sink", "speaker", str(int(frozen)))
 
     def _start_pipewire(self) -> None:
         self._serve("pipewire", "-c", self._write("pipewire.conf", configs.pipewire(self._response_path)))
