@@ -26,13 +26,14 @@ static void classic_logits(Suppressor *suppressor, float *logits) {
         residual = minf(residual, features->bands[FEATURE_LINGERING_ECHO][band] +
                                       (features->cues[CUE_FOUND] && !features->cues[CUE_DOUBT] ? 0.25f : 3));
         logits[band] = -residual / FEATURE_PER_NEPER;
-        total += tracker->pooled[POWER_ERROR][band] + 0.01f * tracker->pooled[POWER_ECHO][band];
-        unexplained += logits[band] > 3 ? tracker->pooled[POWER_ERROR][band] : 0;
+        total += tracker->pooled[POWER_ERROR][band] + T(cle, 0.01f) * tracker->pooled[POWER_ECHO][band];
+        unexplained += logits[band] > T(clt, 3) ? tracker->pooled[POWER_ERROR][band] : 0;
     }
     float evidence = unexplained / total;
-    suppressor->near_evidence =
-        toward(suppressor->near_evidence, evidence, evidence > suppressor->near_evidence ? 0.3f : 0.02f);
-    float margin = toward(5, -1, clampf(2.5f * suppressor->near_evidence - 0.5f, 0, 1));
+    suppressor->near_evidence = toward(suppressor->near_evidence, evidence,
+                                       evidence > suppressor->near_evidence ? T(clup, 0.3f) : T(cldown, 0.02f));
+    float margin =
+        toward(T(clfar, 5), T(clnear, -1), clampf(T(clk, 2.5f) * suppressor->near_evidence - T(clo, 0.5f), 0, 1));
     for (int band = 0; band < POOLED_BANDS; band++) logits[band] -= margin;
 }
 
