@@ -7,6 +7,10 @@ static const float WINDOW_S = 1.2f;
 static const float SMOOTHING_SHARE = 0.08f;
 /* How far the mean of steady noise lies above that minimum. */
 static const float MEAN_OVER_MINIMUM = 1.9f;
+/* 2 dB a second. */
+static const float STEADY_RISE = 1.002f;
+/* 30 dB: after a gated silence, the way back up is no longer than this. */
+static const float LOWEST_STEADY_SHARE = 1e-3f;
 static const float UNHEARD_POWER = 1e6f;
 
 void background_init(Background *background, Arena *arena, int groups, uint32_t seed) {
@@ -16,6 +20,7 @@ void background_init(Background *background, Arena *arena, int groups, uint32_t 
                                .recent = arena_floats(arena, bands),
                                .minimum = arena_floats(arena, bands),
                                .earlier_minimum = arena_floats(arena, bands),
+                               .steady = arena_floats(arena, bands),
                                .comfort = arena_floats(arena, bands),
                                .noise = arena_take(arena, groups, sizeof(BandGroup))};
     if (arena->failed) return;
@@ -43,6 +48,15 @@ static void track_group(const BandGroup *restrict error, float share, float *res
     }
 }
 
+static void follow_steady(const Background *background) {
+    const float *restrict power = background->power;
+    float *restrict steady = background->steady;
+    for (int band = 0; band < background->groups * GROUP_BANDS; band++)
+        steady[band] = steady[band] == 0
+                           ? power[band]
+                           : clampf(steady[band] * STEADY_RISE, LOWEST_STEADY_SHARE * power[band], power[band]);
+}
+
 void background_track(Background *background, const BandGroup *error, bool silent) {
     background->heard_hops = silent ? 0 : mini(background->heard_hops + 1, INT16_MAX);
     int full_hops = background->heard_hops - SPAN_HOPS / 2;
@@ -53,6 +67,7 @@ void background_track(Background *background, const BandGroup *error, bool silen
         track_group(&error[group], share, background->recent + band, background->minimum + band,
                     background->earlier_minimum + band, background->power + band);
     }
+    if (share <= SMOOTHING_SHARE) follow_steady(background);
 }
 
 /* Marsaglia's xorshift; each half of a word is one part. Uniform parts of power 1/2 reach sqrt(3/2). */

@@ -10,10 +10,11 @@ typedef struct Background {
     int groups;
     int window_hops; /* so far in the current window */
     int heard_hops;  /* since the last digital silence */
-    float *power;    /* this and the next four: by band */
+    float *power;    /* this and the next five: by band */
     float *recent;
     float *minimum, *earlier_minimum;
-    float *comfort; /* as much of `power` as was heard while the suppressor saw no echo */
+    float *steady;  /* `power`, but slow to rise, so that a long sentence does not pass for noise */
+    float *comfort; /* as much of `steady` as was heard with no echo over it */
     uint32_t random[GROUP_BANDS];
     BandGroup *noise;
 } Background;

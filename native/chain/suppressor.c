@@ -16,27 +16,6 @@ void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *confi
     background_init(&suppressor->background, arena, groups, mic_channel);
 }
 
-/* The Wiener gain error / (error + margin * residual), as a logit. The margin is wide until the near end talks. */
-static void classic_logits(Suppressor *suppressor, float *logits) {
-    const FeatureTracker *tracker = &suppressor->tracker;
-    const Features *features = &tracker->features;
-    float unexplained = 0, total = SILENT_POWER;
-    for (int band = 0; band < POOLED_BANDS; band++) {
-        float residual = maxf(features->bands[FEATURE_RESIDUAL][band], features->bands[FEATURE_LEAK][band]);
-        residual = minf(residual, features->bands[FEATURE_LINGERING_ECHO][band] +
-                                      (features->cues[CUE_FOUND] && !features->cues[CUE_DOUBT] ? 0.25f : 3));
-        logits[band] = -residual / FEATURE_PER_NEPER;
-        total += tracker->pooled[POWER_ERROR][band] + T(cle, 0.01f) * tracker->pooled[POWER_ECHO][band];
-        unexplained += logits[band] > T(clt, 3) ? tracker->pooled[POWER_ERROR][band] : 0;
-    }
-    float evidence = unexplained / total;
-    suppressor->near_evidence = toward(suppressor->near_evidence, evidence,
-                                       evidence > suppressor->near_evidence ? T(clup, 0.3f) : T(cldown, 0.02f));
-    float margin =
-        toward(T(clfar, 5), T(clnear, -1), clampf(T(clk, 2.5f) * suppressor->near_evidence - T(clo, 0.5f), 0, 1));
-    for (int band = 0; band < POOLED_BANDS; band++) logits[band] -= margin;
-}
-
 static void spread_gains(Suppressor *suppressor, const PooledValues gains) {
     features_spread(gains, suppressor->gains);
     float top = 0;
@@ -55,7 +34,7 @@ void suppressor_process(Suppressor *suppressor, LinearHop *hop, BandGroup *out) 
     if (suppressor->network)
         kernels->run_network(suppressor->network, &suppressor->state, &suppressor->tracker.features, logits);
     else
-        classic_logits(suppressor, logits);
+        classic_logits(&suppressor->classic, &suppressor->tracker, logits);
     kernels->gains_from_logits(logits, STRENGTH_LOGITS * (0.5f - suppressor->strength), gains);
     spread_gains(suppressor, gains);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "chain/background.h"
+#include "chain/classic_rule.h"
 #include "chain/network.h"
 
 typedef struct Suppressor {
@@ -11,8 +12,8 @@ typedef struct Suppressor {
     Background background;
     FeatureTracker tracker;
     NetworkState state;
-    float near_evidence; /* the classic rule's */
-    float *gains;        /* by band */
+    ClassicRule classic;
+    float *gains; /* by band */
 } Suppressor;
 
 void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *config, int mic_channel);

@@ -22,7 +22,7 @@ _STAGES = {
     "Delay and drift": ("aligner", "delay_", "drift", "echo_match", "jump", "reference_"),
     "Features": ("feature",),
     "Network": ("network",),
-    "Gains and comfort noise": ("suppressor", "background"),
+    "Gains and comfort noise": ("suppressor", "classic", "background"),
 }
 _REST = "Framing and metrics"
 

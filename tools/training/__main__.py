@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from tools.training.calls import KINDS
 from tools.training.examples import write_examples
 from tools.training.fit import fit
 from tools.training.material import Material
@@ -14,15 +15,12 @@ from tools.training.model import Network
 from unecho._assets import asset_path
 from unecho._network import WEIGHTS_NAME
 
-CALL_S = 16
-OPENING_S = 4
-
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m tools.training", description=__doc__)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("-o", "--output", type=Path, default=asset_path(WEIGHTS_NAME), help="the weights' file")
-    parser.add_argument("--calls", type=int, default=2000, help="whole calls, and as many openings: 6.6 MB a pair")
+    parser.add_argument("--calls", type=int, default=2400, help="whole calls; with the shorter ones, 8.3 MB each")
     parser.add_argument("--steps", type=int, default=10000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--cores", type=int, default=2)
@@ -30,17 +28,18 @@ def main() -> None:
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as scratch:
-        paths = {seconds: Path(arguments.examples or scratch, f"{seconds}s.npy") for seconds in (CALL_S, OPENING_S)}
-        if not all(path.exists() for path in paths.values()):
+        paths = {kind: Path(arguments.examples or scratch, f"{kind.seconds}s.npy") for kind in KINDS}
+        if missing := [kind for kind, path in paths.items() if not path.exists()]:
             material = Material.read(arguments.folder)
-            for seconds, path in paths.items():
-                write_examples(path, material, arguments.calls, seconds, arguments.seed, arguments.cores)
-        calls, openings = (np.load(path, mmap_mode="c") for path in paths.values())
+            for kind in missing:
+                calls = round(arguments.calls * kind.count_share)
+                write_examples(paths[kind], material, kind, calls, arguments.seed, arguments.cores)
+        examples = {kind: np.load(path, mmap_mode="c") for kind, path in paths.items()}
         torch.manual_seed(arguments.seed)
         torch.set_num_threads(arguments.cores)
         torch.set_flush_denormal(True)
         network = Network()
-        fit(network, calls, openings, arguments.steps, arguments.seed)
+        fit(network, examples, arguments.steps, arguments.seed)
     np.save(arguments.output, network.flat_weights())
 
 

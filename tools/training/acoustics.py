@@ -51,6 +51,15 @@ def room(random: Random, material: Material, *, close: bool = False) -> Audio:
     return unit
 
 
+def through_restless_room(random: Random, material: Material, played: Audio) -> Audio:
+    """The device is in someone's hand: no part of the path stays for long enough to be learned."""
+    period_s, heard = 0.04 * 10 ** random.random(), np.zeros_like(played)
+    for _ in range(4):
+        response = np.pad(room(random, material, close=True), (int(random.integers(40)), 0))
+        heard += wander(random, len(played), period_s) * convolve(played, response)
+    return heard
+
+
 def through_moving_room(random: Random, material: Material, played: Audio) -> Audio:
     """Someone moves near the device, or carries it about: the path glides among several responses."""
     period_s, depth = 0.2 * 15 ** random.random(), amplitude(random.uniform(-25, 6))

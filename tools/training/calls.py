@@ -6,11 +6,24 @@ import numpy as np
 import soxr
 
 from tools.training import devices
-from tools.training.acoustics import colour, convolve, room, through_moving_room
+from tools.training.acoustics import colour, convolve, room, through_moving_room, through_restless_room
 from tools.training.material import RATE, Audio, Material, Random, amplitude, at_level, pick, rms, stretch_of, turns
 
 # A change in mid-call comes once the filter has had this long to converge.
 SETTLED_S = 3
+
+
+@dataclass(frozen=True)
+class Kind:
+    seconds: int
+    count_share: float
+    """Of the number of calls asked for."""
+    batch_calls: int
+    troubled: bool = False
+
+
+# Openings and trouble are the hardest parts, and would be rare among whole calls alone.
+KINDS = (Kind(16, 1, 18), Kind(4, 1, 8), Kind(10, 0.5, 6, troubled=True))
 
 
 @dataclass(frozen=True)
@@ -110,10 +123,31 @@ def _with_mishap(random: Random, material: Material, echo: Audio, played: Audio)
     return np.concatenate([before[:moment], after[moment:]])
 
 
-def simulate(random: Random, material: Material, seconds: int) -> Call:
-    frames = seconds * RATE
+def _troubled_echo(random: Random, material: Material, ref: Audio) -> Audio:
+    """One that the filter cannot follow, or one that jumps ahead of it."""
+    draw = random.random()
+    if draw < 0.4:
+        echo, delay_s = at_level(convolve(ref, room(random, material)), 0), random.uniform(0.06, 0.35)
+        before, after = _delayed(echo, delay_s), _delayed(echo, delay_s * random.uniform(0.05, 0.8))
+        moment = random.integers(SETTLED_S * RATE, len(ref) - 2 * RATE)
+        return np.concatenate([before[:moment], after[moment:]])
+    played = devices.loudspeaker(random, ref)
+    if draw < 0.75:
+        echo = through_restless_room(random, material, played)
+    else:
+        shrill = convolve(played, colour(random, 6, 100, tilt_db=random.uniform(0, 8)))
+        echo = devices.half_cancelled(random, devices.half_cancelled(random, convolve(shrill, room(random, material))))
+    return _delayed(at_level(echo, 0), random.uniform(0.01, 0.2))
+
+
+def simulate(random: Random, material: Material, kind: Kind) -> Call:
+    frames = kind.seconds * RATE
     ref = _far_end(random, material, frames)
-    echo = _echo(random, material, ref) * (random.random() > 0.08)
+    echo = (
+        _troubled_echo(random, material, ref)
+        if kind.troubled
+        else _echo(random, material, ref) * (random.random() > 0.08)
+    )
     near_db = float(np.clip(random.normal(2, 8), -18, 28))
     near = _near_end(random, material, frames) * amplitude(near_db)
     background = _background(random, material, frames) * amplitude(min(near_db, 0) + random.uniform(-65, -14))

@@ -1,6 +1,7 @@
 """Runs simulated calls through the real chain, and keeps what the network gets and what it should give."""
 
 import multiprocessing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import torch
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from tools.training.calls import Call, simulate
+from tools.training.calls import Call, Kind, simulate
 from tools.training.material import Material, rms
 from unecho._config import Config
 from unecho._native import lib
@@ -51,18 +52,18 @@ def example(call: Call) -> NDArray[np.float16]:
     return by_frame(np.hstack([features, targets * np.float32(MAGNITUDE_SCALE / rms(call.mic))]))
 
 
-def _seeded_example(seed: tuple[int, int, int]) -> NDArray[np.float16]:
-    return example(simulate(np.random.default_rng(seed), _material, seconds=seed[1]))
+def _seeded_example(kind: Kind, seed: int, index: int) -> NDArray[np.float16]:
+    return example(simulate(np.random.default_rng((seed, kind.seconds, index)), _material, kind))
 
 
-def write_examples(path: Path, material: Material, calls: int, seconds: int, seed: int, processes: int) -> None:
+def write_examples(path: Path, material: Material, kind: Kind, calls: int, seed: int, processes: int) -> None:
     global _material  # Forked workers share it, where an argument would be copied for each call.
     _material = material
-    frames = seconds * HOPS_PER_S // FRAME_HOPS - 1
+    frames = kind.seconds * HOPS_PER_S // FRAME_HOPS - 1
     unfinished = path.with_suffix(".part")
     examples: Any = np.lib.format.open_memmap(unfinished, "w+", np.float16, (calls, frames, FRAME_HOPS + 1, ROW))
     with multiprocessing.get_context("fork").Pool(processes, torch.set_num_threads, (1,)) as pool:
-        made = pool.imap(_seeded_example, [(seed, seconds, index) for index in range(calls)])
-        for index, rows in enumerate(tqdm(made, f"Simulating calls of {seconds} s", calls, mininterval=5)):
+        made = pool.imap(partial(_seeded_example, kind, seed), range(calls))
+        for index, rows in enumerate(tqdm(made, f"Simulating calls of {kind.seconds} s", calls, mininterval=5)):
             examples[index] = rows
     unfinished.replace(path)

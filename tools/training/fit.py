@@ -1,6 +1,6 @@
 """The training loop."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import torch
@@ -8,14 +8,12 @@ from numpy.typing import NDArray
 from torch import Tensor
 from tqdm import tqdm
 
+from tools.training.calls import Kind
 from tools.training.examples import FRAME_HOPS, ROW
 from tools.training.loss import loss
 from tools.training.model import BANDS, FEATURES, MEMORY_UNITS, Network
 from tools.training.muon import Muon
 
-# A call's opening is the hardest part, and would be rare among whole calls alone.
-BATCH_CALLS = 24
-BATCH_OPENINGS = 8
 # Gradients reach this far back. The memory is carried on through the call.
 CHUNK_FRAMES = 111
 MATRIX_RATE = 0.01
@@ -57,20 +55,20 @@ def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
     ]
 
 
-def fit(network: Network, calls: NDArray[np.float16], openings: NDArray[np.float16], steps: int, seed: int) -> None:
+def fit(network: Network, examples: Mapping[Kind, NDArray[np.float16]], steps: int, seed: int) -> None:
     optimisers = _optimisers(network)
     schedules = [
         torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / WARM_UP_STEPS, 1 - step / steps))
         for each in optimisers
     ]
-    memory, mean_loss = torch.zeros(1, BATCH_CALLS + BATCH_OPENINGS, MEMORY_UNITS), 0.0
+    memory, mean_loss = torch.zeros(1, sum(kind.batch_calls for kind in examples), MEMORY_UNITS), 0.0
     progress = tqdm(range(steps), "Training", mininterval=10)
     random = np.random.default_rng(seed)
-    sources = _chunks(calls, BATCH_CALLS, random), _chunks(openings, BATCH_OPENINGS, random)
+    sources = [_chunks(rows, kind.batch_calls, random) for kind, rows in examples.items()]
     for step in progress:
         means, hops, continued = (torch.cat(parts, 1) for parts in zip(*map(next, sources), strict=True))
         logits, memory = network(means, hops, memory.detach() * continued)
-        cost = loss(logits, hops[..., FEATURES:].unflatten(2, (-1, BANDS)))
+        cost = loss(logits, hops[..., FEATURES:].unflatten(2, (-1, BANDS)), opening=~continued.flatten())
         network.zero_grad()
         torch.autograd.backward(cost)
         torch.nn.utils.clip_grad_norm_(network.parameters(), 0.05)

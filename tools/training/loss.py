@@ -14,12 +14,18 @@ STRETCH_FRAMES = 37
 STRETCH_WEIGHT = 0.002
 # Errors 55 dB below the microphone, or 25 dB below what is wanted, are not worth chasing.
 INAUDIBLE_POWER = 3e-6
+# With the filter still blank, more than 36 dB could only be had by muting the near talker too.
+INAUDIBLE_OPENING_POWER = 2.5e-4
+OPENING_WEIGHT = 3.0
 MASKED_SHARE = 3e-3
 FAINTEST_POWER = 1e-9
 
 
-def loss(logits: Tensor, targets: Tensor) -> Tensor:
-    """`logits` is `(frames, calls, bands)` and `targets` `(frames, calls, 4, bands)`, as examples.py writes them."""
+def loss(logits: Tensor, targets: Tensor, opening: Tensor) -> Tensor:
+    """`logits` is `(frames, calls, bands)` and `targets` `(frames, calls, 4, bands)`, as examples.py writes them.
+
+    `opening` marks the calls that have just begun.
+    """
     error, wanted, echo, comfort = (targets / MAGNITUDE_SCALE).square_().permute(2, 0, 1, 3).contiguous()
     gain = torch.sigmoid(logits)
     kept = gain.square()
@@ -30,8 +36,11 @@ def loss(logits: Tensor, targets: Tensor) -> Tensor:
 
     voice = (wanted - 4 * comfort).clamp_(min=0)
     spoiled = _by_stretch(kept * echo + (1 - gain).square() * voice)
-    masked = INAUDIBLE_POWER + _by_stretch(MASKED_SHARE * wanted + 0.3 * comfort)
-    ratios = torch.log1p(spoiled / masked).mean() + torch.log1p(spoiled.sum(0) / masked.sum(0)).mean()
+    masked = torch.where(opening, INAUDIBLE_OPENING_POWER, INAUDIBLE_POWER) + _by_stretch(
+        MASKED_SHARE * wanted + 0.3 * comfort
+    )
+    whole = torch.log1p(spoiled.sum(0) / masked.sum(0))
+    ratios = torch.log1p(spoiled / masked).mean() + (whole * torch.where(opening, OPENING_WEIGHT, 1.0)).mean()
     return loudness_error + STRETCH_WEIGHT * ratios
 
 

@@ -7,6 +7,8 @@
 /* A sigmoid never quite reaches 0 or 1; stretched by this much at both ends, it does. */
 static const float GAIN_STRETCH = 0.005f;
 static const float COMFORT_SHARE = 0.1f;
+/* While the far end talks, even the error's quietest moments hold some echo. */
+static const float COMFORT_OVER_STEADY = 0.65f;
 
 static void gains_from_logits(const float *logits, float bias, float *gains) {
     for (int band = 0; band < POOLED_BANDS; band += LANES) {
@@ -16,16 +18,22 @@ static void gains_from_logits(const float *logits, float bias, float *gains) {
     }
 }
 
+/* The background is believed only while the gain is open: under echo it may be the residual that is steady. */
+static vec follow_comfort(Background *background, int band, vec kept) {
+    vec steady = vec_scale(vec_load(background->steady + band), COMFORT_OVER_STEADY);
+    vec comfort =
+        vec_toward(vec_load(background->comfort + band), steady, vec_scale(vec_mul(kept, kept), COMFORT_SHARE));
+    comfort = vec_min(comfort, vec_toward(comfort, steady, vec_set(COMFORT_SHARE)));
+    vec_store(background->comfort + band, comfort);
+    return comfort;
+}
+
 static void apply_gains(Background *background, const float *gains, const BandGroup *error, BandGroup *out) {
     for (int group = 0; group < background->groups; group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             int band = group * GROUP_BANDS + lane;
-            vec gain = vec_load(gains + band), kept = vec_mul(gain, gain), power = vec_load(background->power + band);
-            vec comfort =
-                vec_toward(vec_load(background->comfort + band), power, vec_scale(vec_mul(kept, kept), COMFORT_SHARE));
-            comfort = vec_min(comfort, vec_toward(comfort, power, vec_set(COMFORT_SHARE)));
-            vec_store(background->comfort + band, comfort);
-            vec fill = vec_sqrt(vec_mul(comfort, vec_sub(vec_set(1), kept)));
+            vec gain = vec_load(gains + band), kept = vec_mul(gain, gain);
+            vec fill = vec_sqrt(vec_mul(follow_comfort(background, band, kept), vec_sub(vec_set(1), kept)));
             cvec noise = cvec_scale(cvec_load(&background->noise[group], lane), fill);
             cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&error[group], lane), gain));
         }
