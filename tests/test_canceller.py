@@ -46,9 +46,10 @@ def test_every_sample_type_gives_the_same_sound_in_its_own_type(dtype, scale):
 
 
 def test_loud_integers_saturate_and_do_not_wrap():
-    square = np.tile(np.repeat(np.int16([32767, -32768]), 100), 40)
-    out = process(square, (speech(0.5) * 1000).astype(np.int16), suppressor="off")
-    assert (np.sign(out[256:]) == np.sign(square[:-256])).all()
+    square, ref = np.tile(np.repeat(np.int16([32767, -32768]), 100), 40), speech(0.5)
+    floats = process(square / 2**15, ref, suppressor="off")
+    assert np.abs(floats).max() > 1
+    np.testing.assert_allclose(process(square, ref, suppressor="off") / 2**15, np.clip(floats, -1, 1), atol=2**-15)
 
 
 def test_strided_views_and_columns_are_read_like_plain_arrays():

@@ -3,7 +3,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from tests.chain.calls import RATE, cancel, during, echo, erle, noise, speech, with_hiss
+from tests.chain.calls import RATE, cancel, during, echo, erle, noise, other_talker, speech, with_hiss
 from unecho import EchoCanceller
 
 REF = speech(6)
@@ -17,7 +17,7 @@ ECHO = with_hiss(echo(REF))
         (speech(6, "near"), 0 * REF, "no reference"),
         (0 * ECHO, REF, "silent microphone"),
         (np.clip(30 * ECHO, -1, 1), REF, "clipping"),
-        (speech(6, "near"), REF, "no echo found"),
+        (other_talker(6), REF, "no echo found"),
     ],
 )
 def test_names_what_is_wrong(mic, ref, problem):

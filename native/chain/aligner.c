@@ -80,18 +80,22 @@ static Alignment anchor(Aligner *aligner, AlignmentEvent event, int direct_tap) 
     return (Alignment){event, shift_hops};
 }
 
-static bool follow_jump(Aligner *aligner, const AutoFilter *filter, int lag) {
+static Alignment follow_jump(Aligner *aligner, const AutoFilter *filter, int lag) {
     int hop = aligner->bank->hop;
     double frames;
+    Alignment none = {ALIGNMENT_HOLDS, 0};
     if (!jump_finder_locate(&aligner->jumps, filter, aligner->delay_frames, (lag - aligner->direct_tap) * hop, &frames))
-        return false;
+        return none;
     frames += aligner->drift.drift * hop * JUMP_HOPS / 2; /* the fit is a mean over its hops */
-    if (frames < 0 || fabs(frames - aligner->delay_frames) < (float)hop * SMALLEST_JUMP_HOPS) return false;
-    set_delay(aligner, frames);
+    int shift_hops = taps_before_zero_delay(frames, hop);
+    if (shift_hops > aligner->direct_tap || fabs(frames - aligner->delay_frames) < (float)hop * SMALLEST_JUMP_HOPS)
+        return none;
+    set_delay(aligner, frames + shift_hops * hop);
+    aligner->direct_tap -= shift_hops;
     drift_tracker_unsettle(&aligner->drift);
     echo_match_restore(&aligner->match);
     aligner->disputes = 0;
-    return true;
+    return (Alignment){ALIGNMENT_JUMPED, shift_hops};
 }
 
 static Alignment adopt(Aligner *aligner, int offset_hops) {
@@ -110,10 +114,11 @@ static Alignment search(Aligner *aligner, const AutoFilter *filter) {
     if (estimate.certain || (aligner->found && delay_search_hears(&aligner->search, direct_lag(aligner))))
         aligner->unanswered_s = 0;
 
-    bool may_have_jumped = aligner->trusted && (aligner->match.lost_hops || disputed);
-    if (may_have_jumped && follow_jump(aligner, filter, disputed ? estimate.lag : estimate.recent_lag)) {
-        if (abs(estimate.lag - direct_lag(aligner)) > 1) delay_search_forget(&aligner->search);
-        return (Alignment){ALIGNMENT_JUMPED, 0};
+    if (aligner->trusted && (aligner->match.lost_hops || disputed)) {
+        Alignment jump = follow_jump(aligner, filter, disputed ? estimate.lag : estimate.recent_lag);
+        if (jump.event == ALIGNMENT_JUMPED && abs(estimate.lag - direct_lag(aligner)) > 1)
+            delay_search_forget(&aligner->search);
+        if (jump.event == ALIGNMENT_JUMPED) return jump;
     }
     bool convinced =
         aligner->found ? aligner->disputes >= (aligner->trusted ? TRUSTED_DISPUTES : DISPUTES) : estimate.certain;

@@ -29,7 +29,7 @@ typedef struct {
 typedef enum {
     ALIGNMENT_HOLDS,
     ALIGNMENT_TRUST,   /* remember the weights */
-    ALIGNMENT_JUMPED,  /* go back to the remembered weights */
+    ALIGNMENT_JUMPED,  /* go back to the remembered weights, moved by `shift_hops` */
     ALIGNMENT_SHIFTED, /* move the taps by `shift_hops` */
     ALIGNMENT_FOUND,   /* the same, for an echo that they have not learned */
 } AlignmentEvent;

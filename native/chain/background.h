@@ -13,8 +13,9 @@ typedef struct Background {
     float *power;    /* this and the next five: by band */
     float *recent;
     float *minimum, *earlier_minimum;
-    float *steady;  /* `power`, but slow to rise, so that a long sentence does not pass for noise */
-    float *comfort; /* as much of `steady` as was heard with no echo over it */
+    float *steady;       /* `power`, but slow to rise, so that a long sentence does not pass for noise */
+    float *comfort;      /* as much of `steady` as was heard with no echo over it */
+    float comfort_power; /* of all bands */
     uint32_t random[GROUP_BANDS];
     BandGroup *noise;
 } Background;

@@ -2,7 +2,7 @@
 
 #include "simd/chain/kernels.h"
 
-enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS, STEPS_PER_HOP = 64 };
+enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS, STEPS_PER_HOP = 64, MOST_SKIPPED_TAPS = 4 };
 
 typedef BandGroup Estimate[JUMP_GROUPS][JUMP_HOPS];
 
@@ -29,6 +29,8 @@ void jump_finder_push(JumpFinder *finder, const BandGroup *mic) {
 
 static void estimate_echo(const AutoFilter *filter, const DelayLine *line, int delay_frames, Estimate estimate) {
     const FilterBank *bank = filter->reference->bank;
+    int skipped = taps_before_zero_delay(delay_frames, bank->hop);
+    delay_frames += skipped * bank->hop;
     for (int channel = 0; channel < line->channels; channel++) {
         BandGroup history[JUMP_GROUPS][JUMP_HOPS + JUMP_TAPS], spectrum[JUMP_GROUPS];
         for (int age = 0; age < JUMP_HOPS + JUMP_TAPS; age++) {
@@ -38,8 +40,8 @@ static void estimate_echo(const AutoFilter *filter, const DelayLine *line, int d
         }
         for (int group = 0; group < JUMP_GROUPS; group++) {
             int taps = filter->reference->groups[group].taps;
-            bank->kernels->convolve(&filter->groups[group].trusted[channel * taps], mini(taps, JUMP_TAPS),
-                                    history[group], estimate[group], JUMP_HOPS);
+            bank->kernels->convolve(&filter->groups[group].trusted[channel * taps + skipped],
+                                    mini(taps - skipped, JUMP_TAPS), history[group], estimate[group], JUMP_HOPS);
         }
     }
 }
@@ -75,7 +77,8 @@ static float coherence_after(const BandGroup *coherence, float delay_hops) {
 
 /* The best delay within a hop of `frames`, refined by a parabola through the peak. */
 static JumpFit fit_near(const JumpFinder *finder, const AutoFilter *filter, double frames) {
-    int near_frames = (int)fmin(fmax(frames, 0), finder->longest_delay_frames);
+    int near_frames =
+        (int)fmin(fmax(frames, -MOST_SKIPPED_TAPS * filter->reference->bank->hop), finder->longest_delay_frames);
     Estimate estimate = {0};
     BandGroup coherence[JUMP_GROUPS];
     estimate_echo(filter, finder->line, near_frames, estimate);

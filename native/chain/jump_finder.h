@@ -12,6 +12,11 @@ typedef struct {
     int longest_delay_frames;
 } JumpFinder;
 
+/* A delay below zero stands for dropping taps from the filter's front. */
+static inline int taps_before_zero_delay(double delay_frames, int hop) {
+    return delay_frames < 0 ? (int)ceil(-delay_frames / hop) : 0;
+}
+
 void jump_finder_init(JumpFinder *finder, Arena *arena, const DelayLine *line, int longest_delay_frames);
 void jump_finder_push(JumpFinder *finder, const BandGroup *mic);
 /* Looks around the present delay and around a candidate. False if the filter's trusted weights fit at neither. */

@@ -17,6 +17,7 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
     const FilterBank *bank = reference->bank;
     *mic = (Microphone){.bank = bank,
                         .reference = reference,
+                        .idle_hops = SPAN_HOPS,
                         .span = filter_bank_take_span(bank, arena),
                         .spectrum = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .band_limiters = arena_take(arena, bank->groups, sizeof(BandLimiter)),
@@ -134,6 +135,7 @@ void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap) {
         auto_filter_trust(&mic->filter);
         return;
     case ALIGNMENT_JUMPED:
+        auto_filter_shift(&mic->filter, alignment.shift_hops, direct_tap);
         auto_filter_restore_trusted(&mic->filter);
         break;
     case ALIGNMENT_FOUND:

@@ -39,5 +39,5 @@ void suppressor_process(Suppressor *suppressor, LinearHop *hop, BandGroup *out) 
     spread_gains(suppressor, gains);
 
     background_draw_noise(&suppressor->background);
-    kernels->apply_gains(&suppressor->background, suppressor->gains, hop->error, out);
+    kernels->apply_gains(&suppressor->background, suppressor->gains, hop, out);
 }

@@ -31,6 +31,11 @@ def speech(seconds, talker="far", rate=RATE):
     return at_level(np.resize(_talker(talker, rate), int(seconds * rate)))
 
 
+def other_talker(seconds):
+    """The two synthetic voices share their excitation, and so correlate. Played backwards, one does not."""
+    return speech(seconds, "near")[::-1].copy()
+
+
 def noise(seconds, dbfs=-26, seed=0, rate=RATE):
     return at_level(np.random.default_rng(seed).standard_normal(int(seconds * rate)), dbfs)
 

@@ -9,6 +9,7 @@ from tests.chain.calls import (
     echo,
     erle,
     noise,
+    other_talker,
     power_db,
     room,
     speech,
@@ -116,7 +117,7 @@ def test_learns_a_saturating_loudspeaker():
 @pytest.mark.parametrize("suppressor", ["off", "neural"])
 @pytest.mark.parametrize(("mic_dbfs", "ref_dbfs"), [(-55, -55), (-55, -10), (-10, -55), (-10, -10)])
 def test_the_level_of_neither_signal_matters(suppressor, mic_dbfs, ref_dbfs):
-    ref = noise(6, seed=3) * 0.03 + np.tanh(speech(6) / 0.08) * 0.08  # a low crest, so that -10 dBFS does not clip
+    ref = np.tanh(speech(6) / 0.05) * 0.05  # a low crest, so that -10 dBFS does not clip
     mic = with_hiss(echo(ref), -75)
     usual = erle(mic, cancel(mic, ref, suppressor=suppressor)[0], 3)
     mic = at_level(mic, mic_dbfs)
@@ -126,7 +127,8 @@ def test_the_level_of_neither_signal_matters(suppressor, mic_dbfs, ref_dbfs):
 @pytest.mark.parametrize("suppressor", ["off", "classic", "neural"])
 def test_no_second_of_output_is_louder_than_the_microphone(suppressor):
     ref = speech(14)
-    inverted_then_gone = switched(switched(echo(ref), -0.3 * echo(ref), 5), 0.01 * speech(14, "near"), 9)
+    inverted_then_gone = switched(switched(echo(ref), -0.3 * echo(ref), 5), 0.01 * other_talker(14), 9)
     mic = with_hiss(inverted_then_gone)
     out, _ = cancel(mic, ref, suppressor=suppressor)
-    assert min(erle(mic, out, second, second + 1) for second in range(14)) > -0.3
+    # Within the filter bank's latency of a change, the old estimate is still subtracted.
+    assert min(erle(mic, out, second + 0.02, second + 1) for second in range(14)) > -0.3

@@ -2,7 +2,20 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter, welch
 
-from tests.chain.calls import RATE, at_level, cancel, during, echo, erle, music, noise, speech, voice_db, with_hiss
+from tests.chain.calls import (
+    RATE,
+    at_level,
+    cancel,
+    during,
+    echo,
+    erle,
+    music,
+    noise,
+    other_talker,
+    speech,
+    voice_db,
+    with_hiss,
+)
 
 both_suppressors = pytest.mark.parametrize("suppressor", ["classic", "neural"])
 
@@ -35,7 +48,7 @@ def test_keeps_the_voice_in_double_talk(suppressor):
 
 
 @pytest.mark.parametrize("suppressor", ["off", "classic", "neural"])
-@pytest.mark.parametrize("source", [music, lambda seconds: speech(seconds, "near")])
+@pytest.mark.parametrize("source", [music, other_talker])
 def test_a_headset_passes_the_microphone_bit_for_bit(suppressor, source):
     mic = with_hiss(source(10))
     out, _ = cancel(mic, speech(10), suppressor=suppressor)
@@ -59,7 +72,7 @@ def test_echo_that_appears_after_a_headset_is_removed():
 def test_comfort_noise_matches_the_background(suppressor, pole):
     ref = speech(12)
     background = at_level(lfilter([1], [1, -pole], noise(12)), -58)
-    out, _ = cancel(echo(np.clip(ref, -0.06, 0.1)) + background, ref, suppressor=suppressor)
+    out, _ = cancel(echo(ref) + background, ref, suppressor=suppressor)
     assert all(abs(erle(background, out, start, start + 0.5)) < 3 for start in np.arange(5, 11.5, 0.5))
     wanted, got = (welch(x[5 * RATE :], nperseg=32)[1][1:-1] for x in (background, out))
     assert np.abs(10 * np.log10(got / wanted)).max() < 3

@@ -21,7 +21,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("-o", "--output", type=Path, default=asset_path(WEIGHTS_NAME), help="the weights' file")
     parser.add_argument("--calls", type=int, default=2400, help="whole calls; with the shorter ones, 8.3 MB each")
-    parser.add_argument("--steps", type=int, default=10000)
+    parser.add_argument("--steps", type=int, default=6500)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--examples", type=Path, help="keep the simulated calls in this folder, or reuse them")

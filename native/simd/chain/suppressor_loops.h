@@ -9,6 +9,8 @@ static const float GAIN_STRETCH = 0.005f;
 static const float COMFORT_SHARE = 0.1f;
 /* While the far end talks, even the error's quietest moments hold some echo. */
 static const float COMFORT_OVER_STEADY = 0.65f;
+/* A microphone that falls silent takes the comfort noise with it. This much covers the ups and downs of one hop. */
+static const float COMFORT_OVER_MIC = 1.5f;
 
 static void gains_from_logits(const float *logits, float bias, float *gains) {
     for (int band = 0; band < POOLED_BANDS; band += LANES) {
@@ -28,13 +30,19 @@ static vec follow_comfort(Background *background, int band, vec kept) {
     return comfort;
 }
 
-static void apply_gains(Background *background, const float *gains, const BandGroup *error, BandGroup *out) {
+static void apply_gains(Background *background, const float *gains, const LinearHop *hop, BandGroup *out) {
+    float allowed =
+        minf(COMFORT_OVER_MIC * hop->filter->sums.mic_power / (background->comfort_power + SILENT_POWER), 1);
+    vec total = vec_zero();
     for (int group = 0; group < background->groups; group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             int band = group * GROUP_BANDS + lane;
-            vec gain = vec_load(gains + band), kept = vec_mul(gain, gain);
-            vec fill = vec_sqrt(vec_mul(follow_comfort(background, band, kept), vec_sub(vec_set(1), kept)));
+            vec gain = vec_load(gains + band), kept = vec_mul(gain, gain),
+                comfort = follow_comfort(background, band, kept);
+            vec fill = vec_sqrt(vec_mul(vec_scale(comfort, allowed), vec_sub(vec_set(1), kept)));
             cvec noise = cvec_scale(cvec_load(&background->noise[group], lane), fill);
-            cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&error[group], lane), gain));
+            cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&hop->error[group], lane), gain));
+            total = vec_add(total, comfort);
         }
+    background->comfort_power = vec_sum(total);
 }
