@@ -17,6 +17,7 @@ enum {
 
 static const float TRUST_S = 0.5f;
 /* Of sounding reference. Longer once an echo has been heard, because a loud near talker can hide it for a while. */
+static const float DOUBTED_S = 0.2f;
 static const float NO_ECHO_S = 2;
 static const float ECHO_GONE_S = 4;
 static const float LONGEST_REVERBERATION_S = 1;
@@ -145,6 +146,10 @@ Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilte
 }
 
 bool aligner_holds_echo(const Aligner *aligner) { return aligner->found && !aligner->match.lost_hops; }
+
+bool aligner_doubts_echo(const Aligner *aligner) {
+    return !aligner_holds_echo(aligner) && aligner->unanswered_s > DOUBTED_S;
+}
 
 bool aligner_misses_echo(const Aligner *aligner) {
     return aligner->unanswered_s > (aligner->found ? ECHO_GONE_S : NO_ECHO_S);

@@ -47,6 +47,8 @@ void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const 
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter);
 /* The echo has been found, and has matched its estimate of late. */
 bool aligner_holds_echo(const Aligner *aligner);
+/* The echo does not match, and the search has not heard it for a moment. */
+bool aligner_doubts_echo(const Aligner *aligner);
 /* The reference has sounded for a while, and no echo has come. */
 bool aligner_misses_echo(const Aligner *aligner);
 /* False where the echo is missing, or the reference has long been silent. */

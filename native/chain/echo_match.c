@@ -24,17 +24,17 @@ bool echo_match_update(EchoMatch *match, const AutoFilter *filter) {
     float telling = minf(hop.weight / TELLING_BANDS, 1), share = RECENT_SHARE * telling;
     match->recent =
         (Evidence){toward(match->recent.value, hop.value, share), toward(match->recent.weight, hop.weight, share)};
-    float now = echo_match_share(match);
-    match->usual = toward(match->usual, clampf(now, LOWEST_USUAL, 1), share * USUAL_OVER_RECENT_SHARE);
+    float value = echo_match_share(match);
+    match->usual = toward(match->usual, clampf(value, LOWEST_USUAL, 1), share * USUAL_OVER_RECENT_SHARE);
 
     bool was_lost = match->lost_hops > 0;
-    if (now < LOST_BELOW * match->usual || (match->steady_hops && filter->recent_gain < LOST_GAIN)) {
+    if (value < LOST_BELOW * match->usual || (match->steady_hops && filter->recent_gain < LOST_GAIN)) {
         match->lost_hops = hops_in(LOST_S);
         match->steady_hops = 0;
         return !was_lost;
     }
     if (telling > 0.5f && was_lost) match->lost_hops--;
-    if (telling > 0.5f && !was_lost && now > STEADY_ABOVE * match->usual)
+    if (telling > 0.5f && !was_lost && value > STEADY_ABOVE * match->usual)
         match->steady_hops = mini(match->steady_hops + 1, INT16_MAX);
     return false;
 }

@@ -6,6 +6,8 @@
 
 /* Up to twice the least-squares share can be subtracted before the output is louder than the microphone. */
 #define LIMITER_SLACK 1.5f
+/* Where there may be no echo at all, the estimate has to correlate with the microphone by more than chance gives. */
+#define LIMITER_DOUBT 0.08f
 
 /* Running sums whose ratio is the least-squares share of the estimate in the microphone. */
 typedef struct {

@@ -109,7 +109,8 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_ex
     analyse(mic, mic->span, mic->spectrum);
     const BandGroup *error = cancel_linear_echo(mic);
     limiter_heed_burst(mic->band_limiters, error, mic->filter.sums.mic_power, bank->groups);
-    bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups);
+    bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups,
+                               aligner_doubts_echo(aligner) ? LIMITER_DOUBT : 0);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
     if (mic->suppressor)
         suppressor_process(mic->suppressor, &hop, mic->clean);

@@ -18,8 +18,8 @@ typedef struct ChainKernels {
     void (*track_reference)(AlignedReference *reference);
     void (*filter_auto)(AutoFilter *filter, const BandGroup *mic);
     void (*age_taps)(AutoFilter *filter, int group);
-    void (*limit_bands)(BandLimiter *limiters, const BandGroup *mic, const BandGroup *error, BandGroup *out,
-                        int groups);
+    void (*limit_bands)(BandLimiter *limiters, const BandGroup *mic, const BandGroup *error, BandGroup *out, int groups,
+                        float doubt);
     void (*bend)(float *samples, int frames, float strength);
     void (*sum_saturation)(Saturation *saturation, const AutoFilter *filter);
     void (*measure_powers)(FeatureTracker *tracker, const LinearHop *hop);
