@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from tests.chain.calls import (
     RATE,
@@ -132,3 +133,12 @@ def test_no_second_of_output_is_louder_than_the_microphone(suppressor):
     out, _ = cancel(mic, ref, suppressor=suppressor)
     # Within the filter bank's latency of a change, the old estimate is still subtracted.
     assert min(erle(mic, out, second + 0.02, second + 1) for second in range(14)) > -0.3
+
+
+@pytest.mark.parametrize("tail_ms", [32, 256])
+def test_a_sparse_path_with_no_noise_is_learned_at_once(tail_ms):
+    """Here the uncertainty falls far, so that its next rise is steep."""
+    ref = noise(1)
+    mic = np.pad(lfilter([0.1], [1, -1.7, 0.9], ref), (320, 0))[: len(ref)]
+    out, _ = cancel(mic, ref, tail_ms=tail_ms)
+    assert min(erle(mic, out, start, start + 0.1) for start in np.arange(0.3, 0.8, 0.1)) > 15

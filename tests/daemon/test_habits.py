@@ -77,4 +77,5 @@ def test_the_cleaned_signal_goes_down_a_pipe_until_that_closes():
         daemon.stdout.close()
         assert daemon.wait(5) == 0
         assert b"Traceback" not in daemon.stderr.read()
-    assert level_db(second) < level_db(first) < -20
+    assert level_db(first) < -20
+    assert second.any() and level_db(second) < -45

@@ -35,7 +35,7 @@ def test_neon_runs_the_whole_chain_as_portable_c_does(arm, suppressor):
 
 
 def test_neon_handles_a_high_rate_and_stereo_as_portable_c_does(arm):
-    mic, ref = call(0.2, 44100, room="phone-line", far_end="noise", delay_ms=5)
+    mic, ref = call(0.8, 44100, room="phone-line", far_end="noise", delay_ms=12)
     config = Config(44100, tail_ms=32, ref_channels=2, suppressor="off")
     compare_cancellers(arm, config, mic, np.column_stack([ref, ref / 2]))
 

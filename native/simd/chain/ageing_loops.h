@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chain/auto_filter.h"
-#include "simd/cvec.h"
+#include "simd/chain/auto_loops.h"
 
 /* By what share of its power the path is expected to change in one step, while the reference sounds. */
 static const float PATH_CHANGE[SPEEDS] = {0.06f, 0.0001f};
@@ -23,10 +23,10 @@ static const float LARGEST_GAIN = 1e8f;
 
 /* How one step of ageing changes a filter's taps. */
 typedef struct {
-    float gain;
     vec pull;          /* toward the other filter */
     vec along_profile; /* uncertainty that is added, spread along the profile */
     float in_proportion;
+    float gain;
 } Ageing;
 
 static vec weight_norm(const AutoGroup *own, int taps, int speed, int lane) {
@@ -43,26 +43,42 @@ static vec over_reference(const float *sum, float shared_sum, const float *envel
                    vec_set(LARGEST_GAIN));
 }
 
+/* The pending update was normalised by the old uncertainty. Applied with a far larger one, it would overshoot. */
+static void renormalise_update(AutoState *state, int lane, vec added_residual) {
+    vec learning = vec_load(state->learning + lane), one = vec_set(1);
+    vec scale = vec_div(
+        one, vec_add_product(one, vec_max(added_residual, vec_zero()), vec_scale(learning, 1 / LEARNING_WORTH)));
+    cvec_store(&state->step, lane, cvec_scale(cvec_load(&state->step, lane), scale));
+    vec_store(state->learning + lane, vec_mul(learning, scale));
+}
+
 static void age_lanes(AutoFilter *filter, int group, int lane, const Ageing *ageing, vec ceiling) {
-    int channels = filter->reference->channels, taps = filter->reference->groups[group].taps;
-    AutoTap *tap = filter->groups[group].taps;
-    vec inherited = vec_scale(ageing[SLOW].pull, UNCERTAINTY_PER_PULL);
-    for (int channel = 0; channel < channels; channel++)
-        for (int age = 0; age < taps; age++, tap++) {
+    const ReferenceGroup *reference = &filter->reference->groups[group];
+    AutoGroup *own = &filter->groups[group];
+    AutoTap *tap = own->taps;
+    vec inherited = vec_scale(ageing[SLOW].pull, UNCERTAINTY_PER_PULL),
+        added_residual[SPEEDS] = {vec_zero(), vec_zero()};
+    for (int channel = 0; channel < filter->reference->channels; channel++) {
+        const BandGroup *news = history_view(&reference->news[channel]);
+        for (int age = 0; age < reference->taps; age++, tap++) {
             cvec w[SPEEDS];
             for (int speed = 0; speed < SPEEDS; speed++)
                 w[speed] = cvec_scale(cvec_load(&tap->weight[speed], lane), vec_set(ageing[speed].gain));
-            vec profile = vec_set(filter->profile[age]);
+            vec profile = vec_set(filter->profile[age]), news_power = cvec_power(cvec_load(&news[age], lane));
             for (int speed = 0; speed < SPEEDS; speed++) {
                 cvec to_other = cvec_sub(w[FAST + SLOW - speed], w[speed]);
-                vec power = cvec_power(w[speed]);
-                vec p = vec_add_product(vec_load(tap->uncertainty[speed] + lane), ageing[speed].along_profile, profile);
+                vec power = cvec_power(w[speed]), old = vec_load(tap->uncertainty[speed] + lane);
+                vec p = vec_add_product(old, ageing[speed].along_profile, profile);
                 p = vec_add_product(p, power, vec_set(ageing[speed].in_proportion));
                 if (speed == SLOW) p = vec_add_product(p, cvec_power(to_other), inherited);
-                vec_store(tap->uncertainty[speed] + lane, vec_min(p, vec_add_product(power, ceiling, profile)));
+                p = vec_min(p, vec_add_product(power, ceiling, profile));
+                vec_store(tap->uncertainty[speed] + lane, p);
                 cvec_store(&tap->weight[speed], lane, cvec_add_scaled(w[speed], to_other, ageing[speed].pull));
+                added_residual[speed] = vec_add_product(added_residual[speed], vec_sub(p, old), news_power);
             }
         }
+    }
+    for (int speed = 0; speed < SPEEDS; speed++) renormalise_update(&own->state[speed], lane, added_residual[speed]);
 }
 
 static void age_taps(AutoFilter *filter, int group) {

@@ -7,10 +7,8 @@
 /* A sigmoid never quite reaches 0 or 1; stretched by this much at both ends, it does. */
 static const float GAIN_STRETCH = 0.005f;
 static const float COMFORT_SHARE = 0.1f;
-/* While the far end talks, even the error's quietest moments hold some echo. */
-static const float COMFORT_OVER_STEADY = 0.65f;
-/* A microphone that falls silent takes the comfort noise with it. This much covers the ups and downs of one hop. */
-static const float COMFORT_OVER_MIC = 1.5f;
+/* As measured: noise that is drawn band by band comes out of the synthesis louder than a real signal's bands do. */
+static const float COMFORT_OVER_STEADY = 0.48f;
 
 static void gains_from_logits(const float *logits, float bias, float *gains) {
     for (int band = 0; band < POOLED_BANDS; band += LANES) {
@@ -31,8 +29,8 @@ static vec follow_comfort(Background *background, int band, vec kept) {
 }
 
 static void apply_gains(Background *background, const float *gains, const LinearHop *hop, BandGroup *out) {
-    float allowed =
-        minf(COMFORT_OVER_MIC * hop->filter->sums.mic_power / (background->comfort_power + SILENT_POWER), 1);
+    /* A microphone that falls silent takes the comfort noise with it. */
+    float allowed = minf(hop->filter->sums.mic_power / (background->comfort_power + SILENT_POWER), 1);
     vec total = vec_zero();
     for (int group = 0; group < background->groups; group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
