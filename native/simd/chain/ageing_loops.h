@@ -16,7 +16,7 @@ static const float PULL_FROM_MIX[SPEEDS] = {0.3f, 0.5f};
 static const float PULL_SLOPE[SPEEDS] = {-0.15f, 2};
 /* A slow filter that had to be pulled was wrong, and probably still is. */
 static const float UNCERTAINTY_PER_PULL = 4;
-static const float SHARED_LEVEL_WEIGHT = 0.005f;
+static const float SHARED_LEVEL_WEIGHT = 0.02f;
 /* These only keep the numbers finite. */
 static const float SILENT_ENVELOPE = 1e-26f;
 static const float LARGEST_GAIN = 1e8f;
