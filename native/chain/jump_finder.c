@@ -2,7 +2,7 @@
 
 #include "simd/chain/kernels.h"
 
-enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS, STEPS_PER_HOP = 64, MOST_SKIPPED_TAPS = 4 };
+enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS, MOST_SKIPPED_TAPS = 4 };
 
 typedef BandGroup Estimate[JUMP_GROUPS][JUMP_HOPS];
 
@@ -18,9 +18,12 @@ static const float PROMISING = 0.3f;
 static const float UNAMBIGUOUS = 0.75f;
 static const float CONVINCING = 0.5f;
 
+static double hops_at_step(float step) { return (step - (JUMP_STEPS - 1) / 2.0) / JUMP_STEPS_PER_HOP; }
+
 void jump_finder_init(JumpFinder *finder, Arena *arena, const DelayLine *line, int longest_delay_frames) {
     *finder = (JumpFinder){.line = line, .longest_delay_frames = longest_delay_frames};
     for (int group = 0; group < JUMP_GROUPS; group++) finder->mic[group] = history_take(arena, JUMP_HOPS);
+    for (int n = 0; n < JUMP_STEPS; n++) finder->half_turns[n] = unit_phasor(PI / 2 * hops_at_step((float)n));
 }
 
 void jump_finder_push(JumpFinder *finder, const BandGroup *mic) {
@@ -63,16 +66,26 @@ static void cohere(const BandGroup *mic, const BandGroup *echo, BandGroup *coher
     }
 }
 
-/* The bands' mean coherence once a further delay has turned each by its own frequency; Horner's rule. */
-static float coherence_after(const BandGroup *coherence, float delay_hops) {
-    Complex half = unit_phasor(PI / 2 * delay_hops), sum = {0, 0};
-    Complex turn = complex_product(half, half);
-    for (int band = JUMP_BANDS - 1; band >= 0; band--) {
-        sum = complex_product(sum, turn);
-        sum.re += coherence[band / GROUP_BANDS].re[band % GROUP_BANDS];
-        sum.im += coherence[band / GROUP_BANDS].im[band % GROUP_BANDS];
+/* The bands' mean coherence at each step of further delay, which turns each band by its own frequency. It is Horner's
+ * rule, with the steps innermost so that it vectorises. */
+static void scan_delays(const JumpFinder *finder, const BandGroup *coherence, float *restrict scan) {
+    float re[JUMP_STEPS] = {0}, im[JUMP_STEPS] = {0}, turn_re[JUMP_STEPS], turn_im[JUMP_STEPS];
+    for (int n = 0; n < JUMP_STEPS; n++) {
+        Complex turn = complex_product(finder->half_turns[n], finder->half_turns[n]);
+        turn_re[n] = turn.re;
+        turn_im[n] = turn.im;
     }
-    return complex_product(sum, half).re / JUMP_BANDS;
+    for (int band = JUMP_BANDS - 1; band >= 0; band--) {
+        const BandGroup *group = &coherence[band / GROUP_BANDS];
+        Complex term = {group->re[band % GROUP_BANDS], group->im[band % GROUP_BANDS]};
+        for (int n = 0; n < JUMP_STEPS; n++) {
+            Complex turned = complex_product((Complex){re[n], im[n]}, (Complex){turn_re[n], turn_im[n]});
+            re[n] = turned.re + term.re;
+            im[n] = turned.im + term.im;
+        }
+    }
+    for (int n = 0; n < JUMP_STEPS; n++)
+        scan[n] = complex_product((Complex){re[n], im[n]}, finder->half_turns[n]).re / JUMP_BANDS;
 }
 
 /* The best delay within a hop of `frames`, refined by a parabola through the peak. */
@@ -85,26 +98,26 @@ static JumpFit fit_near(const JumpFinder *finder, const AutoFilter *filter, doub
     for (int group = 0; group < JUMP_GROUPS; group++)
         cohere(history_view(&finder->mic[group]), estimate[group], &coherence[group]);
 
-    float step = 1.0f / STEPS_PER_HOP, best_hops = 0, best = 0;
-    for (int n = -STEPS_PER_HOP; n <= STEPS_PER_HOP; n++) {
-        float value = coherence_after(coherence, (float)n * step);
-        if (value <= best) continue;
-        best = value;
-        best_hops = (float)n * step;
-    }
-    float before = coherence_after(coherence, best_hops - step), after = coherence_after(coherence, best_hops + step);
-    best_hops += step * clampf((after - before) / (2 * (2 * best - before - after) + SILENT_POWER), -1, 1);
-    return (JumpFit){near_frames + (double)best_hops * filter->reference->bank->hop, best};
+    float scan[JUMP_STEPS];
+    scan_delays(finder, coherence, scan);
+    int peak = JUMP_STEPS / 2;
+    for (int n = 1; n < JUMP_STEPS - 1; n++)
+        if (scan[n] > scan[peak]) peak = n;
+    float before = scan[peak - 1], after = scan[peak + 1];
+    float between = clampf((after - before) / (2 * (2 * scan[peak] - before - after) + SILENT_POWER), -1, 1);
+    return (JumpFit){near_frames + hops_at_step((float)peak + between) * filter->reference->bank->hop, scan[peak]};
 }
 
 bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, double present_frames,
                         double candidate_frames, double *delay_frames) {
-    JumpFit present = fit_near(finder, filter, present_frames), candidate = fit_near(finder, filter, candidate_frames);
+    JumpFit present = fit_near(finder, filter, present_frames);
+    JumpFit candidate = present.coherence < UNAMBIGUOUS ? fit_near(finder, filter, candidate_frames) : present;
     JumpFit coarse = candidate.coherence > present.coherence + CANDIDATE_MARGIN ? candidate : present;
     if (coarse.coherence < PROMISING) return false;
-    JumpFit best = fit_near(finder, filter, coarse.delay_frames);
+    bool has_moved = fabs(coarse.delay_frames - present_frames) > 1;
+    JumpFit best = has_moved ? fit_near(finder, filter, coarse.delay_frames) : coarse;
     /* The bands' phases repeat every two hops, so the peak may be a copy of the true one. */
-    for (int hops = -2; hops <= 2 && coarse.coherence < UNAMBIGUOUS; hops += 4) {
+    for (int hops = -2; hops <= 2 && has_moved && coarse.coherence < UNAMBIGUOUS; hops += 4) {
         JumpFit beside = fit_near(finder, filter, coarse.delay_frames + hops * filter->reference->bank->hop);
         if (beside.coherence > best.coherence) best = beside;
     }

@@ -5,9 +5,12 @@
 #include "chain/auto_filter.h"
 
 enum { JUMP_GROUPS = 2, JUMP_HOPS = 32, JUMP_TAPS = 24 };
+/* The scan reaches a hop and a step to either side. */
+enum { JUMP_STEPS_PER_HOP = 64, JUMP_STEPS = 2 * JUMP_STEPS_PER_HOP + 3 };
 
 typedef struct {
     History mic[JUMP_GROUPS];
+    Complex half_turns[JUMP_STEPS]; /* by how much each step turns the lowest band */
     const DelayLine *line;
     int longest_delay_frames;
 } JumpFinder;
