@@ -83,7 +83,8 @@ int ue_canceller_latency_frames(const UeCanceller *canceller);
 
 /* Channels are interleaved, and `out` may be `mic`. With `ref` NULL the pushed reference is used. */
 void ue_canceller_process(UeCanceller *canceller, const float *mic, const float *ref, float *out, size_t frames);
-/* The same for any format; `out` has `mic`'s. False, with nothing done, if a float is beyond UE_MAX_FLOAT_PEAK. */
+/* The same for any format; `out` has `mic`'s, and may be `mic`. False, with nothing done, if a float is beyond
+ * UE_MAX_FLOAT_PEAK. */
 bool ue_canceller_process_samples(UeCanceller *canceller, const void *mic, UeSampleFormat mic_format, const void *ref,
                                   UeSampleFormat ref_format, void *out, size_t frames);
 

@@ -29,17 +29,6 @@ _as_buffer = ffi.from_buffer
 _process_samples = lib.ue_canceller_process_samples
 
 
-class _Block:
-    """The form of two arrays that have passed the checks."""
-
-    __slots__ = ("dtype", "form", "frames", "mic_format", "ref_format", "shape")
-
-    def __init__(self, mic: Samples, ref: Samples) -> None:
-        self.form = mic.dtype, ref.dtype, mic.shape, ref.shape
-        self.shape, self.dtype, self.frames = mic.shape, mic.dtype, len(mic)
-        self.mic_format, self.ref_format = FORMATS[mic.dtype], FORMATS[ref.dtype]
-
-
 class EchoCanceller:
     """Removes the loudspeaker's sound from the microphone, and keeps the person talking.
 
@@ -68,7 +57,7 @@ class EchoCanceller:
         # The C takes one thread at each end, and runs without the GIL.
         self._capture_lock = threading.Lock()
         self._playback_lock = threading.Lock()
-        self._usual_block: _Block | None = None
+        self._usual_block: tuple[object, int, int] = (None, 0, 0)
 
     @property
     def latency_samples(self) -> int:
@@ -82,27 +71,12 @@ class EchoCanceller:
     def process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None = None) -> Samples | bytes:
         """The microphone without the echo of `ref`, or of the pushed reference, in `mic`'s shape and type."""
         # Checking a 10 ms block would cost half as much as cancelling it, so one that is like the last skips that.
-        usual = self._usual_block
-        if (
-            usual
-            and type(mic) is type(ref) is np.ndarray
-            and (mic.dtype, ref.dtype, mic.shape, ref.shape) == usual.form
-        ):
-            out = np.empty(usual.shape, usual.dtype)
-            try:
-                mic_buffer, ref_buffer = _as_buffer(_BYTES, mic), _as_buffer(_BYTES, ref)
-            except ValueError:  # not contiguous
-                return self._check_and_process(mic, ref)
+        form, mic_format, ref_format = self._usual_block
+        if type(mic) is type(ref) is np.ndarray and (mic.dtype, ref.dtype, mic.shape, ref.shape) == form:
+            out = mic.copy()
+            buffer = _as_buffer(_BYTES, out)
             with self._capture_lock:
-                if _process_samples(
-                    self._native,
-                    mic_buffer,
-                    usual.mic_format,
-                    ref_buffer,
-                    usual.ref_format,
-                    _as_buffer(_BYTES, out),
-                    usual.frames,
-                ):
+                if _process_samples(self._native, buffer, mic_format, ref.tobytes(), ref_format, buffer, len(out)):
                     return out
         return self._check_and_process(mic, ref)
 
@@ -160,7 +134,8 @@ class EchoCanceller:
             process = self._process_in_pieces if self._learner else self._process_into
             process(mic_samples, ref_samples, out)
         if ref_samples is not None and not self._learner:
-            self._usual_block = _Block(mic_samples, ref_samples)
+            form = mic_samples.dtype, ref_samples.dtype, mic_samples.shape, ref_samples.shape
+            self._usual_block = form, FORMATS[mic_samples.dtype], FORMATS[ref_samples.dtype]
         return out.astype("<i2").tobytes() if is_raw(mic) else out
 
     def _process_into(self, mic: Samples, ref: Samples | None, out: Samples) -> None:
