@@ -1,6 +1,7 @@
 """The default chain's cost beside WebRTC AEC3 and SpeexDSP, and how it grows, in one run."""
 
 import argparse
+import ctypes
 import multiprocessing
 import time
 from collections.abc import Callable, Mapping
@@ -78,6 +79,7 @@ def report_blocks(rate: int) -> None:
 
 
 def _resident_mb() -> float:
+    ctypes.CDLL(None).malloc_trim(0)  # or freed memory would be reused unseen
     return int(Path("/proc/self/status").read_text().split("VmRSS:")[1].split()[0]) / 1000
 
 
