@@ -4,7 +4,7 @@
  * Python loads libpulse and connects the streams, so the build needs neither the library nor its headers. */
 #pragma once
 
-#include "unecho_stream.h"
+#include "unecho_live.h"
 
 /* The functions of libpulse that are needed, named without their prefix pa_. */
 typedef struct {

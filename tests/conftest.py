@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from unecho import _cpu
+from unecho._core import cpu
 
 pytest_plugins = ["tests.sound_server.fixtures"]
 
@@ -11,10 +11,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-@pytest.fixture(params=_cpu.available_paths())
+@pytest.fixture(params=cpu.available_paths())
 def cpu_path(request):
     """Runs a test once on each CPU path."""
-    with _cpu.forced_path(request.param):
+    with cpu.forced_path(request.param):
         yield request.param
 
 

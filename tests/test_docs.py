@@ -15,7 +15,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-# The sample of LiveAudio needs devices; tests/devices runs the longer one beside it.
+# The sample of LiveAudio needs devices; tests/live runs the longer one beside it.
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "python") and p.stem != "live-audio"], ids=lambda p: p.name
 )

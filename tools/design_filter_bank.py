@@ -1,4 +1,4 @@
-"""Designs the filter bank's two prototypes, and prints native/chain/prototypes.h.
+"""Designs the filter bank's two prototypes, and prints native/bank/prototypes.h.
 
 Each is a short sine series over its span, so that one design serves every hop length. They are optimised in turn for
 the least aliasing through analysis and synthesis together, which is what limits the ERLE of a subband filter, while

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer
 
-from unecho._devices.options import RunOptions
-from unecho._settings import Settings
+from unecho._live.options import RunOptions
+from unecho._live.settings import Settings
 from unecho._window.app import make_application, open_window
 from unecho._window.panels.dashboard import VIEWS
 

@@ -1,13 +1,13 @@
 """A real-time acoustic echo canceller. The names in `__all__` are the whole public interface."""
 
-from unecho import _cpu
-from unecho._canceller import EchoCanceller
-from unecho._devices.live_audio import LiveAudio
-from unecho._errors import UnechoError
-from unecho._filter import AdaptiveFilter
-from unecho._pcp.components import pcp_basis
-from unecho._sparseness import sparseness, sparseness_s21
-from unecho._stats import Stats
+from unecho._core import cpu as _cpu
+from unecho._core.adaptive_filter import AdaptiveFilter
+from unecho._core.canceller import EchoCanceller
+from unecho._core.errors import UnechoError
+from unecho._core.rules.pcp.components import pcp_basis
+from unecho._core.sparseness import sparseness, sparseness_s21
+from unecho._core.stats import Stats
+from unecho._live.live_audio import LiveAudio
 
 __all__ = [
     "AdaptiveFilter",

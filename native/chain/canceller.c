@@ -65,13 +65,24 @@ static const Microphone *choose_leading_mic(UeCanceller *canceller) {
     return &canceller->mics[canceller->leading_mic];
 }
 
+/* Rebuilds the reference's history as if the delay had always been the present one. */
+static void reload_reference(UeCanceller *canceller) {
+    AlignedReference *reference = &canceller->reference;
+    int hop = canceller->bank.hop;
+    for (int age = aligned_reference_memory_hops(reference) - 1; age >= 0; age--) {
+        for (int channel = 0; channel < reference->channels; channel++)
+            delay_line_read(&canceller->feed.line, channel, canceller->aligner.delay_frames + age * hop,
+                            aligned_reference_hop(reference, channel), hop);
+        aligned_reference_replay_hop(reference);
+    }
+}
+
 static void realign(UeCanceller *canceller, const Microphone *leader) {
     Aligner *aligner = &canceller->aligner;
     Alignment alignment = aligner_update(aligner, leader->spectrum, &leader->filter);
     for (int mic = 0; mic < canceller->config.mic_channels; mic++)
         microphone_realign(&canceller->mics[mic], alignment, aligner->direct_tap);
-    if (alignment.event == ALIGNMENT_JUMPED || alignment.shift_hops)
-        aligned_reference_reload(&canceller->reference, &canceller->feed.line, aligner->delay_frames);
+    if (alignment.event == ALIGNMENT_JUMPED || alignment.shift_hops) reload_reference(canceller);
     /* An echo that has gone missing may be ahead of what was held back: with no delay to keep, the feed catches up. */
     double kept_delay_frames = aligner_misses_echo(aligner) ? 0 : aligner->delay_frames;
     int slipped_frames = reference_feed_slip(&canceller->feed, kept_delay_frames, aligner->drift.drift);
@@ -119,15 +130,15 @@ void ue_canceller_stats(const UeCanceller *canceller, UeStats *stats) {
 }
 
 size_t ue_canceller_path_floats(const UeCanceller *canceller) {
-    const PaperStage *paper = canceller->mics[0].paper;
-    return paper ? paper_stage_path_floats(paper) : 2 * (size_t)canceller->bank.hop * canceller->reference.taps;
+    const RuleStage *rule = canceller->mics[0].rule;
+    return rule ? rule_stage_path_floats(rule) : 2 * (size_t)canceller->bank.hop * canceller->reference.taps;
 }
 
 UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channel, int ref_channel, float *path) {
     const Microphone *mic = &canceller->mics[mic_channel];
     UePathLayout layout = {.bands = canceller->bank.hop, .taps = canceller->reference.taps};
-    if (mic->paper)
-        layout = paper_stage_copy_path(mic->paper, ref_channel, path);
+    if (mic->rule)
+        layout = rule_stage_copy_path(mic->rule, ref_channel, path);
     else
         auto_filter_copy_path(&mic->filter, ref_channel, (Complex *)path);
     layout.delay_frames = canceller->aligner.delay_frames + (canceller->feed.holding ? canceller->bank.hop : 0);

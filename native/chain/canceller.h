@@ -1,9 +1,9 @@
 /* The whole chain, a hop at a time. The public functions of unecho.h are in canceller.c and framing.c. */
 #pragma once
 
+#include "align/reference_feed.h"
+#include "auto/saturation.h"
 #include "chain/microphone.h"
-#include "chain/reference_feed.h"
-#include "chain/saturation.h"
 
 struct UeCanceller {
     Arena arena;

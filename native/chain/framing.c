@@ -1,8 +1,8 @@
 /* Cuts the caller's blocks at the ends of hops. All state changes there, so the output does not depend on the cut. */
+#include "auto/kernels.h"
+#include "base/denormals.h"
+#include "base/samples.h"
 #include "chain/canceller.h"
-#include "chain/samples.h"
-#include "simd/chain/kernels.h"
-#include "simd/denormals.h"
 
 /* How many of the `wanted` frames fit into the current hop. */
 static int next_run(const UeCanceller *canceller, size_t wanted) {
@@ -19,7 +19,7 @@ static void align_run(UeCanceller *canceller, const float *ref, int frames) {
         float *aligned = aligned_reference_hop(&canceller->reference, channel) + canceller->filled_frames;
         delay_line_read(&feed->line, channel, canceller->aligner.delay_frames + ahead_frames, aligned, frames);
         if (canceller->saturation.strength > 0)
-            canceller->bank.kernels->bend(aligned, frames, canceller->saturation.strength);
+            canceller->reference.kernels->bend(aligned, frames, canceller->saturation.strength);
     }
 }
 

@@ -1,6 +1,6 @@
 #include "chain/metrics.h"
 
-#include "chain/spectrum.h"
+#include "base/spectrum.h"
 
 static const float LEVEL_SHARE = HOP_S / 0.1f;
 static const float ERLE_SHARE = HOP_S / 0.7f;

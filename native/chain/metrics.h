@@ -1,7 +1,7 @@
 /* Levels, ERLE and what is wrong, from the powers of each hop. */
 #pragma once
 
-#include "chain/aligner.h"
+#include "align/aligner.h"
 
 /* Mean squares of one hop. */
 typedef struct {

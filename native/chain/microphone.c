@@ -1,9 +1,7 @@
 #include "chain/microphone.h"
 
-#include <string.h>
-
-#include "chain/samples.h"
-#include "simd/chain/kernels.h"
+#include "auto/kernels.h"
+#include "base/samples.h"
 
 /* Converters and their filters stop a little short of 1. */
 static const float CLIPPING_LEVEL = 0.985f;
@@ -22,16 +20,16 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                         .spectrum = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .band_limiters = arena_take(arena, bank->groups, sizeof(BandLimiter)),
                         .linear = arena_take(arena, bank->groups, sizeof(BandGroup)),
-                        .clean = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .out_span = filter_bank_take_span(bank, arena)};
     auto_filter_init(&mic->filter, arena, reference);
     if (config->suppressor != UE_SUPPRESSOR_OFF) mic->suppressor = arena_take(arena, 1, sizeof(Suppressor));
     if (mic->suppressor) suppressor_init(mic->suppressor, arena, config, channel);
+    mic->clean = mic->suppressor ? arena_take(arena, bank->groups, sizeof(BandGroup)) : mic->linear;
     if (!config->rule) return;
-    mic->paper = paper_stage_create(arena, config, channel, reference->taps);
-    arena->failed |= !mic->paper;
-    mic->paper_error = arena_take(arena, bank->groups, sizeof(BandGroup));
-    if (arena->failed || paper_stage_is_subband(mic->paper)) return;
+    mic->rule = rule_stage_create(arena, config, channel, reference->taps);
+    arena->failed |= !mic->rule;
+    mic->rule_error = arena_take(arena, bank->groups, sizeof(BandGroup));
+    if (arena->failed || rule_stage_is_subband(mic->rule)) return;
     mic->error_span = filter_bank_take_span(bank, arena);
     mic->immediate = config->suppressor == UE_SUPPRESSOR_OFF;
 }
@@ -41,20 +39,22 @@ static const float *filter_samples(Microphone *mic, const float *samples, int of
     for (int channel = 0; channel < mic->reference->channels; channel++)
         ref[channel] = aligned_reference_hop(mic->reference, channel) + offset;
     float *error = filter_bank_newest_hop(mic->bank, mic->error_span) + offset;
-    paper_stage_filter_samples(mic->paper, samples, ref, error, frames);
+    rule_stage_filter_samples(mic->rule, samples, ref, error, frames);
     limit_samples(&mic->sample_limiter, samples, error, frames, mic->bank->hop);
     return error;
+}
+
+static const float *choose_output(const Microphone *mic, const float *samples, const float *error, int offset) {
+    if (mic->immediate) return error;
+    bool untouched = mic->idle_hops >= SPAN_HOPS;
+    return untouched ? samples - LATENCY_HOPS * mic->bank->hop : mic->out_span + offset;
 }
 
 void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames) {
     float *samples = filter_bank_newest_hop(mic->bank, mic->span) + offset;
     take_channel(in, stride, samples, frames);
     const float *error = mic->error_span ? filter_samples(mic, samples, offset, frames) : NULL;
-    bool untouched = mic->idle_hops >= SPAN_HOPS;
-    put_channel(mic->immediate ? error
-                : untouched    ? samples - LATENCY_HOPS * mic->bank->hop
-                               : mic->out_span + offset,
-                out, stride, frames);
+    put_channel(choose_output(mic, samples, error, offset), out, stride, frames);
 }
 
 static bool is_clipped(const float *samples, int frames) {
@@ -71,18 +71,19 @@ static void analyse(const Microphone *mic, float *span, BandGroup *spectrum) {
 /* Returns the error of the chosen algorithm. */
 static const BandGroup *cancel_linear_echo(Microphone *mic) {
     auto_filter_process(&mic->filter, mic->spectrum);
-    if (!mic->paper) return mic->filter.error;
+    if (!mic->rule) return mic->filter.error;
     if (mic->error_span)
-        analyse(mic, mic->error_span, mic->paper_error);
+        analyse(mic, mic->error_span, mic->rule_error);
     else
-        paper_stage_filter_bands(mic->paper, mic->spectrum, (const BandGroup *const *)mic->reference->spectra,
-                                 mic->paper_error);
+        rule_stage_filter_bands(mic->rule, mic->spectrum, (const BandGroup *const *)mic->reference->spectra,
+                                mic->rule_error);
     const AutoSums *sums = &mic->filter.sums;
-    paper_stage_guard(mic->paper,
-                      &(HopPowers){mic->reference->power, sums->mic_power, sums->error_power,
-                                   minf(sums->residual_power, sums->error_power)},
-                      mic->paper_error);
-    return mic->paper_error;
+    rule_stage_guard(mic->rule, (GuardPowers){.ref = mic->reference->power,
+                                              .mic = sums->mic_power,
+                                              .rule_error = spectrum_power(mic->rule_error, mic->bank->groups),
+                                              .judge_error = sums->error_power,
+                                              .judge_residual = minf(sums->residual_power, sums->error_power)});
+    return mic->rule_error;
 }
 
 /* With no echo to remove, fades the result into the microphone as it came. */
@@ -109,20 +110,19 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_ex
     analyse(mic, mic->span, mic->spectrum);
     const BandGroup *error = cancel_linear_echo(mic);
     limiter_heed_burst(mic->band_limiters, error, mic->filter.sums.mic_power, bank->groups);
-    bank->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups,
-                               aligner_doubts_echo(aligner) ? LIMITER_DOUBT : 0);
+    mic->reference->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups,
+                                         aligner_doubts_echo(aligner) ? LIMITER_DOUBT : 0);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
-    if (mic->suppressor)
-        suppressor_process(mic->suppressor, &hop, mic->clean);
-    else
-        memcpy(mic->clean, mic->linear, bank->groups * sizeof *mic->clean);
+    float linear_power = spectrum_power(mic->linear, bank->groups);
+    if (mic->suppressor) suppressor_process(mic->suppressor, &hop, mic->clean);
     engage(mic, mic->clean, echo_expected);
     if (!mic->immediate) filter_bank_synthesise(bank, mic->clean, mic->out_span);
 
-    float out_power = spectrum_power(mic->clean, bank->groups);
+    bool is_linear = !mic->suppressor && mic->engagement == 1;
+    float out_power = is_linear ? linear_power : spectrum_power(mic->clean, bank->groups);
     mic->levels = (HopLevels){.mic = mic->filter.sums.mic_power,
                               .echo = mic->filter.sums.echo_power,
-                              .linear = spectrum_power(mic->linear, bank->groups),
+                              .linear = linear_power,
                               .out = out_power,
                               .near = near_power(mic, aligner, out_power),
                               .clipped = clipped};
@@ -145,5 +145,5 @@ void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap) {
         if (alignment.event == ALIGNMENT_FOUND) auto_filter_doubt(&mic->filter);
         break;
     }
-    if (mic->paper) paper_stage_realign(mic->paper, alignment.shift_hops);
+    if (mic->rule) rule_stage_realign(mic->rule, alignment.shift_hops);
 }

@@ -1,11 +1,11 @@
 /* One microphone's way through the chain: analysis, linear stage, suppressor, synthesis. */
 #pragma once
 
-#include "chain/aligner.h"
-#include "chain/limiter.h"
+#include "align/aligner.h"
+#include "auto/limiter.h"
 #include "chain/metrics.h"
-#include "chain/paper_stage.h"
-#include "chain/suppressor.h"
+#include "rules/rule_stage.h"
+#include "suppress/suppressor.h"
 
 typedef struct {
     const FilterBank *bank;
@@ -13,16 +13,16 @@ typedef struct {
     float *span;
     BandGroup *spectrum;
     AutoFilter filter;
-    PaperStage *paper; /* NULL for `auto` */
+    RuleStage *rule;   /* NULL for `auto` */
     float *error_span; /* for a full-band rule only */
-    BandGroup *paper_error;
+    BandGroup *rule_error;
     SampleLimiter sample_limiter;
     BandLimiter *band_limiters;
     BandGroup *linear;
     Suppressor *suppressor; /* NULL if off */
-    BandGroup *clean;
-    float engagement; /* 0 while there is no echo to remove */
-    int idle_hops;    /* with no engagement */
+    BandGroup *clean;       /* with no suppressor, the same as `linear` */
+    float engagement;       /* 0 while there is no echo to remove */
+    int idle_hops;          /* with no engagement */
     float *out_span;
     bool immediate; /* a full-band rule with no suppressor: its error is the output */
     HopLevels levels;

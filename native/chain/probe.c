@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "chain/canceller.h"
-#include "simd/chain/kernels.h"
+#include "suppress/kernels.h"
 
 int ue_probe_hop_frames(int sample_rate) { return groups_at_rate(sample_rate) * GROUP_BANDS; }
 
@@ -47,6 +47,6 @@ bool ue_probe_spectra(int sample_rate, const float *samples, size_t hops, float 
 void ue_probe_network(const UeNetwork *network, const float *features, size_t hops, float *logits) {
     NetworkState state = {0};
     for (size_t hop = 0; hop < hops; hop++)
-        cpu_kernels()->chain->run_network(network, &state, (const Features *)features + hop,
-                                          logits + hop * POOLED_BANDS);
+        cpu_kernels()->suppress->run_network(network, &state, (const Features *)features + hop,
+                                             logits + hop * POOLED_BANDS);
 }

@@ -8,7 +8,7 @@ import soxr
 from scipy.signal import oaconvolve
 
 from unecho import EchoCanceller
-from unecho._assets import asset_path
+from unecho._core.assets import asset_path
 
 RATE = 16000
 

@@ -6,7 +6,7 @@ from scipy.signal import fftconvolve
 
 from unecho._check.analysis import analyse
 from unecho._check.probe import Probe
-from unecho._config import Config
+from unecho._core.config import Config
 
 
 def recording(probe, *, delay_ms=60, echo_db=-10, reverberation_s=0.3, drift_ppm=0, noise_dbfs=-80):

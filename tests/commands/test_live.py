@@ -5,7 +5,7 @@ import pytest
 
 from tests.sound_server.program import unecho
 from unecho._commands.main import main
-from unecho._settings import save_settings
+from unecho._live.settings import save_settings
 
 LOOPBACK = ["--headless", "--loopback", "--duration", "0.1"]
 

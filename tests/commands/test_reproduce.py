@@ -3,7 +3,7 @@ import argparse
 import numpy as np
 import pytest
 
-from tests.filters.signals import decaying_path
+from tests.rules.signals import decaying_path
 from unecho import UnechoError
 from unecho._commands import reproduce
 from unecho._papers.experiments import EXPERIMENTS

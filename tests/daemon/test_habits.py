@@ -14,7 +14,7 @@ from tests.sound_server.program import COMMAND, Daemon, unecho
 from tests.sound_server.room import wait_for
 from unecho._commands.main import main
 from unecho._daemon.control import AlreadyRunning, Instance, running_snapshot
-from unecho._settings import save_settings, settings_path
+from unecho._live.settings import save_settings, settings_path
 
 
 def test_one_instance_answers_and_stops(pipewire_room, capsys):

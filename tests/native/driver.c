@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "filters/parameters.h"
+#include "rules/parameters.h"
 
 #define MAX_SETTINGS 64
 

@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from unecho._algorithms import ALGORITHMS
-from unecho._config import LIMITS, SUPPRESSORS
-from unecho._cpu import _PATHS
+from unecho._core.config import LIMITS, SUPPRESSORS
+from unecho._core.cpu import _PATHS
+from unecho._core.rules.algorithms import ALGORITHMS
+from unecho._core.rules.pcp.learner import FilterShape
+from unecho._core.rules.rule import Rule
+from unecho._core.samples import FORMATS
 from unecho._native import lib
-from unecho._pcp.learner import FilterShape
-from unecho._rule import Rule
-from unecho._samples import FORMATS
 
 HERE = Path(__file__).resolve().parent
 NATIVE = HERE.parents[1] / "native"

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <threads.h>
 
-#include "unecho_stream.h"
+#include "unecho_live.h"
 
 enum { RATE = 8000, BLOCK_FRAMES = 80, PATH_FLOATS = 1 << 16, CHANGES = 2 };
 

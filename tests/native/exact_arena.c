@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "arena.h"
+#include "base/arena.h"
 
 int posix_memalign(void **memory, size_t alignment, size_t bytes); /* strict C11 does not declare it */
 

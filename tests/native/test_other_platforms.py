@@ -7,8 +7,8 @@ import pytest
 
 from tests.files.recordings import call, removed_db
 from tests.native.driver import SOURCES, STRICT_C11, Driver, compile_objects, require, run
-from unecho._algorithms import CANCELLER_ALGORITHMS, FILTER_ALGORITHMS
-from unecho._config import SUPPRESSORS, Config
+from unecho._core.config import SUPPRESSORS, Config
+from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS, FILTER_ALGORITHMS
 
 # The paths add up in different orders and fuse differently, and adaptation feeds that back.
 SAME_DB = 50
@@ -77,6 +77,6 @@ def test_clang_accepts_the_neon_path():
             "--target=aarch64-linux-gnu",
             *STRICT_C11,
             "-fsyntax-only",
-            *(c for c in SOURCES if "simd" in c.parts),
+            *(c for c in SOURCES if c.name in ("target_neon.c", "cpu.c")),
         ]
     )

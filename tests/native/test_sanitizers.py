@@ -10,10 +10,10 @@ import pytest
 
 from tests.files.recordings import call
 from tests.native.driver import Driver, run
-from unecho._algorithms import CANCELLER_ALGORITHMS, FILTER_ALGORITHMS
-from unecho._config import LIMITS, SUPPRESSORS, Config
-from unecho._cpu import available_paths
-from unecho._samples import FORMATS, from_float32
+from unecho._core.config import LIMITS, SUPPRESSORS, Config
+from unecho._core.cpu import available_paths
+from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS, FILTER_ALGORITHMS
+from unecho._core.samples import FORMATS, from_float32
 
 pytestmark = pytest.mark.skipif(platform.system() != "Linux", reason="needs gcc's sanitizers")
 

@@ -5,7 +5,7 @@ import soxr
 from scipy.signal import fftconvolve
 
 from unecho import UnechoError
-from unecho._echo_path import EchoPath
+from unecho._core.echo_path import EchoPath
 from unecho._room import PRESETS, Scene, SimulatedRoom
 
 RATE = 16000

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tests.sound_server.room import Room, wait_for
-from unecho._assets import asset_path
+from unecho._core.assets import asset_path
 
 COMMAND = (sys.executable, "-m", "unecho")
 FAR_SPEECH = asset_path("speech_far.flac")

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from tests.window.user import FAST, User
-from unecho._devices.options import RunOptions
+from unecho._live.options import RunOptions
 from unecho._window.app import make_application, open_window
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"

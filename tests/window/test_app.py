@@ -9,8 +9,8 @@ import pytest
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QSlider, QWidget
 
-from unecho._assets import asset_path
-from unecho._devices.options import RunOptions
+from unecho._core.assets import asset_path
+from unecho._live.options import RunOptions
 from unecho._window.widgets.text import Line
 
 LOOPBACK = (sys.executable, "-m", "unecho", "--loopback", "--rate", "16000")

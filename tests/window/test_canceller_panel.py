@@ -1,8 +1,8 @@
 from PySide6.QtCore import Qt
 
-from unecho._algorithms import CANCELLER_ALGORITHMS
-from unecho._devices.options import RunOptions
-from unecho._settings import load_settings, settings_path
+from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS
+from unecho._live.options import RunOptions
+from unecho._live.settings import load_settings, settings_path
 from unecho._window.theme import DARK, LIGHT, current_theme
 
 

@@ -1,7 +1,7 @@
 import threading
 
-from unecho._canceller import EchoCanceller
-from unecho._devices.options import RunOptions
+from unecho._core.canceller import EchoCanceller
+from unecho._live.options import RunOptions
 
 
 def test_four_algorithms_learn_the_same_signal_and_leave_the_live_one_alone(launch):

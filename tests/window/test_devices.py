@@ -9,10 +9,10 @@ import pytest
 from PySide6.QtWidgets import QLabel
 
 from tests.sound_server.room import wait_for
-from unecho._assets import asset_path
+from unecho._core.assets import asset_path
 from unecho._daemon.control import running_snapshot
-from unecho._devices.options import RunOptions
-from unecho._settings import load_settings
+from unecho._live.options import RunOptions
+from unecho._live.settings import load_settings
 from unecho._window.panels.check_dialog import CheckDialog
 
 UNECHO = (sys.executable, "-m", "unecho")

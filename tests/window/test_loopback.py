@@ -5,7 +5,7 @@ import pytest
 import soundfile
 from PySide6.QtCore import Qt
 
-from unecho._devices.options import RunOptions
+from unecho._live.options import RunOptions
 from unecho._room import Scene
 
 

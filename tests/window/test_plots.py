@@ -5,7 +5,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from tests.window.user import STATS
-from unecho._echo_path import EchoPath
+from unecho._core.echo_path import EchoPath
 from unecho._window.history import KEPT_ROWS, History
 from unecho._window.plots.band_map import BandMap
 from unecho._window.plots.card import X, Y

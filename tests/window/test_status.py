@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.window.user import STATS
-from unecho._devices.snapshot import Snapshot
-from unecho._echo_path import EchoPath
+from unecho._core.echo_path import EchoPath
+from unecho._live.snapshot import Snapshot
 from unecho._window.status import SteadyStatus, describe
 
 

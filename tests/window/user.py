@@ -7,8 +7,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from unecho._settings import Settings
-from unecho._stats import Stats
+from unecho._core.stats import Stats
+from unecho._live.settings import Settings
 
 FAST = Settings(rate=16000, tail_ms=128)
 STATS = Stats(42.3, 30, 0.5, 40, 0, False, True, -30, -20, -70, None)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from unecho import AdaptiveFilter, EchoCanceller, _cpu, pcp_basis
-from unecho._algorithms import ALGORITHMS, Algorithm
+from unecho import AdaptiveFilter, EchoCanceller, pcp_basis
+from unecho._core import cpu
+from unecho._core.rules.algorithms import ALGORITHMS, Algorithm
 
 RATE = 16000
 RUN_FRAMES = 4000
@@ -38,8 +39,8 @@ def measure(algorithm: Algorithm, tail_ms: int) -> tuple[list[float], float | No
     responses = np.random.default_rng(0).standard_normal((PCP_COMPONENTS, taps))
     parameters: dict[str, Any] = {"basis": pcp_basis(responses, PCP_COMPONENTS)} if algorithm.name == "pcp" else {}
     alone = []
-    for path in _cpu.available_paths() if algorithm.in_filter else []:
-        with _cpu.forced_path(path):
+    for path in cpu.available_paths() if algorithm.in_filter else []:
+        with cpu.forced_path(path):
             alone.append(AdaptiveFilter(algorithm.name, taps, **parameters))
     if not algorithm.in_canceller:
         return seconds_per_sample(alone), None
@@ -51,7 +52,7 @@ def measure(algorithm: Algorithm, tail_ms: int) -> tuple[list[float], float | No
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tail-ms", type=int, default=128)
-    tail_ms, paths = parser.parse_args().tail_ms, _cpu.available_paths()
+    tail_ms, paths = parser.parse_args().tail_ms, cpu.available_paths()
     print(f"{tail_ms} ms at {RATE} Hz: ns a sample (times faster than portable), and the chain's share of one core")
     print(f"{'':16}" + "".join(f"{path:>16}" for path in paths) + f"{'chain':>8}")
     missed = []

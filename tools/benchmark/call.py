@@ -8,7 +8,7 @@ import soxr
 from scipy.signal import oaconvolve
 
 from tools.benchmark.peers import Audio
-from unecho._assets import asset_path
+from unecho._core.assets import asset_path
 from unecho._room.responses import make_response
 
 SECONDS = 20

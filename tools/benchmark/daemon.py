@@ -17,16 +17,16 @@ from tests.sound_server.call import PROBE_S, Heard, loss_db, make_probe, play
 from tests.sound_server.configs import RATE
 from tests.sound_server.program import FAR_SPEECH, Daemon
 from tests.sound_server.room import PROGRAMS, Room
-from unecho._config import Config
-from unecho._devices.catalog import Catalog
-from unecho._devices.engine import Engine
-from unecho._devices.opener import Opener
-from unecho._devices.player import Player
-from unecho._devices.session import Session
-from unecho._devices.sound_card import SoundCard
-from unecho._devices.stream import Route
-from unecho._devices.tap import Tap
-from unecho._settings import Settings
+from unecho._core.config import Config
+from unecho._live.catalog import Catalog
+from unecho._live.engine import Engine
+from unecho._live.hosts.stream import Route
+from unecho._live.opener import Opener
+from unecho._live.player import Player
+from unecho._live.session import Session
+from unecho._live.settings import Settings
+from unecho._live.sound_card import SoundCard
+from unecho._live.tap import Tap
 
 _CALLS = 5
 _SETTLE_S = 1.5

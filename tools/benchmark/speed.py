@@ -15,7 +15,8 @@ from tools.benchmark import algorithms
 from tools.benchmark.call import SECONDS, call
 from tools.benchmark.peers import PEERS, Audio, unecho
 from tools.benchmark.stages import stage_shares
-from unecho import EchoCanceller, _cpu
+from unecho import EchoCanceller
+from unecho._core import cpu
 
 RATES = (16000, 48000)
 ROUNDS = 9
@@ -47,18 +48,18 @@ def in_blocks(rate: int, blocks: list[tuple[Audio, Audio]]) -> None:
 
 
 def on_path(path: str, rate: int) -> None:
-    with _cpu.forced_path(path):
+    with cpu.forced_path(path):
         unecho()(*call(rate), rate)
 
 
 def report_speed(rate: int) -> None:
     jobs: dict[str, Job] = {"unecho": partial(unecho(), *call(rate), rate)}
     jobs["unecho, 10 ms calls"] = partial(in_blocks, rate, blocks_of(rate))
-    jobs |= {f"unecho, {path}": partial(on_path, path, rate) for path in _cpu.available_paths()[:-1]}
+    jobs |= {f"unecho, {path}": partial(on_path, path, rate) for path in cpu.available_paths()[:-1]}
     jobs |= {f"unecho, {kind}": partial(unecho(suppressor=kind), *call(rate), rate) for kind in ("classic", "off")}
     jobs |= {name: partial(engine, *call(rate), rate) for name, engine in PEERS.items()}
     seconds = best_seconds(jobs)
-    print(f"\n{rate} Hz, {_cpu.selected_path()}: times real time, and cost against unecho's")
+    print(f"\n{rate} Hz, {cpu.selected_path()}: times real time, and cost against unecho's")
     for name, spent in seconds.items():
         print(f"  {name:26}{SECONDS / spent:7.0f}{spent / seconds['unecho']:8.2f}")
 

@@ -15,22 +15,23 @@ from unecho import EchoCanceller
 for _ in range(60):
     EchoCanceller({rate}).process(*call({rate}))
 """
-# By how the C files' names start.
+# By how the C files' paths start.
 _STAGES = {
-    "Filter": ("auto_", "ageing", "aligned_reference", "reference_loops", "limiter", "saturation"),
-    "Filter bank": ("filter_bank", "transform"),
-    "Delay and drift": ("aligner", "delay_", "drift", "echo_match", "jump", "reference_"),
-    "Features": ("feature",),
-    "Network": ("network",),
-    "Gains and comfort noise": ("suppressor", "classic", "background"),
+    "auto/": "Filter",
+    "bank/": "Filter bank",
+    "align/": "Delay and drift",
+    "suppress/feature": "Features",
+    "suppress/network": "Network",
+    "suppress/": "Gains and comfort noise",
 }
 _REST = "Framing and metrics"
 
 
 def _stage_by_function() -> dict[str, str]:
     stages: dict[str, str] = {}
-    for path in [*_NATIVE.glob("chain/*.c"), *_NATIVE.glob("simd/chain/*.h")]:
-        stage = next((name for name, starts in _STAGES.items() if path.name.startswith(starts)), _REST)
+    for path in _NATIVE.glob("*/*.[ch]"):
+        place = path.relative_to(_NATIVE).as_posix()
+        stage = next((name for start, name in _STAGES.items() if place.startswith(start)), _REST)
         stages |= dict.fromkeys(re.findall(r"^\w[\w *]*?(\w+)\(", path.read_text(), re.MULTILINE), stage)
     return stages
 

@@ -14,8 +14,8 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QWidget
 
 from tools.screenshot import wait
-from unecho._devices.options import RunOptions
-from unecho._settings import Settings
+from unecho._live.options import RunOptions
+from unecho._live.settings import Settings
 from unecho._window.app import make_application, open_window
 
 _STARTS = 5

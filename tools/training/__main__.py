@@ -12,8 +12,8 @@ from tools.training.examples import write_examples
 from tools.training.fit import fit
 from tools.training.material import Material
 from tools.training.model import Network
-from unecho._assets import asset_path
-from unecho._network import WEIGHTS_NAME
+from unecho._core.assets import asset_path
+from unecho._core.network import WEIGHTS_NAME
 
 
 def main() -> None:

@@ -12,9 +12,9 @@ from tqdm import tqdm
 
 from tools.training.calls import Call, Kind, simulate
 from tools.training.material import Material, rms
-from unecho._config import Config
+from unecho._core.config import Config
+from unecho._core.probe import band_spectra, suppressor_inputs
 from unecho._native import lib
-from unecho._probe import band_spectra, suppressor_inputs
 
 HOPS_PER_S = 250
 FRAME_HOPS = 4

@@ -1,4 +1,4 @@
-"""The network of native/chain/network.h."""
+"""The network of native/suppress/network.h."""
 
 import numpy as np
 import torch

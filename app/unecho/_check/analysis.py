@@ -7,7 +7,7 @@ import numpy as np
 from unecho._check.probe import QUIET_S, Probe, Signal
 from unecho._check.report import Report
 from unecho._check.response import Response
-from unecho._config import Config
+from unecho._core.config import Config
 from unecho._files.cancel import canceller_for
 
 _CLIPPED = 0.98  # resampling rounds the corners of a clipped wave

@@ -8,8 +8,8 @@ import numpy as np
 from unecho._check.analysis import analyse
 from unecho._check.probe import DURATION_S, Probe, Signal
 from unecho._check.report import Report
-from unecho._devices.session import Session
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
+from unecho._live.session import Session
 
 _POLL_S = 0.1
 _START_S = 0.3  # recorded beyond the probe's length, since playing starts a moment after recording

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._assets import asset_path
+from unecho._core.assets import asset_path
 from unecho._files.clip import read_clip
 
 Signal = NDArray[np.float32]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from unecho._atomic import cannot_write
 from unecho._check.probe import Signal
-from unecho._config import LIMITS, Config
+from unecho._core.atomic import cannot_write
+from unecho._core.config import LIMITS, Config
 from unecho._files.formats import Encoding
 from unecho._files.sink import open_sink
 

@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
-from unecho._algorithms import CANCELLER_ALGORITHMS, find_algorithm
-from unecho._config import LIMITS, SUPPRESSORS, Config
-from unecho._errors import UnechoError
+from unecho._core.config import LIMITS, SUPPRESSORS, Config
+from unecho._core.errors import UnechoError
+from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS, find_algorithm
 
 _NUMBERS = {
     "tail_ms": ("MS", "how long the room rings"),

@@ -16,9 +16,9 @@ from unecho._check.probe import DURATION_S
 from unecho._check.report import Report
 from unecho._commands.canceller_options import add_canceller_options
 from unecho._commands.live import with_flags
-from unecho._devices.session import Session
-from unecho._devices.sound_card import SoundCard
-from unecho._settings import load_settings
+from unecho._live.session import Session
+from unecho._live.settings import load_settings
+from unecho._live.sound_card import SoundCard
 
 _PAUSE_S = 0.7  # after each take, also so that the loudspeaker finishes it
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
-from unecho._devices.options import RunOptions
-from unecho._errors import UnechoError
-from unecho._settings import Settings, load_settings
+from unecho._core.errors import UnechoError
+from unecho._live.options import RunOptions
+from unecho._live.settings import Settings, load_settings
 
 _DEMONSTRATION_S = 6
 _DEVICE_FLAGS = ("input", "output", "far_end_input", "cleaned_output", "set_default")
@@ -92,7 +92,7 @@ def _adapted_to_machine(options: RunOptions, *, names_devices: bool) -> RunOptio
 
 def _missing_sound_card() -> str:
     """What is missing, or ""."""
-    from unecho._devices.catalog import KINDS, list_devices
+    from unecho._live.catalog import KINDS, list_devices
 
     try:
         kinds = {device.kind for device in list_devices() if not device.is_monitor}

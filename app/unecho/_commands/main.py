@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 
 COMMANDS = {
     "process": "remove the echo from a recording",

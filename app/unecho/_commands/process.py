@@ -11,11 +11,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from unecho._atomic import atomic_path, cannot_write
-from unecho._canceller import EchoCanceller
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
-from unecho._config import Config
-from unecho._errors import UnechoError
+from unecho._core.atomic import atomic_path, cannot_write
+from unecho._core.canceller import EchoCanceller
+from unecho._core.config import Config
+from unecho._core.errors import UnechoError
 from unecho._files.cancel import cancel_blocks, canceller_for
 from unecho._files.formats import RAW_SUBTYPES, STANDARD_STREAM, Encoding, is_stream
 from unecho._files.history import History

@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 
 PAPERS = ("gay", "loganathan", "makino", "abdullah", "grant")
 TABLE_NAME = "results.md"

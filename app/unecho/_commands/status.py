@@ -3,9 +3,9 @@
 import argparse
 import json
 
+from unecho._core.errors import UnechoError
 from unecho._daemon.control import NOT_RUNNING, running_status
 from unecho._daemon.report import describe
-from unecho._errors import UnechoError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

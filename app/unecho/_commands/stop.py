@@ -2,8 +2,8 @@
 
 import argparse
 
+from unecho._core.errors import UnechoError
 from unecho._daemon.control import NOT_RUNNING, stop_running
-from unecho._errors import UnechoError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Self
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 
 _LONGEST_FOLDER = 60  # a socket's whole path may have only about 100 bytes
 

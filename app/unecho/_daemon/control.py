@@ -16,11 +16,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from unecho._core.echo_path import EchoPath
+from unecho._core.errors import UnechoError
+from unecho._core.stats import Stats
 from unecho._daemon.address import Address
-from unecho._devices.snapshot import JSON_VERSION, Snapshot
-from unecho._echo_path import EchoPath
-from unecho._errors import UnechoError
-from unecho._stats import Stats
+from unecho._live.snapshot import JSON_VERSION, Snapshot
 
 NOT_RUNNING = 'not running. Start it with "unecho --headless".'
 

@@ -9,17 +9,17 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 
+from unecho._core.errors import UnechoError
 from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._daemon.pipe import STANDARD_OUTPUT, Pipe
 from unecho._daemon.report import describe
-from unecho._devices.driver import Driver
-from unecho._devices.options import RunOptions
-from unecho._devices.session import Session
-from unecho._devices.simulation import Simulation
-from unecho._devices.sound_card import SoundCard
-from unecho._devices.stream import BLOCK_S
-from unecho._errors import UnechoError
-from unecho._settings import FIXED_WHILE_RUNNING, Settings
+from unecho._live.driver import Driver
+from unecho._live.hosts.stream import BLOCK_S
+from unecho._live.options import RunOptions
+from unecho._live.session import Session
+from unecho._live.settings import FIXED_WHILE_RUNNING, Settings
+from unecho._live.simulation import Simulation
+from unecho._live.sound_card import SoundCard
 
 _WAKE_EVERY_S = 0.1
 _REPORT_EVERY_S = 1

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unecho._devices.session import Session
-from unecho._errors import UnechoError
-from unecho._samples import from_float32
+from unecho._core.errors import UnechoError
+from unecho._core.samples import from_float32
+from unecho._live.session import Session
 
 STANDARD_OUTPUT = "-"
 

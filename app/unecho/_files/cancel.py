@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from unecho._canceller import EchoCanceller
-from unecho._config import Config
-from unecho._errors import UnechoError
+from unecho._core.canceller import EchoCanceller
+from unecho._core.config import Config
+from unecho._core.errors import UnechoError
 from unecho._files.pair import Pair
 from unecho._files.source import Block
 from unecho._native import lib

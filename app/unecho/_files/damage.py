@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 
 _CONVERT = "convert it to WAV, for example with: ffmpeg -i INPUT output.wav"
 _FOREIGN_SIGNATURES = {

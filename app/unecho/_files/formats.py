@@ -8,7 +8,7 @@ from typing import Self
 
 import soundfile
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 
 STANDARD_STREAM = Path("-")
 RAW_SUFFIXES = (".raw", ".pcm")

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from unecho._core.stats import Stats
 from unecho._files.source import Block
-from unecho._stats import Stats
 
 _MAX_MOMENTS = 4000  # more than a plot has pixels
 _SILENCE_DBFS = -120

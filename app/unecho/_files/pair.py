@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import tee
 from pathlib import Path
 
-from unecho._config import LIMITS, Config
-from unecho._errors import UnechoError
+from unecho._core.config import LIMITS, Config
+from unecho._core.errors import UnechoError
+from unecho._core.stats import Stats
 from unecho._files.blocks import Feed, resampled
 from unecho._files.formats import Encoding, is_stream
 from unecho._files.offset import find_lag_s
 from unecho._files.source import Block, Source
-from unecho._stats import Stats
 
 _MARGIN_S = 0.04  # the filter wants 20 ms before the direct sound, and the search may be 16 ms off
 _PLACED_S = 0.1  # where the echo is put when it has to be moved

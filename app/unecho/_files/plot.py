@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from unecho._echo_path import EchoPath
+from unecho._core.echo_path import EchoPath
 from unecho._files.history import Moment
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.

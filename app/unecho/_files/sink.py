@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from unecho._atomic import atomic_path, cannot_write
-from unecho._errors import UnechoError
+from unecho._core.atomic import atomic_path, cannot_write
+from unecho._core.errors import UnechoError
+from unecho._core.samples import Samples
 from unecho._files.formats import (
     FLOAT_SUBTYPES,
     RAW_SUBTYPES,
@@ -24,7 +25,6 @@ from unecho._files.formats import (
     library_message,
 )
 from unecho._files.source import Block
-from unecho._samples import Samples
 
 _CONTAINERS = {"AIF": "AIFF", "AIFC": "AIFF", "OGA": "OGG", "OPUS": "OGG", "SND": "AU", "SPH": "NIST", "WAVE": "WAV"}
 _KINDS_OF_WAV = ("WAV", "WAVEX", "RF64")

@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 from unecho._files import damage
 from unecho._files.formats import (
     FLOAT_SUBTYPES,

@@ -2,8 +2,8 @@
 
 from statistics import median
 
+from unecho._core.stats import Problem
 from unecho._files.history import History
-from unecho._stats import Problem
 
 _ADVICE: dict[Problem, str] = {
     "no reference": "the reference is silent, so there was nothing to remove. Check that it holds what was played.",

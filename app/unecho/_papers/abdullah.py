@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unecho._filter import AdaptiveFilter
+from unecho._core.adaptive_filter import AdaptiveFilter
 from unecho._papers.findings import Array, Claim, Finding, Panel, listed, verdict
 from unecho._papers.trials import RATE, Curves, Trial, decibels, misalignment, unit, white_trials
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from unecho._core.rules.pcp.components import pcp_basis
+from unecho._core.sparseness import sparseness_s21
 from unecho._papers.findings import Array, Claim, Finding, Panel, listed, verdict
 from unecho._papers.image_method import ImageRoom
 from unecho._papers.trials import RATE, Contender, Curves, contender, contenders, learning_curves, unit, white_trials
-from unecho._pcp.components import pcp_basis
-from unecho._sparseness import sparseness_s21
 
 TAPS = 512
 SETTINGS = {"rho": 0.01, "gamma": 0.01}

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unecho._assets import asset_path
+from unecho._core.assets import asset_path
+from unecho._core.sparseness import sparseness
 from unecho._files.clip import read_clip
 from unecho._papers.findings import Array, Claim, Finding, Panel, lead_claim, listed, verdict
 from unecho._papers.image_method import ImageRoom
 from unecho._papers.trials import RATE, Curves, Trial, contender, contenders, learning_curves, unit, white_trials
-from unecho._sparseness import sparseness
 
 TAPS = 1024
 SNR_DB = 20

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 from unecho._papers.findings import Array
 from unecho._papers.grant import MIN_MEASURED_PATHS, TAPS
 

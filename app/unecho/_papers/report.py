@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from unecho._atomic import write_whole
+from unecho._core.atomic import write_whole
 from unecho._papers.findings import Finding, Panel
 
 _PANEL_INCHES = (3.8, 4)

@@ -7,8 +7,8 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from unecho._algorithms import ALGORITHMS
-from unecho._filter import AdaptiveFilter
+from unecho._core.adaptive_filter import AdaptiveFilter
+from unecho._core.rules.algorithms import ALGORITHMS
 from unecho._papers.findings import Array, Panel
 
 RATE = 8000  # all five papers work at the telephone's rate

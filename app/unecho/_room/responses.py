@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 from unecho._files.clip import read_clip
 
 Response = NDArray[np.float64]

@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from unecho._echo_path import EchoPath
+from unecho._core.echo_path import EchoPath
 from unecho._room.acoustics import LOOKAHEAD_FRAMES, Convolver, DelayLine, overdrive, partition
 from unecho._room.responses import Response, make_response
 from unecho._room.scene import SCENE_LIMITS, Scene

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 from unecho._room.responses import PRESETS
 from unecho._room.signals import FAR_ENDS
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._assets import asset_path
-from unecho._errors import UnechoError
+from unecho._core.assets import asset_path
+from unecho._core.errors import UnechoError
 from unecho._files.clip import read_clip
 
 FAR_ENDS = ("speech", "noise")

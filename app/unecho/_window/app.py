@@ -11,9 +11,9 @@ from PySide6.QtCore import QMessageLogContext, QSize, Qt, QTimer, QtMsgType, qIn
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from unecho._assets import asset_path
-from unecho._devices.options import RunOptions
-from unecho._settings import Settings
+from unecho._core.assets import asset_path
+from unecho._live.options import RunOptions
+from unecho._live.settings import Settings
 from unecho._window.controller import Controller
 from unecho._window.main_window import MainWindow
 

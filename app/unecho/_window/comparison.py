@@ -8,8 +8,8 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from unecho._canceller import EchoCanceller
-from unecho._echo_path import EchoPath
+from unecho._core.canceller import EchoCanceller
+from unecho._core.echo_path import EchoPath
 from unecho._files.cancel import canceller_for
 from unecho._window.history import STEP_S, History
 from unecho._window.runs import OwnRun

@@ -9,14 +9,14 @@ from typing import Any, Concatenate, ParamSpec
 
 from PySide6.QtCore import QObject, Signal
 
+from unecho._core.errors import UnechoError
 from unecho._daemon.control import running_snapshot, stop_running
-from unecho._devices.catalog import list_devices
-from unecho._devices.device import Device
-from unecho._devices.options import RunOptions
-from unecho._devices.session import Session
-from unecho._errors import UnechoError
+from unecho._live.catalog import list_devices
+from unecho._live.hosts.device import Device
+from unecho._live.options import RunOptions
+from unecho._live.session import Session
+from unecho._live.settings import FIXED_WHILE_RUNNING, Settings, save_settings
 from unecho._room import Scene
-from unecho._settings import FIXED_WHILE_RUNNING, Settings, save_settings
 from unecho._window.runs import DaemonRun, DeviceRun, OwnRun, RecordingsRun, RoomRun, Run
 from unecho._window.worker import Worker, explain
 

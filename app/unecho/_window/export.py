@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtGui import QImage
 
-from unecho._atomic import atomic_path, cannot_write
-from unecho._echo_path import EchoPath
+from unecho._core.atomic import atomic_path, cannot_write
+from unecho._core.echo_path import EchoPath
 from unecho._window.history import History
 
 _Table = Mapping[str, NDArray[Any]]

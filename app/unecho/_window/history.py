@@ -5,7 +5,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._stats import Stats
+from unecho._core.stats import Stats
 
 # About as often as the canceller's averages move; every further point would only cost drawing time.
 STEP_S = 0.1

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 
-from unecho._devices.snapshot import Snapshot
+from unecho._live.snapshot import Snapshot
 from unecho._window import export
 from unecho._window.controller import Controller
 from unecho._window.dialogs import ask_for_folder, ask_where_to_save
@@ -29,7 +29,14 @@ class MainWindow(QMainWindow):
         self.sidebar, self.dashboard = Sidebar(controller), Dashboard(controller)
         self.setCentralWidget(content := QWidget())
         content.setLayout(row(self.sidebar, self.dashboard, gap=0))
-        add_menus(self)
+        add_menus(
+            self,
+            controller,
+            self.sidebar.transport,
+            self.dashboard,
+            export_data=self.export_data,
+            export_picture=self.export_picture,
+        )
         self._theme = self._remark = ""
         self._running = False
         controller.changed.connect(self._show_state)

@@ -1,28 +1,35 @@
 """The menus. Most entries press a button that is in view, and give it a key."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
-from unecho._settings import THEMES
-
-if TYPE_CHECKING:
-    from unecho._window.main_window import MainWindow
+from unecho._live.settings import THEMES
+from unecho._window.controller import Controller
+from unecho._window.panels.dashboard import Dashboard
+from unecho._window.panels.transport import Transport
 
 _Entry = tuple[str, str, Callable[[], object]] | None
 """Title, key and what it does; or a separator."""
 
 
-def add_menus(window: "MainWindow") -> None:
-    transport, views = window.sidebar.transport, window.dashboard.view.buttons
+def add_menus(
+    window: QMainWindow,
+    controller: Controller,
+    transport: Transport,
+    dashboard: Dashboard,
+    *,
+    export_data: Callable[[], None],
+    export_picture: Callable[[], None],
+) -> None:
+    views = dashboard.view.buttons
     file: list[_Entry] = [
         ("&Open recordings…", "Ctrl+O", transport.open_recordings),
         ("&Record…", "Ctrl+R", transport.record.click),
         None,
-        ("Export &data…", "Ctrl+E", window.export_data),
-        ("Export &picture…", "Ctrl+Shift+E", window.export_picture),
+        ("Export &data…", "Ctrl+E", export_data),
+        ("Export &picture…", "Ctrl+Shift+E", export_picture),
         None,
         ("&Quit", "Ctrl+Q", window.close),
     ]
@@ -42,10 +49,10 @@ def add_menus(window: "MainWindow") -> None:
     ]
     _add_menu(window, "&File", file)
     _add_menu(window, "&Sound", sound)
-    _add_themes(window, _add_menu(window, "&View", view))
+    _add_themes(controller, _add_menu(window, "&View", view))
 
 
-def _add_menu(window: "MainWindow", title: str, entries: list[_Entry]) -> QMenu:
+def _add_menu(window: QMainWindow, title: str, entries: list[_Entry]) -> QMenu:
     menu = window.menuBar().addMenu(title)
     for entry in entries:
         if entry is None:
@@ -56,11 +63,11 @@ def _add_menu(window: "MainWindow", title: str, entries: list[_Entry]) -> QMenu:
     return menu
 
 
-def _add_themes(window: "MainWindow", menu: QMenu) -> None:
+def _add_themes(controller: Controller, menu: QMenu) -> None:
     group = QActionGroup(menu)
     for name in THEMES:
         action = QAction(f"{name.capitalize()} theme", group)
         action.setCheckable(True)
-        action.setChecked(name == window.controller.settings.theme)
-        action.triggered.connect(lambda _=False, name=name: window.controller.change_settings(theme=name))
+        action.setChecked(name == controller.settings.theme)
+        action.triggered.connect(lambda _=False, name=name: controller.change_settings(theme=name))
     menu.addActions(group.actions())

@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._config import Config
+from unecho._core.config import Config
+from unecho._core.echo_path import EchoPath
+from unecho._core.errors import UnechoError
 from unecho._daemon.control import Instance, running_snapshot
-from unecho._devices.session import Session
-from unecho._devices.simulation import Simulation
-from unecho._devices.snapshot import Snapshot
-from unecho._devices.sound_card import SoundCard
-from unecho._echo_path import EchoPath
-from unecho._errors import UnechoError
 from unecho._files.pair import open_pair
+from unecho._live.session import Session
+from unecho._live.settings import Settings
+from unecho._live.simulation import Simulation
+from unecho._live.snapshot import Snapshot
+from unecho._live.sound_card import SoundCard
 from unecho._room import Scene, SimulatedRoom
-from unecho._settings import Settings
 from unecho._window.history import STEP_S, History
 
 

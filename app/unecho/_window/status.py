@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from unecho._devices.snapshot import Snapshot
-from unecho._stats import Problem, Stats
+from unecho._core.stats import Problem, Stats
+from unecho._live.snapshot import Snapshot
 
 Tone = Literal["faint", "accent", "good", "warning", "bad"]
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QWidget
 
-from unecho._assets import asset_path
+from unecho._core.assets import asset_path
 
 
 @dataclass(frozen=True)

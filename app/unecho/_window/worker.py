@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from PySide6.QtCore import QObject, Signal
 
-from unecho._errors import UnechoError
+from unecho._core.errors import UnechoError
 
 _log = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from unecho._devices.device import Device
-from unecho._settings import Settings
+from unecho._live.hosts.device import Device
+from unecho._live.settings import Settings
 from unecho._window.panels.device_choice import DeviceChoice
 from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.layout import SPACE, captioned, column

@@ -5,9 +5,9 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from unecho._algorithms import CANCELLER_ALGORITHMS
-from unecho._config import LIMITS, SUPPRESSORS
-from unecho._settings import Settings
+from unecho._core.config import LIMITS, SUPPRESSORS
+from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS
+from unecho._live.settings import Settings
 from unecho._window.panels.parameter_form import ParameterForm
 from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.layout import SPACE, column, form

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QDialog, QLayout, QProgressBar, QWidget
 from unecho._check.measure import run_check
 from unecho._check.probe import DURATION_S
 from unecho._check.report import Report
-from unecho._devices.session import Session
-from unecho._devices.sound_card import SoundCard
-from unecho._settings import Settings
+from unecho._live.session import Session
+from unecho._live.settings import Settings
+from unecho._live.sound_card import SoundCard
 from unecho._window.status import sentence
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import SPACE, Card, column, form, row

@@ -4,7 +4,7 @@ import time
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from unecho._devices.snapshot import Snapshot
+from unecho._live.snapshot import Snapshot
 from unecho._window import status
 from unecho._window.controller import Controller
 from unecho._window.panels.compare_view import CompareView

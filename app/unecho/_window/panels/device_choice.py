@@ -1,6 +1,6 @@
 """A drop-down list of sound devices."""
 
-from unecho._devices.device import Device, Kind
+from unecho._live.hosts.device import Device, Kind
 from unecho._window.widgets.choice import Choice
 
 

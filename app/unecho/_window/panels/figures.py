@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
-from unecho._devices.snapshot import Snapshot
+from unecho._live.snapshot import Snapshot
 from unecho._window.widgets.layout import row
 from unecho._window.widgets.text import Text, number
 

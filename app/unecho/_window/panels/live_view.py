@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from unecho._devices.snapshot import Snapshot
+from unecho._live.snapshot import Snapshot
 from unecho._window.history import History
 from unecho._window.plots.band_map import BandMap
 from unecho._window.plots.legend import Series

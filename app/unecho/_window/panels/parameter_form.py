@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from unecho._algorithms import Algorithm
-from unecho._parameters import Parameter
+from unecho._core.rules.algorithms import Algorithm
+from unecho._core.rules.parameters import Parameter
 from unecho._window.widgets.layout import SPACE, column, row
 from unecho._window.widgets.text import Text, plain_tooltip
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from unecho._stats import Stats
+from unecho._core.stats import Stats
 from unecho._window.status import Status, Tone
 from unecho._window.theme import current_theme
 from unecho._window.widgets.layout import SPACE, Card, column, row

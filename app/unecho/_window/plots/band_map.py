@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from unecho._echo_path import EchoPath
+from unecho._core.echo_path import EchoPath
 from unecho._window.plots.card import PlotCard, X, Y
 from unecho._window.plots.items import Picture
 from unecho._window.plots.path_plot import TIME_AXIS, PathPlot, ceiling_db, decibels, span_ms

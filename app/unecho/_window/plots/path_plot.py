@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 
-from unecho._config import Config
-from unecho._echo_path import EchoPath
+from unecho._core.config import Config
+from unecho._core.echo_path import EchoPath
 from unecho._window.plots.card import PlotCard, X, Y
 from unecho._window.plots.items import Curve, Grid
 from unecho._window.plots.legend import LegendEntry, Series

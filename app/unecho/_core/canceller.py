@@ -1,0 +1,174 @@
+"""The whole chain behind one call."""
+
+import os
+import threading
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unecho._core.config import Config
+from unecho._core.echo_path import EchoPath
+from unecho._core.rules.pcp.learner import save_room
+from unecho._core.samples import (
+    FORMATS,
+    RawSamples,
+    Samples,
+    check_same_length,
+    check_scale,
+    checked_samples,
+    is_raw,
+    to_float32,
+)
+from unecho._core.stats import Stats
+from unecho._native import ffi, lib
+
+# Looked up once: it shows in the cost of short calls.
+_BYTES = ffi.typeof("char[]")
+_as_buffer = ffi.from_buffer
+_process_samples = lib.ue_canceller_process_samples
+
+
+class EchoCanceller:
+    """Removes the loudspeaker's sound from the microphone, and keeps the person talking.
+
+    `tail_ms` is how long the room rings and `max_delay_ms` how late its echo may start. `suppressor` is "off",
+    "classic", "neural" or "auto", and `strength` runs from 0 (spare the voice) to 1 (remove every trace of echo).
+    Further keywords are the parameters of `algorithm`.
+    """
+
+    def __init__(
+        self,
+        sample_rate: int,
+        *,
+        algorithm: str = "auto",
+        tail_ms: float = 256,
+        max_delay_ms: float = 1000,
+        mic_channels: int = 1,
+        ref_channels: int = 1,
+        suppressor: str = "auto",
+        strength: float = 0.5,
+        **parameters: Any,
+    ) -> None:
+        self._config = Config(
+            sample_rate, algorithm, tail_ms, max_delay_ms, mic_channels, ref_channels, suppressor, strength, parameters
+        )
+        self._native, self._learner = self._config.create_with_learner()
+        # The C takes one thread at each end, and runs without the GIL.
+        self._capture_lock = threading.Lock()
+        self._playback_lock = threading.Lock()
+        self._usual_block: tuple[object, int, int] = (None, 0, 0)
+
+    @property
+    def latency_samples(self) -> int:
+        """How much later than the microphone the output is."""
+        return int(lib.ue_canceller_latency_frames(self._native))
+
+    @overload
+    def process(self, mic: Samples, ref: Samples | RawSamples | None = None) -> Samples: ...
+    @overload
+    def process(self, mic: RawSamples, ref: Samples | RawSamples | None = None) -> bytes: ...
+    def process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None = None) -> Samples | bytes:
+        """The microphone without the echo of `ref`, or of the pushed reference, in `mic`'s shape and type."""
+        # Checking a 10 ms block would cost half as much as cancelling it, so one that is like the last skips that.
+        form, mic_format, ref_format = self._usual_block
+        if type(mic) is type(ref) is np.ndarray and (mic.dtype, ref.dtype, mic.shape, ref.shape) == form:
+            out = mic.copy()
+            buffer = _as_buffer(_BYTES, out)
+            with self._capture_lock:
+                if _process_samples(self._native, buffer, mic_format, ref.tobytes(), ref_format, buffer, len(out)):
+                    return out
+        return self._check_and_process(mic, ref)
+
+    def push_reference(self, ref: Samples | RawSamples) -> None:
+        """Queues what goes to the loudspeaker, up to 30 s ahead, for `process(mic)`. Any thread may call it."""
+        samples = checked_samples("ref", ref, self._config.ref_channels)
+        check_scale("ref", samples)
+        floats = ffi.from_buffer("float[]", to_float32(samples))
+        with self._playback_lock:
+            queued = lib.ue_canceller_push_reference(self._native, floats, len(samples))
+        if not queued:
+            raise ValueError(
+                f"ref would be more than {lib.UE_MAX_REFERENCE_LEAD_S} s ahead of the microphone, and was not queued. "
+                "Push it once process() has caught up, or call drop_reference()."
+            )
+
+    def drop_reference(self) -> None:
+        """Forgets the reference that is still queued, for when playback is cut short. Any thread may call it."""
+        with self._capture_lock:
+            lib.ue_canceller_drop_reference(self._native)
+
+    def stats(self) -> Stats:
+        stats = ffi.new("UeStats *")
+        with self._capture_lock:
+            lib.ue_canceller_stats(self._native, stats)
+        return Stats._from_native(stats, self._echo_path().sparseness())
+
+    def coefficients(self) -> NDArray[np.float32]:
+        """The echo path as an impulse response, delay included.
+
+        Its shape is `(taps,)`, or `(mic_channels, ref_channels, taps)` where there are several of either.
+        """
+        mics, refs = self._config.mic_channels, self._config.ref_channels
+        with self._capture_lock:
+            paths = [self._copy_path(mic, ref) for mic in range(mics) for ref in range(refs)]
+        responses = np.array([path.impulse_response() for path in paths])
+        return responses.ravel() if len(paths) == 1 else responses.reshape(mics, refs, -1)
+
+    def save_room(self, path: str | os.PathLike[str]) -> None:
+        """Writes what PCP has learned of the room. The parameter `room` reads it."""
+        save_room(self._learner, path)
+
+    def reset(self) -> None:
+        """Forgets everything, queued reference included."""
+        with self._capture_lock, self._playback_lock:
+            self._native, self._learner = self._config.create_with_learner()
+
+    def _check_and_process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None) -> Samples | bytes:
+        mic_samples = checked_samples("mic", mic, self._config.mic_channels)
+        ref_samples = None if ref is None else checked_samples("ref", ref, self._config.ref_channels)
+        if ref_samples is not None:
+            check_same_length(mic_samples, ref_samples)
+        out = np.empty_like(mic_samples)
+        with self._capture_lock:
+            process = self._process_in_pieces if self._learner else self._process_into
+            process(mic_samples, ref_samples, out)
+        if ref_samples is not None and not self._learner:
+            form = mic_samples.dtype, ref_samples.dtype, mic_samples.shape, ref_samples.shape
+            self._usual_block = form, FORMATS[mic_samples.dtype], FORMATS[ref_samples.dtype]
+        return out.astype("<i2").tobytes() if is_raw(mic) else out
+
+    def _process_into(self, mic: Samples, ref: Samples | None, out: Samples) -> None:
+        ref_buffer, ref_format = (ffi.NULL, 0) if ref is None else (ffi.from_buffer(ref), FORMATS[ref.dtype])
+        if not lib.ue_canceller_process_samples(
+            self._native,
+            ffi.from_buffer(mic),
+            FORMATS[mic.dtype],
+            ref_buffer,
+            ref_format,
+            ffi.from_buffer(out),
+            len(out),
+        ):
+            _check_scales(mic, ref)
+
+    def _process_in_pieces(self, mic: Samples, ref: Samples | None, out: Samples) -> None:
+        assert self._learner
+        _check_scales(mic, ref)  # first, so that a refused call changes nothing
+        for piece in self._learner.pieces(len(out)):
+            self._process_into(mic[piece], None if ref is None else ref[piece], out[piece])
+
+    def _echo_path(self) -> EchoPath:
+        """From the first loudspeaker to the first microphone."""
+        with self._capture_lock:
+            return self._copy_path(0, 0)
+
+    def _copy_path(self, mic_channel: int, ref_channel: int) -> EchoPath:
+        floats = np.empty(lib.ue_canceller_path_floats(self._native), np.float32)
+        layout = lib.ue_canceller_copy_path(self._native, mic_channel, ref_channel, ffi.from_buffer("float[]", floats))
+        return EchoPath.from_native(layout, floats, self._config.sample_rate)
+
+
+def _check_scales(mic: Samples, ref: Samples | None) -> None:
+    check_scale("mic", mic)
+    if ref is not None:
+        check_scale("ref", ref)

@@ -1,0 +1,85 @@
+"""A canceller's configuration, checked once, and the C object made from it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+from unecho._core.network import shipped_network
+from unecho._core.rules.algorithms import find_algorithm
+from unecho._core.rules.filter_shape import FilterShape
+from unecho._core.rules.pcp.learner import Learner
+from unecho._core.rules.rule import Rule
+from unecho._native import ffi, lib
+
+SUPPRESSORS = {
+    "auto": lib.UE_SUPPRESSOR_NEURAL,
+    "neural": lib.UE_SUPPRESSOR_NEURAL,
+    "classic": lib.UE_SUPPRESSOR_CLASSIC,
+    "off": lib.UE_SUPPRESSOR_OFF,
+}
+
+LIMITS: dict[str, tuple[int, int]] = {
+    "sample_rate": (lib.UE_MIN_SAMPLE_RATE, lib.UE_MAX_SAMPLE_RATE),
+    "mic_channels": (1, lib.UE_MAX_CHANNELS),
+    "ref_channels": (1, lib.UE_MAX_CHANNELS),
+    "tail_ms": (lib.UE_MIN_TAIL_MS, lib.UE_MAX_TAIL_MS),
+    "max_delay_ms": (0, lib.UE_MAX_DELAY_MS),
+    "strength": (0, 1),
+}
+_WHOLE_NUMBERS = ("sample_rate", "mic_channels", "ref_channels")
+
+
+@dataclass(frozen=True)
+class Config:
+    """The arguments of EchoCanceller. A value beyond the limits raises ValueError."""
+
+    sample_rate: int
+    algorithm: str = "auto"
+    tail_ms: float = 256
+    max_delay_ms: float = 1000
+    mic_channels: int = 1
+    ref_channels: int = 1
+    suppressor: str = "auto"
+    strength: float = 0.5
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in LIMITS:
+            _check_limit(name, getattr(self, name))
+        for name in _WHOLE_NUMBERS:
+            object.__setattr__(self, name, int(getattr(self, name)))
+        if self.suppressor not in SUPPRESSORS:
+            raise ValueError(f"there is no suppressor {self.suppressor!r}. Choose from: {', '.join(SUPPRESSORS)}.")
+        self._rule()
+
+    def create_native(self) -> Any:
+        """A new `UeCanceller *`, destroyed with its last reference."""
+        return self.create_with_learner()[0]
+
+    def create_with_learner(self) -> tuple[Any, Learner | None]:
+        """The same, and for PCP the learner that works beside it."""
+        return self._rule().create(self._create_canceller, lib.ue_canceller_destroy)
+
+    def _rule(self) -> Rule:
+        taps = math.floor(self.tail_ms * self.sample_rate / 1000)
+        shape = FilterShape(taps, self.mic_channels, self.ref_channels, self.sample_rate)
+        return Rule(find_algorithm(self.algorithm), self.parameters, shape)
+
+    def _create_canceller(self, rule: Any) -> Any:
+        config = ffi.new("UeConfig *", {name: getattr(self, name) for name in LIMITS})
+        config.suppressor = SUPPRESSORS[self.suppressor]
+        if config.suppressor == lib.UE_SUPPRESSOR_NEURAL:
+            config.network = shipped_network()
+        config.rule = ffi.NULL if self.algorithm == "auto" else rule
+        return lib.ue_canceller_create(config)
+
+
+def _check_limit(name: str, value: Any) -> None:
+    low, high = LIMITS[name]
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} is {value!r}, but has to be a number from {low} to {high}.")
+    whole = name in _WHOLE_NUMBERS
+    if not low <= float(value) <= high or (whole and value % 1):
+        raise ValueError(f"{name} is {value}, but has to be {'a whole number ' * whole}from {low} to {high}.")

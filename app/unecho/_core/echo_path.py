@@ -1,0 +1,65 @@
+"""A copy of the learned echo path, and the ways to look at it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unecho._core.sparseness import sparseness
+
+# The bands of a full-band filter's heat map, as wide as those of the subband filters.
+_BAND_HZ = 125
+
+
+@dataclass(frozen=True)
+class EchoPath:
+    """From one loudspeaker to one microphone: real `(taps,)`, or complex `(bands, taps)` with taps a hop apart."""
+
+    taps: NDArray[Any]
+    delay_frames: float
+    sample_rate: int
+
+    @classmethod
+    def from_native(cls, layout: Any, floats: NDArray[np.float32], sample_rate: int) -> Self:
+        """Reads what ue_canceller_copy_path wrote; `floats` can be reused afterwards."""
+        taps: NDArray[Any] = floats[: layout.taps]
+        if layout.bands:
+            taps = floats[: 2 * layout.bands * layout.taps].view(np.complex64).reshape(layout.bands, layout.taps)
+        return cls(taps.copy(), layout.delay_frames, sample_rate)
+
+    def window(self) -> NDArray[np.float32]:
+        """The impulse response over the filter's span, which starts `int(delay_frames)` after the reference."""
+        return self._window
+
+    def impulse_response(self) -> NDArray[np.float32]:
+        """With the delay in front, so that convolving the reference with it gives the echo."""
+        return np.pad(self.window(), (int(self.delay_frames), 0))
+
+    def band_magnitudes(self) -> NDArray[np.float32]:
+        """`(bands, taps)` over the filter's span, from 0 Hz to half the sample rate."""
+        taps = self.taps
+        if taps.ndim == 1:
+            hop = self.sample_rate // (2 * _BAND_HZ)
+            frames = np.lib.stride_tricks.sliding_window_view(np.pad(taps, hop), 2 * hop)[:-hop:hop]
+            taps = np.fft.rfft(frames * np.hanning(2 * hop))[:, :hop].T
+        magnitudes: NDArray[np.float32] = np.abs(taps).astype(np.float32)
+        return magnitudes
+
+    def sparseness(self) -> float:
+        return sparseness(self.window())
+
+    @cached_property
+    def _window(self) -> NDArray[np.float32]:
+        spectrum = np.fft.rfft(self.taps, 2 * len(self.taps)) if self.taps.ndim == 1 else self._joined_bands()
+        radians = np.linspace(0, np.pi * (self.delay_frames % 1), len(spectrum), dtype=np.float32)
+        return np.fft.irfft(spectrum * (np.cos(radians) - 1j * np.sin(radians)))[: self.taps.size].astype(np.float32)
+
+    def _joined_bands(self) -> NDArray[np.complex128]:
+        """A band's filter equals the path's frequency response within that band, so the pieces join up."""
+        bands, taps = self.taps.shape
+        padded = 1 << (taps - 1).bit_length()  # for a quick FFT
+        halves = np.fft.fft(self.taps, 2 * padded).reshape(bands, 2, padded)
+        own = halves[np.arange(bands), np.arange(bands) % 2]  # at one value a hop, odd bands alias to the upper half
+        return np.pad(own.ravel(), (0, 1))

@@ -1,0 +1,1 @@
+"""The papers' rules: their table, their parameters, and their way to the C."""

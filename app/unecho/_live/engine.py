@@ -1,0 +1,85 @@
+"""The C engine, with the Python objects that it borrows kept alive for as long as it needs them."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from unecho._core.config import Config
+from unecho._core.echo_path import EchoPath
+from unecho._live.snapshot import Reading
+from unecho._native import ffi, lib
+
+
+class Engine:
+    """Any thread may call it, and none waits for the audio thread."""
+
+    def __init__(self, config: Config) -> None:
+        if config.mic_channels != 1:
+            raise ValueError(f"live audio takes one microphone channel, not {config.mic_channels}.")
+        self.config = config
+        self._cancellers = [config.create_native()]
+        engine = lib.ue_engine_create(self._cancellers[0], config.sample_rate, config.ref_channels)
+        self.native = owned(engine, lib.ue_engine_destroy)
+        self._lock = threading.Lock()
+        self._reading = Reading.of_silence(config.sample_rate)
+        self._snapshot = ffi.new("UeSnapshot *")
+        self._path = np.empty(0, np.float32)
+        self._request_snapshot()
+
+    @property
+    def time_s(self) -> float:
+        return int(lib.ue_engine_frames(self.native)) / self.config.sample_rate
+
+    @property
+    def latency_frames(self) -> int:
+        """Of the canceller that is heard."""
+        with self._lock:
+            return int(lib.ue_canceller_latency_frames(self._cancellers[0]))
+
+    def reconfigure(self, config: Config) -> None:
+        if _format(config) != _format(self.config):
+            raise ValueError("the rate and the channels of a session are fixed. Start a new session.")
+        canceller = config.create_native()
+        with self._lock:
+            self._cancellers.append(canceller)
+            self._release(lib.ue_engine_offer(self.native, canceller))
+            self.config = config
+
+    def poll(self) -> Reading:
+        """The answer to the last poll, if it has come, or else the one before."""
+        with self._lock:
+            self._release(lib.ue_engine_collect(self.native))
+            if not lib.ue_engine_snapshot_pending(self.native):
+                self._take_snapshot()
+                self._request_snapshot()
+            return self._reading
+
+    def _release(self, canceller: Any) -> None:
+        if canceller:
+            self._cancellers.remove(canceller)
+
+    def _take_snapshot(self) -> None:
+        answer = self._snapshot
+        if answer.layout.taps:
+            path = EchoPath.from_native(answer.layout, self._path, self.config.sample_rate)
+            self._reading = Reading(ffi.new("UeStats *", answer.stats), path, answer.switching)
+
+    def _request_snapshot(self) -> None:
+        floats = max(map(lib.ue_canceller_path_floats, self._cancellers))
+        if floats > len(self._path):
+            self._path = np.empty(floats, np.float32)
+            self._snapshot.path = ffi.from_buffer("float[]", self._path)
+            self._snapshot.path_capacity = floats
+        lib.ue_engine_request_snapshot(self.native, self._snapshot)
+
+
+def owned(pointer: Any, destroy: Any) -> Any:
+    """What a C `create` returned, destroyed with its last reference."""
+    if not pointer:
+        raise MemoryError("not enough memory for live audio.")
+    return ffi.gc(pointer, destroy)
+
+
+def _format(config: Config) -> tuple[int, int, int]:
+    return config.sample_rate, config.mic_channels, config.ref_channels

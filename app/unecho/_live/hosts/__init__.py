@@ -1,0 +1,1 @@
+"""The systems that move audio to and from devices, one folder for each."""

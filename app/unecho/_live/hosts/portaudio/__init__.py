@@ -1,0 +1,1 @@
+"""PortAudio through sounddevice: every system's host."""

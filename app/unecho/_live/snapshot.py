@@ -1,0 +1,65 @@
+"""A session's state at one moment."""
+
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from unecho._core.echo_path import EchoPath
+from unecho._core.stats import Stats
+from unecho._native import ffi
+
+State: TypeAlias = Literal["stopped", "running", "recovering", "finished"]
+
+JSON_VERSION = 1
+_SILENCE_DBFS = -120
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the audio thread copied from the canceller."""
+
+    native_stats: Any
+    path: EchoPath
+    switching: bool = False
+
+    @classmethod
+    def of_silence(cls, sample_rate: int) -> "Reading":
+        levels = dict.fromkeys(("mic_dbfs", "ref_dbfs", "out_dbfs"), _SILENCE_DBFS)
+        return cls(ffi.new("UeStats *", levels), EchoPath(np.zeros(sample_rate // 100, np.float32), 0, sample_rate))
+
+    @cached_property
+    def stats(self) -> Stats:
+        """Worked out only when asked for, as the sparseness costs an FFT."""
+        return Stats._from_native(self.native_stats, self.path.sparseness())
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    stats: Stats
+    path: EchoPath = field(repr=False)
+    state: State
+    message: str
+    """What is wrong with the devices or the recording; empty while all is well."""
+    time_s: float
+    """How much audio has been processed."""
+    latency_ms: float
+    """From the microphone to the cleaned signal: the device's buffer and the canceller."""
+    cpu_load: float
+    """The share of its time that the audio thread works, from 0 to 1."""
+    lost_blocks: int
+    switching: bool
+    """`stats` and `path` are of a new canceller, which is still learning and not heard yet."""
+    bypass: bool
+    recording: bool
+    algorithm: str
+    sample_rate: int
+    input: str
+    output: str
+
+    def as_json(self) -> dict[str, Any]:
+        """One flat object, without the path."""
+        own = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in ("stats", "path")}
+        values = {"version": JSON_VERSION, **asdict(self.stats), **own}
+        return {name: round(value, 3) if isinstance(value, float) else value for name, value in values.items()}

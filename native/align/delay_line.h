@@ -1,0 +1,28 @@
+/* The reference's recent past, readable at any fraction of a sample. */
+#pragma once
+
+#include "base/arena.h"
+#include "unecho.h"
+
+enum {
+    SINC_TAPS = 32,
+    /* Interpolation looks ahead, so a smaller delay than this has to be a whole number of frames. */
+    MIN_FRACTIONAL_DELAY_FRAMES = SINC_TAPS / 2,
+};
+
+typedef struct {
+    const struct AlignKernels *kernels;
+    float *rings[UE_MAX_CHANNELS];
+    int channels;
+    int length;
+    int mirrored; /* the ring's start stands again behind its end, so that a read never wraps */
+    int head;
+    float *sincs; /* one row a phase */
+} DelayLine;
+
+void delay_line_init(DelayLine *line, Arena *arena, int channels, int longest_delay_frames, int longest_read_frames);
+void delay_line_write(DelayLine *line, const float *interleaved, int frames);
+/* The `frames` samples that ended `delay_frames` ago. */
+const float *delay_line_view(const DelayLine *line, int channel, int delay_frames, int frames);
+/* The same, interpolated. It may write up to a vector beyond `frames`, rounded up. */
+void delay_line_read(const DelayLine *line, int channel, double delay_frames, float *out, int frames);

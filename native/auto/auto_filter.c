@@ -1,0 +1,112 @@
+#include "auto/auto_filter.h"
+
+#include <string.h>
+
+#include "auto/kernels.h"
+
+static const float VOLUME_KEEP = 0.5f;
+/* Two standard deviations. */
+static const float SIGNIFICANT = 4;
+static const float VOLUME_STEP = 0.6f;
+static const float LARGEST_FALL = 0.05f;
+static const float LARGEST_RISE = 0.1f;
+static const float RECENT_GAIN_SHARE = 0.04f;
+/* The reference's usual power grows by less than this in a hop, unless something far louder has begun. */
+static const float SUDDEN_SHRINK = 0.98f;
+static const float SUDDEN_NOVELTY = 0.7f;
+/* 3 dB of cancelling, which weights that were fitted to anything else do not give. */
+static const float CANCELLING_ERROR = 0.5f;
+/* The sparsest path has this share of its change in proportion to its taps. */
+static const float MOST_PROPORTIONATE = 0.6f;
+/* What the bands leak into one another, 60 dB below the microphone, is not worth fitting. */
+static const float NOISE_FLOOR = 1e-6f;
+static const float NOISE_FLOOR_KEEP = 0.98f;
+static const float DOUBT_S = 0.4f;
+
+/* A volume control or a compressor scales the whole path. That is one unknown, and far quicker found than all taps. */
+static void follow_volume(AutoFilter *filter) {
+    Evidence *volume = &filter->volume;
+    volume->value = VOLUME_KEEP * volume->value + filter->sums.gain.value;
+    volume->weight = VOLUME_KEEP * volume->weight + filter->sums.gain.weight;
+    filter->recent_gain = toward(filter->recent_gain, 1, RECENT_GAIN_SHARE);
+    float excess = volume->value / (volume->weight + 1), significance = excess * volume->value;
+    if (significance < SIGNIFICANT || filter->doubt > 0 || filter->reference->novelty > 0) return;
+    float change = clampf(VOLUME_STEP * (1 - SIGNIFICANT / significance) * excess, -LARGEST_FALL, LARGEST_RISE);
+    volume->value -= change * volume->weight;
+    filter->recent_gain *= 1 + change;
+    auto_filter_scale(filter, 1 + change);
+}
+
+/* Weights that were fitted to near-end speech while the reference was faint would roar when it grows loud. */
+static void discount_faint_past(AutoFilter *filter) {
+    float usual = filter->reference->usual_power, shrink = filter->usual_ref_power / usual;
+    filter->usual_ref_power = usual;
+    bool cancelling = filter->shared_error < CANCELLING_ERROR * filter->shared_mic;
+    if (shrink > SUDDEN_SHRINK || (filter->anchored && (cancelling || filter->reference->novelty < SUDDEN_NOVELTY)))
+        return;
+    for (int group = 0; group < filter->reference->bank->groups; group++)
+        filter->groups[group].pending_shrink *= shrink;
+}
+
+static void share_among_groups(AutoFilter *filter) {
+    int groups = mini(filter->reference->bank->groups, EVIDENCE_GROUPS);
+    filter->shared_lead = filter->shared_mic = filter->shared_error = filter->shared_envelope = 0;
+    for (const AutoGroup *own = filter->groups; own < filter->groups + groups; own++) {
+        if (own < filter->groups + MATCH_GROUPS)
+            filter->shared_lead += group_sum(own->lead) / (MATCH_GROUPS * GROUP_BANDS);
+        filter->shared_mic += group_sum(own->levels.mic);
+        filter->shared_error += group_sum(own->levels.error);
+        filter->shared_envelope += group_sum(own->levels.envelope);
+    }
+}
+
+/* Loganathan's measure, eq. 12, over the taps' magnitudes in the lowest group. */
+static float sparseness(const AutoFilter *filter) {
+    int taps = filter->reference->groups[0].taps;
+    float sum = 0, square_sum = SILENT_POWER;
+    for (int tap = 0; tap < taps; tap++) {
+        float power = spectrum_power(&filter->groups[0].taps[tap].weight[SLOW], 1);
+        sum += sqrtf(power);
+        square_sum += power;
+    }
+    float root = sqrtf((float)taps);
+    return sum > 0 ? clampf((root - sum / sqrtf(square_sum)) / (root - 1), 0, 1) : 0;
+}
+
+/* The groups take turns, so that no hop takes long. */
+static void age_some_groups(AutoFilter *filter) {
+    const FilterBank *bank = filter->reference->bank;
+    int turn = (int)(filter->hops % AGEING_HOPS);
+    if (turn == 0) share_among_groups(filter);
+    if (filter->hops % (AGEING_HOPS * AGEING_HOPS) == AGEING_HOPS - 1)
+        filter->diffuseness = 1 - MOST_PROPORTIONATE * sparseness(filter);
+    for (int group = turn; group < bank->groups; group += AGEING_HOPS) {
+        filter->reference->kernels->age_taps(filter, group);
+        filter->groups[group].pending_gain = filter->groups[group].pending_shrink = 1;
+    }
+}
+
+/* A muted microphone says nothing about the room. */
+static void rest(AutoFilter *filter) {
+    int groups = filter->reference->bank->groups;
+    for (int group = 0; group < groups; group++) auto_group_drop_update(&filter->groups[group]);
+    memset(filter->error, 0, groups * sizeof *filter->error);
+    filter->sums = (AutoSums){0};
+}
+
+void auto_filter_process(AutoFilter *filter, const BandGroup *mic) {
+    const AlignedReference *reference = filter->reference;
+    filter->sums.mic_power = spectrum_power(mic, reference->bank->groups);
+    discount_faint_past(filter);
+    if (filter->sums.mic_power < SILENT_POWER) {
+        rest(filter);
+        return;
+    }
+    filter->noise_floor =
+        maxf(NOISE_FLOOR * filter->sums.mic_power, NOISE_FLOOR_KEEP * filter->noise_floor) + SILENT_POWER / 100;
+    filter->doubt = maxf(filter->doubt - reference->activity / (DOUBT_S / HOP_S), 0);
+    reference->kernels->filter_auto(filter, mic);
+    age_some_groups(filter);
+    follow_volume(filter);
+    filter->hops++;
+}

@@ -1,0 +1,24 @@
+/* Keeps the linear stage from being louder than the microphone, by subtracting no more of the estimated echo than the
+ * microphone holds. It rests while the estimate is about right, so that near-end speech does not disturb it. */
+#pragma once
+
+#include "base/spectrum.h"
+
+/* Up to twice the least-squares share can be subtracted before the output is louder than the microphone. */
+#define LIMITER_SLACK 1.5f
+/* Where there may be no echo at all, the estimate has to correlate with the microphone by more than chance gives. */
+#define LIMITER_DOUBT 0.08f
+
+/* Running sums whose ratio is the least-squares share of the estimate in the microphone. */
+typedef struct {
+    GroupValues cross, estimate, scale;
+} BandLimiter;
+
+typedef struct {
+    float cross, estimate, scale;
+    float mic_power, out_power; /* of the last milliseconds */
+} SampleLimiter;
+
+void limit_samples(SampleLimiter *limiter, const float *mic, float *error, int frames, int hop);
+/* Forgets quickly where a hop's whole error is far above the microphone, which no near talker can cause. */
+void limiter_heed_burst(BandLimiter *limiters, const BandGroup *error, float mic_power, int groups);

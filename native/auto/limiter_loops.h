@@ -1,0 +1,30 @@
+/* See auto/limiter.h. */
+#pragma once
+
+#include "auto/limiter.h"
+#include "base/cvec.h"
+
+/* Each hop counts by its share of a short-term scale, so that a loud word does not outweigh the rest. */
+static const float LIMITER_SCALE_SHARE = 0.3f;
+static const float LIMITER_SHARE = 0.05f;
+/* 12 dB. A near talker in opposite phase rarely makes the microphone that much softer than the echo. */
+static const float LARGEST_ESTIMATE_OVER_MIC = 16;
+
+static void limit_bands(BandLimiter *limiters, const BandGroup *mic, const BandGroup *error, BandGroup *out, int groups,
+                        float doubt) {
+    for (int group = 0; group < groups; group++)
+        for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+            BandLimiter *limiter = &limiters[group];
+            cvec y = cvec_load(&mic[group], lane), e = cvec_load(&error[group], lane), estimate = cvec_sub(y, e);
+            vec scale =
+                vec_track(limiter->scale + lane, vec_add(cvec_power(estimate), cvec_power(e)), LIMITER_SCALE_SHARE);
+            vec weight = vec_div(vec_set(1), vec_add(scale, vec_set(SILENT_POWER)));
+            vec cross = vec_track(limiter->cross + lane, vec_mul(cvec_dot(y, estimate), weight), LIMITER_SHARE);
+            vec power = vec_track(limiter->estimate + lane, vec_mul(cvec_power(estimate), weight), LIMITER_SHARE);
+            vec share = vec_clamp(vec_ratio(vec_scale(vec_sub(cross, vec_set(doubt)), LIMITER_SLACK), power), 0, 1);
+            /* Whatever the past says, an estimate far above the microphone is wrong now. */
+            share = vec_min(
+                share, vec_sqrt(vec_ratio(vec_scale(cvec_power(y), LARGEST_ESTIMATE_OVER_MIC), cvec_power(estimate))));
+            cvec_store(&out[group], lane, cvec_sub(y, cvec_scale(estimate, share)));
+        }
+}

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "auto/ageing_loops.h"
+#include "auto/auto_loops.h"
+#include "auto/kernels.h"
+#include "auto/limiter_loops.h"
+#include "auto/reference_loops.h"
+#include "auto/saturation_loops.h"
+
+static const AutoKernels AUTO_KERNELS = {
+    .track_reference = track_reference,
+    .filter_auto = filter_auto,
+    .age_taps = age_taps,
+    .limit_bands = limit_bands,
+    .bend = bend,
+    .sum_saturation = sum_saturation,
+};

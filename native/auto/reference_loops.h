@@ -1,0 +1,48 @@
+/* See auto/aligned_reference.h. */
+#pragma once
+
+#include "auto/aligned_reference.h"
+#include "base/cvec.h"
+
+/* The predictor changes slowly, as the history holds news that were made with its past values. */
+static const float PREDICTOR_KEEP = 0.97f;
+/* Whitening in full would raise the noise by more than it gains. */
+static const float PREDICTOR_DEPTH = 0.75f;
+static const float ENVELOPE_SHARE = 0.03f;
+
+static void push_news(ReferenceGroup *own, int channel) {
+    const BandGroup *history = history_view(&own->channels[channel]);
+    BandGroup news;
+    for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
+        cvec_store(&news, lane,
+                   cvec_sub_product(cvec_load(&history[0], lane), cvec_load(&own->predictor, lane),
+                                    cvec_load(&history[1], lane)));
+    history_push(&own->news[channel], &news);
+}
+
+static void track_reference(AlignedReference *reference) {
+    vec total_power = vec_zero(), total_envelope = vec_zero();
+    for (int group = 0; group < reference->bank->groups; group++) {
+        ReferenceGroup *own = &reference->groups[group];
+        for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+            vec keep = vec_set(PREDICTOR_KEEP), power = vec_zero(), before = vec_zero();
+            cvec lagged = cvec_scale(cvec_load(&own->lagged, lane), keep);
+            for (int channel = 0; channel < reference->channels; channel++) {
+                const BandGroup *history = history_view(&own->channels[channel]);
+                cvec newest = cvec_load(&history[0], lane), previous = cvec_load(&history[1], lane);
+                lagged = cvec_add_conjugate_product(lagged, newest, previous);
+                power = vec_add(power, cvec_power(newest));
+                before = vec_add(before, cvec_power(previous));
+            }
+            vec sum = vec_add_product(vec_scale(vec_add(power, before), 0.5f), vec_load(own->power + lane), keep);
+            cvec_store(&own->lagged, lane, lagged);
+            vec_store(own->power + lane, sum);
+            cvec_store(&own->predictor, lane, cvec_scale(lagged, vec_ratio(vec_set(PREDICTOR_DEPTH), sum)));
+            total_power = vec_add(total_power, power);
+            total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, ENVELOPE_SHARE));
+        }
+        for (int channel = 0; channel < reference->channels; channel++) push_news(own, channel);
+    }
+    reference->power = vec_sum(total_power);
+    reference->envelope = vec_sum(total_envelope);
+}

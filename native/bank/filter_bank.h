@@ -1,0 +1,31 @@
+/* Polyphase analysis and synthesis, twice oversampled, with low-delay prototypes. */
+#pragma once
+
+#include "bank/transform.h"
+
+enum {
+    SPAN_HOPS = 8,    /* the prototypes' length */
+    LATENCY_HOPS = 4, /* from a sample going in to its coming out, the filling of the hop included */
+};
+
+typedef struct FilterBank {
+    const struct BankKernels *kernels;
+    int groups;
+    int hop;
+    Transform transform;
+    float *analysis_window; /* oldest sample first, with the odd transform's alternating sign */
+    float *synthesis_window;
+    float *frame; /* scratch, two hops */
+} FilterBank;
+
+void filter_bank_init(FilterBank *bank, Arena *arena, int groups);
+
+/* A span is SPAN_HOPS hops of one signal, oldest first. */
+float *filter_bank_take_span(const FilterBank *bank, Arena *arena);
+float *filter_bank_newest_hop(const FilterBank *bank, float *span);
+void filter_bank_shift_span(const FilterBank *bank, float *span);
+
+/* Computes the lowest `groups` groups, scaled so that all bands' powers add up to the signal's mean square. */
+void filter_bank_analyse(const FilterBank *bank, const float *span, BandGroup *spectrum, int groups);
+/* Shifts the span by a hop and adds the spectrum to it. Its first hop is then complete. */
+void filter_bank_synthesise(const FilterBank *bank, const BandGroup *spectrum, float *span);

@@ -1,0 +1,9 @@
+/* The filter bank's hot loops, as one CPU path has them. Each is described in the header of the part that it serves. */
+#pragma once
+
+#include "bank/filter_bank.h"
+
+typedef struct BankKernels {
+    void (*analyse)(const FilterBank *bank, const float *span, BandGroup *spectrum, int groups);
+    void (*synthesise)(const FilterBank *bank, const BandGroup *spectrum, float *span);
+} BankKernels;

@@ -1,0 +1,56 @@
+/* Subband signals. Band k of B is centred on (k + 1/2) / B of half the sample rate, and a hop is B samples. */
+#pragma once
+
+#include "base/cpu.h"
+#include "base/scalar.h"
+
+enum {
+    GROUP_BANDS = MAX_LANES,
+    GROUP_BYTES = GROUP_BANDS * sizeof(float), /* a load that straddles two cache lines costs double */
+    NOMINAL_BAND_HZ = 125,
+    GROUP_RATE_HZ = 2 * GROUP_BANDS * NOMINAL_BAND_HZ, /* each 4 kHz of sample rate brings one more group */
+};
+
+/* Hops last 4 ms, or a little less where the sample rate is no multiple of 4 kHz. */
+#define HOP_S 0.004f
+
+/* A power that only keeps divisions finite: 150 dB below full scale. */
+#define SILENT_POWER 1e-15f
+
+/* -90 dBFS: below the last bit of 16. */
+#define INAUDIBLE_POWER 1e-9f
+
+typedef struct {
+    float re, im;
+} Complex;
+
+/* Sixteen neighbouring bands at one hop. A spectrum is an array of these, lowest first. */
+typedef struct {
+    float re[GROUP_BANDS];
+    float im[GROUP_BANDS];
+} BandGroup;
+
+/* One real value for each of those bands. */
+typedef float GroupValues[GROUP_BANDS];
+
+static inline Complex unit_phasor(double radians) { return (Complex){(float)cos(radians), (float)sin(radians)}; }
+static inline Complex complex_product(Complex a, Complex b) {
+    return (Complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+static inline float group_sum(const GroupValues values) {
+    float sum = 0;
+    for (int band = 0; band < GROUP_BANDS; band++) sum += values[band];
+    return sum;
+}
+static inline int groups_at_rate(int sample_rate) { return sample_rate / GROUP_RATE_HZ; }
+static inline int hops_in(float seconds) { return (int)(seconds / HOP_S + 0.5f); }
+static inline float band_power(const BandGroup *group, int band) {
+    return squared(group->re[band]) + squared(group->im[band]);
+}
+
+static inline float spectrum_power(const BandGroup *spectrum, int groups) {
+    GroupValues sums = {0};
+    for (int group = 0; group < groups; group++)
+        for (int band = 0; band < GROUP_BANDS; band++) sums[band] += band_power(&spectrum[group], band);
+    return group_sum(sums);
+}

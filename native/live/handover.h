@@ -1,0 +1,34 @@
+/* Decides what is heard: the canceller, its successor once that has learned the room, or the bare microphone. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "base/arena.h"
+#include "live/fader.h"
+#include "unecho.h"
+
+typedef struct {
+    _Atomic(UeCanceller *) offered;
+    _Atomic(UeCanceller *) retired;
+    atomic_bool bypass;
+    /* The rest is the audio thread's. */
+    UeCanceller *current;
+    UeCanceller *successor;
+    float frame_s;
+    float far_end_s;   /* how long the far end has been heard at all */
+    float warm_up_s;   /* how much more of it the successor may wait for */
+    int primed_frames; /* how many the successor has been given, counted up to its latency */
+    Fader to_successor;
+    Fader to_bypass;
+    int max_latency_frames;
+    float *mic_history;
+    float *successor_out;
+} Handover;
+
+void handover_init(Handover *handover, Arena *arena, UeCanceller *canceller, int sample_rate);
+/* At most a chunk. */
+void handover_process(Handover *handover, const float *mic, const float *ref, float *out, int frames);
+
+static inline const UeCanceller *handover_newest(const Handover *handover) {
+    return handover->successor ? handover->successor : handover->current;
+}

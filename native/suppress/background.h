@@ -1,0 +1,26 @@
+/* The room's steady noise, by minimum statistics, and the comfort noise that stands in for it where a gain is low. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/arena.h"
+#include "base/spectrum.h"
+
+typedef struct Background {
+    int groups;
+    int window_hops; /* so far in the current window */
+    int heard_hops;  /* since the last digital silence */
+    float *power;    /* this and the next five: by band */
+    float *recent;
+    float *minimum, *earlier_minimum;
+    float *steady;       /* `power`, but slow to rise, so that a long sentence does not pass for noise */
+    float *comfort;      /* as much of `steady` as was heard with no echo over it */
+    float comfort_power; /* of all bands */
+    uint32_t random[GROUP_BANDS];
+    BandGroup *noise;
+} Background;
+
+void background_init(Background *background, Arena *arena, int groups, uint32_t seed);
+void background_track(Background *background, const BandGroup *error, bool silent);
+/* Fills `noise` with new values of power 1. */
+void background_draw_noise(Background *background);

@@ -1,0 +1,99 @@
+/* What the suppressors know of one hop: how the error compares with everything that might explain it.
+ *
+ * Most features are logarithms of ratios, so that the level of neither signal matters. */
+#pragma once
+
+#include "align/aligner.h"
+#include "unecho_probe.h"
+
+/* The 64 bands below 8 kHz are pooled: 16 alone, then 8 pairs, then 8 fours. */
+enum { POOLED_BANDS = UE_POOLED_BANDS, POOLED_GROUPS = 4, NEWEST_REF_BANDS = 8 };
+
+/* Keeps the logarithms near 1, where a network learns best. */
+#define FEATURE_PER_NEPER 0.25f
+
+typedef float PooledValues[POOLED_BANDS];
+
+typedef enum {
+    FEATURE_ERROR, /* over the microphone's usual level */
+    FEATURE_MIC,   /* this and the next six: over the error */
+    FEATURE_ECHO,  /* as estimated */
+    FEATURE_LINGERING_ECHO,
+    FEATURE_RESIDUAL, /* as the filter's uncertainty predicts it */
+    FEATURE_LEAK,     /* the residual as the reference's past leak into the error predicts it */
+    FEATURE_BACKGROUND,
+    FEATURE_RECENT_ERROR,
+    FEATURE_REF,            /* over its usual level */
+    FEATURE_COMODULATION,   /* how much the error's level rises and falls with the reference's */
+    FEATURE_COHERENCE,      /* of the error with the estimated echo */
+    FEATURE_FAST_ADVANTAGE, /* the slow filter's error over the fast one's */
+    BAND_FEATURES
+} BandFeature;
+
+typedef enum {
+    CUE_NEWEST_REF, /* NEWEST_REF_BANDS of them, before any delay: the warning of an echo that has jumped forward */
+    CUE_LINGERING_REF = NEWEST_REF_BANDS,
+    CUE_FOUND,
+    CUE_TRUSTED,
+    CUE_LOST,
+    CUE_MATCH,
+    CUE_DOUBT,
+    CUE_UNANSWERED,
+    CUE_CLIPPED,
+    CUES
+} Cue;
+
+typedef struct {
+    PooledValues bands[BAND_FEATURES];
+    float cues[CUES];
+} Features;
+
+enum { FEATURE_COUNT = BAND_FEATURES * POOLED_BANDS + CUES };
+_Static_assert(FEATURE_COUNT == UE_FEATURE_COUNT, "unecho_probe.h is out of date");
+
+/* One hop of one microphone, after the linear stage. */
+typedef struct {
+    const BandGroup *mic;
+    const BandGroup *raw_error; /* before the limiter */
+    const BandGroup *error;
+    const float *background; /* by band */
+    const AutoFilter *filter;
+    const Aligner *aligner;
+    bool clipped;
+} LinearHop;
+
+typedef enum {
+    POWER_ERROR,
+    POWER_MIC,
+    POWER_ECHO,
+    POWER_RESIDUAL,
+    POWER_BACKGROUND,
+    POWER_REF,
+    POWER_FAST_ERROR,
+    POWER_SLOW_ERROR,
+    POWER_COHERENT, /* the part of the next one that the estimated echo explains */
+    POWER_RAW_ERROR,
+    POWER_KINDS
+} PowerKind;
+
+typedef struct {
+    BandGroup cross;
+    GroupValues error, echo;
+} CoherenceSums;
+
+typedef struct FeatureTracker {
+    Features features;
+    float powers[POWER_KINDS][POOLED_GROUPS * GROUP_BANDS];
+    PooledValues pooled[POWER_KINDS];
+    CoherenceSums coherence[POOLED_GROUPS];
+    PooledValues lingering_echo, lingering_ref, recent_error, loud_ref;
+    PooledValues log_leak;
+    PooledValues mean_log_error, mean_log_ref, error_variance, ref_variance, covariance;
+    float mic_level, ref_level, lingering_newest_ref;
+} FeatureTracker;
+
+/* Updates `tracker->features`. The tracker starts as zeros. */
+struct SuppressKernels;
+void features_update(FeatureTracker *tracker, const struct SuppressKernels *kernels, const LinearHop *hop);
+/* The inverse of the pooling: the first 64 bands get their pool's value. */
+void features_spread(const PooledValues pooled, float *bands);

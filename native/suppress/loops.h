@@ -1,0 +1,14 @@
+#pragma once
+
+#include "suppress/feature_loops.h"
+#include "suppress/kernels.h"
+#include "suppress/network_loops.h"
+#include "suppress/suppressor_loops.h"
+
+static const SuppressKernels SUPPRESS_KERNELS = {
+    .measure_powers = measure_powers,
+    .compare_powers = compare_powers,
+    .run_network = run_network,
+    .gains_from_logits = gains_from_logits,
+    .apply_gains = apply_gains,
+};

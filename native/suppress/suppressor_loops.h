@@ -1,0 +1,46 @@
+/* See suppress/suppressor.h and suppress/background.h. */
+#pragma once
+
+#include "base/cvec.h"
+#include "suppress/suppressor.h"
+
+/* A sigmoid never quite reaches 0 or 1; stretched by this much at both ends, it does. */
+static const float GAIN_STRETCH = 0.005f;
+static const float COMFORT_SHARE = 0.1f;
+/* As measured: noise that is drawn band by band comes out of the synthesis louder than a real signal's bands do. */
+static const float COMFORT_OVER_STEADY = 0.48f;
+
+static void gains_from_logits(const float *logits, float bias, float *gains) {
+    for (int band = 0; band < POOLED_BANDS; band += LANES) {
+        vec gain = vec_sigmoid(vec_add(vec_load(logits + band), vec_set(bias)));
+        vec_store(gains + band,
+                  vec_clamp(vec_add_product(vec_set(-GAIN_STRETCH), gain, vec_set(1 + 2 * GAIN_STRETCH)), 0, 1));
+    }
+}
+
+/* The background is believed only while the gain is open: under echo it may be the residual that is steady. */
+static vec follow_comfort(Background *background, int band, vec kept) {
+    vec steady = vec_scale(vec_load(background->steady + band), COMFORT_OVER_STEADY);
+    vec comfort =
+        vec_toward(vec_load(background->comfort + band), steady, vec_scale(vec_mul(kept, kept), COMFORT_SHARE));
+    comfort = vec_min(comfort, vec_toward(comfort, steady, vec_set(COMFORT_SHARE)));
+    vec_store(background->comfort + band, comfort);
+    return comfort;
+}
+
+static void apply_gains(Background *background, const float *gains, const LinearHop *hop, BandGroup *out) {
+    /* A microphone that falls silent takes the comfort noise with it. */
+    float allowed = minf(hop->filter->sums.mic_power / (background->comfort_power + SILENT_POWER), 1);
+    vec total = vec_zero();
+    for (int group = 0; group < background->groups; group++)
+        for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+            int band = group * GROUP_BANDS + lane;
+            vec gain = vec_load(gains + band), kept = vec_mul(gain, gain),
+                comfort = follow_comfort(background, band, kept);
+            vec fill = vec_sqrt(vec_mul(vec_scale(comfort, allowed), vec_sub(vec_set(1), kept)));
+            cvec noise = cvec_scale(cvec_load(&background->noise[group], lane), fill);
+            cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&hop->error[group], lane), gain));
+            total = vec_add(total, comfort);
+        }
+    background->comfort_power = vec_sum(total);
+}
