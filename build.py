@@ -31,6 +31,14 @@ def is_current() -> bool:
     return EXTENSION.exists() and EXTENSION.stat().st_mtime > max(path.stat().st_mtime for path in inputs)
 
 
+def check_python() -> None:
+    if sysconfig.get_config_var("Py_GIL_DISABLED"):
+        raise SystemExit(
+            "unecho does not build on free-threaded Python, which lacks the stable ABI. Use the ordinary build of "
+            "Python: unecho releases the GIL while it works, so its cancellers run in parallel there too."
+        )
+
+
 def compile_extension(*, warnings_are_errors: bool = False) -> None:
     headers = sorted(NATIVE.glob("unecho*.h"))
     flags = MSVC_FLAGS if WINDOWS else GNU_FLAGS + ["-Werror"] * warnings_are_errors
@@ -53,6 +61,7 @@ def compile_extension(*, warnings_are_errors: bool = False) -> None:
 
 class WheelHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        check_python()
         if not is_current():
             compile_extension()
         build_data["pure_python"] = False
@@ -66,5 +75,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--strict", action="store_true", help="always compile, with warnings as errors")
     strict = parser.parse_args().strict
+    check_python()
     if strict or not is_current():
         compile_extension(warnings_are_errors=strict)

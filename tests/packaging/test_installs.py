@@ -1,8 +1,10 @@
 """The three ways to install, each run outside the checkout."""
 
 import json
+import runpy
 import shutil
 import sys
+import sysconfig
 import tarfile
 import tomllib
 import zipfile
@@ -73,3 +75,10 @@ def test_the_wheel_is_abi3_typed_and_has_every_asset(dist):
 def test_the_sdist_holds_no_binary(dist):
     with tarfile.open(dist["sdist"]) as sdist:
         assert [name for name in sdist.getnames() if name.endswith((".so", ".o", ".pyc"))] == []
+
+
+def test_free_threaded_python_is_refused_with_the_way_out(monkeypatch):
+    monkeypatch.setitem(sysconfig.get_config_vars(), "Py_GIL_DISABLED", 1)
+    monkeypatch.setattr(sys, "argv", ["build.py"])
+    with pytest.raises(SystemExit, match=r"free-threaded.*Use the ordinary build"):
+        runpy.run_path(str(ROOT / "build.py"), run_name="__main__")

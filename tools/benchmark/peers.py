@@ -22,11 +22,23 @@ def unecho(**options: Any) -> Engine:
     return lambda mic, ref, rate: EchoCanceller(rate, **options).process(mic, ref)
 
 
-def aec3(mic: Audio, ref: Audio, rate: int) -> Audio:
-    import pywebrtc_audio
+def to_pcm(audio: Audio) -> NDArray[np.int16]:
+    return (np.clip(audio, -1, 1) * 32767).astype(np.int16)
 
-    out: Audio = pywebrtc_audio.EchoCanceller(sample_rate=rate).process(mic, ref)
-    return out
+
+def aec3(mic: Audio, ref: Audio, rate: int) -> Audio:
+    """WebRTC's audio processing 2.1, built with its AVX2 code. It takes 10 ms of 16 bits at a time."""
+    from aec_audio_processing import AudioProcessor
+
+    processor = AudioProcessor(enable_aec=True, enable_ns=False, enable_agc=False, enable_vad=False)
+    processor.set_stream_format(rate, 1, rate, 1)
+    processor.set_reverse_stream_format(rate, 1)
+    near, far, size = to_pcm(mic).tobytes(), to_pcm(ref).tobytes(), 2 * (rate // 100)
+    blocks = []
+    for start in range(0, len(near) - size + 1, size):
+        processor.process_reverse_stream(far[start : start + size])
+        blocks.append(processor.process_stream(near[start : start + size]))
+    return (np.frombuffer(b"".join(blocks).ljust(len(near), b"\0"), np.int16) / 32768).astype(np.float32)
 
 
 def speex(mic: Audio, ref: Audio, rate: int) -> Audio:
@@ -40,7 +52,7 @@ def speex(mic: Audio, ref: Audio, rate: int) -> Audio:
     preprocessor = pointer(lib.speex_preprocess_state_init(frames, rate))
     lib.speex_preprocess_ctl(preprocessor, _SPEEX_PREPROCESS_SET_ECHO_STATE, echo)
 
-    near, far = ((np.clip(x, -1, 1) * 32767).astype(np.int16) for x in (mic, ref))
+    near, far = to_pcm(mic), to_pcm(ref)
     out = np.zeros_like(near)
     addresses = [x.ctypes.data for x in (near, far, out)]
     for start in range(0, len(near) - frames + 1, frames):

@@ -1,0 +1,58 @@
+"""The product on the oldest release of each dependency that pyproject.toml admits."""
+
+import subprocess
+import sys
+import tomllib
+import venv
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.files.recordings import call, read, removed_db, write
+from tests.packaging.environments import run
+
+ROOT = Path(__file__).resolve().parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux" or sys.version_info[:2] != (3, 11), reason="the oldest wheels are for Python 3.11"
+)
+
+
+@pytest.fixture(scope="module")
+def python(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lowest")
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
+    if subprocess.run([*pip, "--retries=0", "index", "versions", "cffi"], capture_output=True).returncode:
+        pytest.skip("needs a package index")
+    venv.create(folder, symlinks=True)
+    pinned = [requirement.replace(">=", "==") for requirement in PROJECT["dependencies"]]
+    run(*pip, "--python", folder / "bin/python", "install", "--no-compile", *pinned, cwd=folder)
+    variables = {"PYTHONPATH": str(ROOT / "app"), "QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(folder)}
+    return lambda *words, cwd: run("timeout", "60", folder / "bin/python", *words, cwd=cwd, **variables)
+
+
+def test_a_file_is_processed_and_plotted(python, tmp_path):
+    mic, ref = call(3, 8000)
+    files = write(tmp_path / "mic.wav", mic, 8000), write(tmp_path / "ref.wav", ref, 8000)
+    python("-m", "unecho", "process", *files, "-o", "out.wav", "--plot", "plot.png", cwd=tmp_path)
+    assert removed_db(mic, read(tmp_path / "out.wav"), last_frames=8000) > 15
+    assert soundfile.info(tmp_path / "out.wav").frames == len(mic)
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_clipping_32_bit_output_does_not_wrap_round(python, tmp_path):
+    code = "import numpy as np; from unecho._core.samples import from_float32 as f"
+    printed = python("-c", f"{code}; print(*f(np.float32([1.5, -1.5]), np.dtype('<i4')))", cwd=tmp_path)
+    assert np.allclose([int(word) for word in printed.split()], [2**31, -(2**31)], rtol=1e-6)
+
+
+def test_the_window_ends_after_its_duration(python, tmp_path):
+    python("-m", "unecho", "--loopback", "--duration", "2", "--record", "take", cwd=tmp_path)
+    assert soundfile.info(tmp_path / "take/out.wav").duration > 0.5
+
+
+def test_the_libraries_of_live_audio_load(python, tmp_path):
+    assert python("-c", "import jeepney, pulsectl, sounddevice as s; print(s._StreamBase)", cwd=tmp_path)
