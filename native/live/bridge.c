@@ -22,10 +22,14 @@ static const float INTEGRAL_PER_S2 = 0.0025f;
 /* Twice what the worst sound cards are apart. */
 static const float MOST_DRIFT = 0.002f;
 
+/* On one clock, slack that outlasts so many reads is not jitter. */
+enum { LASTING_READS = 8 };
+
 struct UeBridge {
     Arena arena;
     UeRing ring;
     float sample_rate;
+    _Atomic float asked_margin_s; /* negative once the reader has restarted */
     /* The rest is the reader's. */
     Resampler resampler;
     bool flowing;
@@ -36,6 +40,7 @@ struct UeBridge {
     double step;
     float watched_s;
     float least_slack_s;
+    int reads_with_slack;
 };
 
 UeBridge *ue_bridge_create(int sample_rate, int channels) {
@@ -44,6 +49,7 @@ UeBridge *ue_bridge_create(int sample_rate, int channels) {
     if (!bridge) return NULL;
     bridge->sample_rate = (float)sample_rate;
     bridge->step = 1;
+    bridge->asked_margin_s = -1;
     ring_init(&bridge->ring, &arena, (size_t)(CAPACITY_S * bridge->sample_rate), channels);
     resampler_init(&bridge->resampler, &arena, channels);
     bridge->arena = arena;
@@ -59,7 +65,11 @@ void ue_bridge_write(UeBridge *bridge, const float *samples, size_t frames) {
     if (ue_ring_write(&bridge->ring, samples, frames) < frames) ue_ring_cancel(&bridge->ring);
 }
 
-void ue_bridge_restart(UeBridge *bridge, float margin_s) {
+void ue_bridge_restart(UeBridge *bridge, float margin_s) { atomic_store(&bridge->asked_margin_s, margin_s); }
+
+static void heed_restart(UeBridge *bridge) {
+    if (atomic_load(&bridge->asked_margin_s) < 0) return;
+    float margin_s = atomic_exchange(&bridge->asked_margin_s, -1);
     ring_skip(&bridge->ring, SIZE_MAX);
     bridge->flowing = false;
     bridge->margin_s = bridge->least_margin_s = margin_s;
@@ -110,11 +120,20 @@ static bool regulate(UeBridge *bridge, size_t frames) {
     return bridge->flowing;
 }
 
+/* What was written while the reader paused would be a delay for good, so it is dropped. */
+static size_t read_on_one_clock(UeBridge *bridge, float *samples, size_t frames) {
+    size_t fill = ue_ring_fill(&bridge->ring), slack = fill > frames ? fill - frames : 0;
+    bridge->reads_with_slack = 2 * slack > frames ? bridge->reads_with_slack + 1 : 0;
+    if (bridge->reads_with_slack > LASTING_READS || slack > LASTING_READS * frames) ring_skip(&bridge->ring, slack);
+    return ue_ring_read(&bridge->ring, samples, frames);
+}
+
 void ue_bridge_read(UeBridge *bridge, float *samples, size_t frames) {
+    heed_restart(bridge);
     size_t channels = bridge->ring.channels;
     bool one_clock = bridge->least_margin_s == 0;
     if (one_clock || !regulate(bridge, frames)) {
-        size_t read = one_clock ? ue_ring_read(&bridge->ring, samples, frames) : 0;
+        size_t read = one_clock ? read_on_one_clock(bridge, samples, frames) : 0;
         memset(samples + read * channels, 0, (frames - read) * channels * sizeof *samples);
         return;
     }

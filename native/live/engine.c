@@ -1,8 +1,25 @@
 #include "live/engine.h"
 
+#include <string.h>
+
 #include "live/chunk.h"
+#include "live/clock.h"
+
+/* The two halves may run on different clocks. */
+static const float LISTENING_MARGIN_S = 0.02f;
 
 static int tap_channels(const UeEngine *engine) { return engine->speaker_channels + 2; }
+
+static bool create_lines(UeEngine *engine, int sample_rate) {
+    bool created = true;
+    for (Line *line = engine->lines; line < engine->lines + UE_LINE_COUNT; line++) {
+        line->far_end = ue_bridge_create(sample_rate, engine->speaker_channels);
+        line->cleaned = ue_bridge_create(sample_rate, 1);
+        line->far_end_gains[0] = line->far_end_gains[1] = line->cleaned_gain = 1;
+        created &= line->far_end && line->cleaned;
+    }
+    return created;
+}
 
 UeEngine *ue_engine_create(UeCanceller *canceller, int sample_rate, int speaker_channels) {
     Arena arena = {0};
@@ -10,72 +27,80 @@ UeEngine *ue_engine_create(UeCanceller *canceller, int sample_rate, int speaker_
     if (!engine) return NULL;
     engine->speaker_channels = speaker_channels;
     handover_init(&engine->handover, &arena, canceller, sample_rate);
-    engine->far_end = ue_bridge_create(sample_rate, speaker_channels);
-    engine->cleaned = ue_bridge_create(sample_rate, 1);
     ring_init(&engine->playback, &arena, (size_t)sample_rate * UE_PLAYBACK_CAPACITY_S, speaker_channels);
     for (int i = 0; i < UE_MAX_TAPS; i++)
         ring_init(&engine->taps[i].ring, &arena, (size_t)sample_rate * UE_TAP_CAPACITY_S, tap_channels(engine));
-    ring_init(&engine->heard, &arena, (size_t)2 * CHUNK_FRAMES, 1);
+    ring_init(&engine->held, &arena, (size_t)sample_rate * UE_MAX_HOLD_MS / 1000 + CHUNK_FRAMES, 1);
     engine->to_listening = fader_at_zero(sample_rate);
+    engine->addition = arena_floats(&arena, (size_t)speaker_channels * CHUNK_FRAMES);
+    engine->mic = arena_floats(&arena, CHUNK_FRAMES);
+    engine->silence = arena_floats(&arena, (size_t)speaker_channels * CHUNK_FRAMES);
     engine->out = arena_floats(&arena, CHUNK_FRAMES);
-    engine->scratch = arena_floats(&arena, (size_t)tap_channels(engine) * CHUNK_FRAMES);
+    engine->tapped = arena_floats(&arena, (size_t)tap_channels(engine) * CHUNK_FRAMES);
     engine->arena = arena;
-    if (arena.failed || !engine->far_end || !engine->cleaned) {
-        ue_engine_destroy(engine);
-        return NULL;
-    }
-    ue_ring_write(&engine->heard, engine->out, CHUNK_FRAMES); /* a chunk ahead, as it is read before it is written */
-    return engine;
+    if (create_lines(engine, sample_rate) && !arena.failed) return engine;
+    ue_engine_destroy(engine);
+    return NULL;
 }
 
 void ue_engine_destroy(UeEngine *engine) {
-    if (engine->far_end) ue_bridge_destroy(engine->far_end);
-    if (engine->cleaned) ue_bridge_destroy(engine->cleaned);
+    for (Line *line = engine->lines; line < engine->lines + UE_LINE_COUNT; line++) {
+        if (line->far_end) ue_bridge_destroy(line->far_end);
+        if (line->cleaned) ue_bridge_destroy(line->cleaned);
+    }
     arena_release(&engine->arena);
 }
 
-static void add_playback(UeEngine *engine, float *speaker, int frames) {
-    size_t played = ue_ring_read(&engine->playback, engine->scratch, (size_t)frames);
-    for (size_t i = 0; i < played * (size_t)engine->speaker_channels; i++) speaker[i] += engine->scratch[i];
+/* The microphone, `hold_frames` late. A longer hold begins with silence, and a shorter one drops what was held. */
+static const float *hold_back(UeEngine *engine, const float *mic, int frames) {
+    int hold = atomic_load(&engine->hold_frames), surplus = (int)ue_ring_fill(&engine->held) - hold;
+    if (!hold && !surplus) return mic;
+    ring_skip(&engine->held, (size_t)maxi(surplus, 0));
+    ue_ring_write(&engine->held, mic, (size_t)frames);
+    int silent = mini(maxi(-surplus, 0), frames);
+    memset(engine->mic, 0, (size_t)silent * sizeof *mic);
+    ue_ring_read(&engine->held, engine->mic + silent, (size_t)(frames - silent));
+    return engine->mic;
 }
 
-static void add_listening(UeEngine *engine, float *speaker, int frames) {
-    bool listening = atomic_load(&engine->listening);
-    ue_ring_read(&engine->heard, engine->scratch, (size_t)frames);
-    if (!listening && engine->to_listening.gain == 0) return;
-    for (int i = 0; i < frames; i++) {
-        float heard = fader_next(&engine->to_listening, listening) * engine->scratch[i];
-        for (int channel = 0; channel < engine->speaker_channels; channel++) *speaker++ += heard;
+static bool is_waking(UeEngine *engine, const float *speaker, int frames) {
+    if (atomic_load(&engine->woken)) {
+        atomic_store(&engine->woken, false);
+        UeStats stats;
+        ue_canceller_stats(engine->handover.current, &stats);
+        engine->waking = waking_begin(stats.delay_ms / 1000);
+        ring_skip(&engine->held, SIZE_MAX);
     }
-}
-
-/* The device would clip too, and the reference has to be what is really played. */
-static void clip(float *samples, int count) {
-    for (int i = 0; i < count; i++) samples[i] = isnan(samples[i]) ? 0 : clampf(samples[i], -1, 1);
+    float duration_s = (float)frames * engine->handover.frame_s;
+    return waking_silences(&engine->waking, speaker, frames * engine->speaker_channels, duration_s);
 }
 
 static void feed_tap(UeEngine *engine, UeRing *tap, const float *mic, const float *speaker, int frames) {
-    float *next = engine->scratch;
+    float *next = engine->tapped;
     for (int i = 0; i < frames; i++) {
         *next++ = mic[i];
         for (int channel = 0; channel < engine->speaker_channels; channel++) *next++ = *speaker++;
         *next++ = engine->out[i];
     }
-    ue_ring_write(tap, engine->scratch, (size_t)frames);
+    ue_ring_write(tap, engine->tapped, (size_t)frames);
 }
 
-void engine_process(UeEngine *engine, const float *mic, float *speaker, int frames) {
-    ue_bridge_read(engine->far_end, speaker, (size_t)frames);
-    add_playback(engine, speaker, frames);
-    add_listening(engine, speaker, frames);
-    clip(speaker, frames * engine->speaker_channels);
+void engine_cancel(UeEngine *engine, const float *mic, const float *speaker, int frames) {
+    bool silenced = is_waking(engine, speaker, frames);
+    if (!speaker) speaker = engine->silence;
+    mic = hold_back(engine, mic, frames);
 
+    uint64_t started_us = clock_us();
     handover_process(&engine->handover, mic, speaker, engine->out, frames);
+    uint64_t busy_us = clock_us() - started_us;
+    handover_weigh_load(&engine->handover, (float)busy_us / 1e6f, frames);
+    if (silenced) memset(engine->out, 0, (size_t)frames * sizeof *engine->out);
 
-    ue_bridge_write(engine->cleaned, engine->out, (size_t)frames);
-    ue_ring_write(&engine->heard, engine->out, (size_t)frames);
+    for (Line *line = engine->lines; line < engine->lines + UE_LINE_COUNT; line++)
+        if (atomic_load(&line->takes_cleaned)) ue_bridge_write(line->cleaned, engine->out, (size_t)frames);
     for (Tap *tap = engine->taps; tap < engine->taps + UE_MAX_TAPS; tap++)
         if (atomic_load(&tap->open)) feed_tap(engine, &tap->ring, mic, speaker, frames);
+    atomic_fetch_add(&engine->busy_us, busy_us);
     atomic_fetch_add(&engine->frames, (uint64_t)frames);
 }
 
@@ -91,8 +116,32 @@ void engine_serve_snapshot(UeEngine *engine) {
 }
 
 uint64_t ue_engine_frames(const UeEngine *engine) { return atomic_load(&engine->frames); }
+uint64_t ue_engine_busy_us(const UeEngine *engine) { return atomic_load(&engine->busy_us); }
+
+void ue_engine_set_app_gains(UeEngine *engine, float cleaned, float far_left, float far_right) {
+    Line *line = &engine->lines[UE_LINE_APPS];
+    atomic_store(&line->cleaned_gain, cleaned);
+    atomic_store(&line->far_end_gains[0], far_left);
+    atomic_store(&line->far_end_gains[1], far_right);
+}
+
+void ue_engine_hold_microphone(UeEngine *engine, int frames) {
+    atomic_store(&engine->hold_frames, mini(maxi(frames, 0), (int)engine->held.capacity_frames - CHUNK_FRAMES));
+}
+
+void ue_engine_wake(UeEngine *engine) { atomic_store(&engine->woken, true); }
+
+void ue_engine_set_guarded(UeEngine *engine, bool guarded) { atomic_store(&engine->handover.guarded, guarded); }
+
+bool ue_engine_is_overloaded(const UeEngine *engine) { return atomic_load(&engine->handover.overloaded); }
+
 void ue_engine_set_bypass(UeEngine *engine, bool bypass) { atomic_store(&engine->handover.bypass, bypass); }
-void ue_engine_set_listening(UeEngine *engine, bool listening) { atomic_store(&engine->listening, listening); }
+void ue_engine_set_listening(UeEngine *engine, bool listening) {
+    Line *line = &engine->lines[UE_LINE_LISTENING];
+    if (listening && !atomic_load(&engine->listening)) ue_bridge_restart(line->cleaned, LISTENING_MARGIN_S);
+    atomic_store(&line->takes_cleaned, listening);
+    atomic_store(&engine->listening, listening);
+}
 UeRing *ue_engine_playback(UeEngine *engine) { return &engine->playback; }
 
 UeRing *ue_engine_open_tap(UeEngine *engine) {

@@ -11,6 +11,8 @@ static const float FAR_END_DBFS = -60;
 /* A successor that still removes less echo after this much far end is simply the weaker algorithm. */
 static const float LONGEST_WARM_UP_S = 5;
 static const float UNNOTICED_LOSS_DB = 3;
+/* Several blocks, so that one stall does not count, and well short of the time that a real-time thread may run. */
+static const float OVERLOAD_S = 0.05f;
 
 void handover_init(Handover *handover, Arena *arena, UeCanceller *canceller, int sample_rate) {
     handover->current = canceller;
@@ -57,7 +59,34 @@ static void blend_successor(Handover *handover, const UeStats *current, float *o
     handover->to_successor.gain = 0;
 }
 
+/* Retires the cancellers that were too slow, one at a time, and then lets the offer take over at once. */
+static void replace_overloaded(Handover *handover) {
+    if (atomic_load(&handover->retired) || !atomic_load(&handover->offered)) return;
+    if (handover->successor) {
+        atomic_store(&handover->retired, handover->successor);
+        handover->successor = NULL;
+        handover->to_successor.gain = 0;
+        return;
+    }
+    atomic_store(&handover->retired, handover->current);
+    handover->current = atomic_exchange(&handover->offered, NULL);
+    handover->overrun_s = 0;
+    atomic_store(&handover->overloaded, false);
+}
+
+void handover_weigh_load(Handover *handover, float busy_s, int frames) {
+    float duration_s = (float)frames * handover->frame_s;
+    bool overran = busy_s > duration_s && atomic_load(&handover->guarded);
+    handover->overrun_s = maxf(handover->overrun_s + (overran ? duration_s : -duration_s), 0);
+    if (handover->overrun_s > OVERLOAD_S) atomic_store(&handover->overloaded, true);
+}
+
 void handover_process(Handover *handover, const float *mic, const float *ref, float *out, int frames) {
+    if (atomic_load(&handover->overloaded)) {
+        memcpy(out, mic, (size_t)frames * sizeof *mic);
+        replace_overloaded(handover);
+        return;
+    }
     take_offer(handover);
     memcpy(handover->mic_history + handover->max_latency_frames, mic, (size_t)frames * sizeof *mic);
     Fader successor_to_bypass = handover->to_bypass;

@@ -11,6 +11,8 @@ typedef struct {
     _Atomic(UeCanceller *) offered;
     _Atomic(UeCanceller *) retired;
     atomic_bool bypass;
+    atomic_bool guarded;
+    atomic_bool overloaded;
     /* The rest is the audio thread's. */
     UeCanceller *current;
     UeCanceller *successor;
@@ -18,6 +20,7 @@ typedef struct {
     float far_end_s;   /* how long the far end has been heard at all */
     float warm_up_s;   /* how much more of it the successor may wait for */
     int primed_frames; /* how many the successor has been given, counted up to its latency */
+    float overrun_s;   /* of audio that took longer than it lasts, less that which did not */
     Fader to_successor;
     Fader to_bypass;
     int max_latency_frames;
@@ -28,6 +31,8 @@ typedef struct {
 void handover_init(Handover *handover, Arena *arena, UeCanceller *canceller, int sample_rate);
 /* At most a chunk. */
 void handover_process(Handover *handover, const float *mic, const float *ref, float *out, int frames);
+/* Is told how long that took. */
+void handover_weigh_load(Handover *handover, float busy_s, int frames);
 
 static inline const UeCanceller *handover_newest(const Handover *handover) {
     return handover->successor ? handover->successor : handover->current;

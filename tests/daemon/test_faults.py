@@ -1,4 +1,4 @@
-"""One daemon on each server lives through all that happens on desktops."""
+"""One daemon on each host lives through all that happens on desktops."""
 
 import resource
 import signal
@@ -9,20 +9,20 @@ import pytest
 import soundfile
 
 from tests.sound_server.call import level_db, loss_db, play, transits_ms
-from tests.sound_server.fixtures import require
+from tests.sound_server.fixtures import HOSTS, require
 from tests.sound_server.program import FAR_SPEECH, Daemon
-from tests.sound_server.room import PROGRAMS, Room, wait_for
+from tests.sound_server.room import Room, wait_for
 
 HEADSET = "Zoë’s “USB” $HOME; マイク"
 RECOVERY_S = 5
-GROWTH_MS = {"pipewire": 15, "pulseaudio": 40}  # PulseAudio's devices start in any phase
+GROWTH_MS = {"pipewire": 5, "pulseaudio": 40, "sounddevice": 80}  # streams on clocks of their own start in any phase
 
 
 class Desk:
     """A daemon that records, on a microphone that can be unplugged."""
 
-    def __init__(self, room):
-        self.room = room
+    def __init__(self, room, host):
+        self.room, self.host = room, host
         self.plug_in()
         self.start_daemon()
         self.devices = self._devices()
@@ -30,7 +30,9 @@ class Desk:
         self.await_cancelling()
 
     def start_daemon(self):
-        self.daemon = Daemon(self.room, "--input", HEADSET, "--record", self.room.home / "take", "--set-default")
+        self.daemon = Daemon(
+            self.room, "--input", HEADSET, "--record", self.room.home / "take", "--set-default", "--host", self.host
+        )
 
     def plug_in(self):
         properties = f"source_properties=\"device.description='{HEADSET}'\""
@@ -49,18 +51,19 @@ class Desk:
         self.await_cancelling()
         assert self._devices() == self.devices
         # Only a living daemon passes the probes on. A busy machine can spoil one measurement.
-        allowed_ms = self.delay_ms + GROWTH_MS[self.room.server]
+        allowed_ms = self.delay_ms + GROWTH_MS[self.host]
         assert any(sum(transits_ms(self.room)) < allowed_ms for _ in range(3)), self.daemon.log()
 
     def _devices(self):
         return [sorted(self.room.names(listing)) for listing in ("sinks", "sources")]
 
 
-@pytest.fixture(scope="module", params=list(PROGRAMS))
+@pytest.fixture(scope="module", params=HOSTS, ids=lambda pair: pair[1])
 def desk(request):
-    require(request.param)
-    with Room(request.param) as room:
-        yield Desk(room)
+    server, host = request.param
+    require(server)
+    with Room(server) as room:
+        yield Desk(room, host)
 
 
 @pytest.mark.parametrize("stall_s", [0.2, 1.5])
@@ -111,11 +114,22 @@ def test_a_full_disk(desk):
 
 
 def test_kill_9(desk):
-    desk.daemon.process.kill()
-    desk.daemon.process.wait()
+    desk.daemon.kill()
     assert soundfile.info(desk.room.home / "take/mic.wav").duration > 1
     desk.start_daemon()
     desk.assert_recovers()
     assert desk.daemon.stop() == 0
     assert not [name for name in desk.room.names("sources") if "unecho" in name]
     wait_for("the old default", lambda: desk.room.pactl("get-default-sink") == "speaker")
+
+
+def test_sounds_that_come_and_go_on_the_virtual_speaker(pipewire_room):
+    """Each starts and stops the way through to the loudspeaker, and so does each change of that."""
+    soundfile.write(blip := pipewire_room.home / "blip.wav", np.full(480, 0.1), 48000)
+    daemon = Daemon(pipewire_room, awake=False)
+    for count in range(30):
+        player = pipewire_room.spawn("paplay", "-d", "unecho_speaker", "--latency-msec=20", blip)
+        if count % 3 == 0:
+            daemon.ask("change", settings={"output": "air" if count % 2 else "speaker"})
+        assert player.wait(5) == 0
+    assert daemon.stop() == 0

@@ -13,7 +13,8 @@ from tests.sound_server.call import level_db
 from tests.sound_server.program import COMMAND, Daemon, unecho
 from tests.sound_server.room import wait_for
 from unecho._commands.main import main
-from unecho._daemon.control import AlreadyRunning, Instance, running_snapshot
+from unecho._daemon.address import Address
+from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._live.settings import save_settings, settings_path
 
 
@@ -27,7 +28,6 @@ def test_one_instance_answers_and_stops(pipewire_room, capsys):
     assert main(["status", "--json"]) == 0
     status = json.loads(capsys.readouterr().out)
     assert (status["pid"], status["state"], status["input"]) == (daemon.process.pid, "running", "mic")
-    assert running_snapshot().path.taps.ndim == 2
     assert "Qt" not in Path(f"/proc/{daemon.process.pid}/maps").read_text()
     assert stat.S_IMODE(next(pipewire_room.home.glob("unecho-*/*.socket")).parent.stat().st_mode) == 0o700
 
@@ -38,11 +38,11 @@ def test_one_instance_answers_and_stops(pipewire_room, capsys):
 
 
 def test_each_sound_server_has_its_own_instance(monkeypatch):
-    with Instance(None, None):
-        with pytest.raises(AlreadyRunning), Instance(None, None):
+    with Instance(Address.of(loopback=False)):
+        with pytest.raises(AlreadyRunning), Instance(Address.of(loopback=False)):
             pass
         monkeypatch.setenv("PULSE_SERVER", os.environ["PULSE_SERVER"] + "-second")
-        with Instance(None, None):
+        with Instance(Address.of(loopback=False)):
             pass
 
 

@@ -9,7 +9,8 @@ import pytest
 from tests.sound_server.call import level_db
 from unecho import EchoCanceller, UnechoError
 from unecho._core.config import Config
-from unecho._live.engine import Engine, owned
+from unecho._live.engine import Engine
+from unecho._live.hosts.stream import owned
 from unecho._live.player import Player
 from unecho._live.tap import Tap
 from unecho._native import ffi, lib
@@ -25,7 +26,7 @@ class Rig:
         self.player = Player(self.engine)
         self.tap = self.new_tap()
         self.device_channels = device_channels
-        self.port = owned(lib.ue_port_create(self.engine.native, 1, device_channels, 0), lib.ue_port_destroy)
+        self.port = owned(lib.ue_port_create(self.engine.native, 1, device_channels), lib.ue_port_destroy)
 
     def new_tap(self):
         return Tap(self.engine, threading.Event())
@@ -155,3 +156,46 @@ def test_each_tap_gets_every_sample_from_its_opening():
     for tap in taps:
         take = tap.read()
         np.testing.assert_array_equal([take.mic, take.ref[:, 0], take.out], [mic[100:], ref[100:], out])
+
+
+def hear_monitor(rig, mic, monitor):
+    """The cleaned signal, on a host that hears the loudspeaker's monitor."""
+    for start in range(0, len(mic), 160):
+        mic_block, monitor_block = (
+            ffi.NULL if x is None else ffi.from_buffer("float[]", np.float32(x[start : start + 160]))
+            for x in (mic, monitor)
+        )
+        lib.ue_monitor_callback(mic_block, monitor_block, 160, rig.port)
+    return rig.tap.read().out
+
+
+def test_a_monitor_gives_what_the_library_gives():
+    mic, ref = SimulatedRoom(RATE).read(RATE)
+    np.testing.assert_array_equal(hear_monitor(Rig(), mic, ref), EchoCanceller(RATE).process(mic, ref))
+
+
+def test_a_held_microphone_comes_that_much_later():
+    rig, mic = Rig(), np.float32(tone(0.5))
+    lib.ue_engine_hold_microphone(rig.engine.native, 700)
+    out = hear_monitor(rig, mic, np.zeros_like(mic))
+    np.testing.assert_array_equal(out, np.pad(mic, (700 + rig.engine.latency_frames, 0))[: len(mic)])
+
+
+@pytest.mark.parametrize(("monitor", "silent_s"), [(np.zeros(RATE), 0), (tone(1, 900), 0.1), (None, 0.3)])
+def test_waking_is_silent_only_while_an_echo_may_be_unaccounted_for(monitor, silent_s):
+    rig = Rig()
+    lib.ue_engine_wake(rig.engine.native)
+    first_s = np.flatnonzero(hear_monitor(rig, tone(1), monitor))[0] / RATE
+    assert first_s == pytest.approx(silent_s, abs=0.02)
+
+
+def test_a_guarded_canceller_that_cannot_keep_up_lets_the_microphone_through_until_the_next():
+    rate, noise = 192000, np.float32(np.random.default_rng(0).normal(0, 0.1, 192 * 80))
+    rig = Rig(Config(rate, "sc-mpnlms", tail_ms=400))
+    lib.ue_engine_set_guarded(rig.engine.native, True)
+    _, out = rig.run(noise, noise[::-1].copy(), block=512)
+    assert rig.engine.is_overloaded
+    np.testing.assert_array_equal(out[-512:], noise[-512:])
+    rig.engine.reconfigure(Config(rate))
+    rig.run(noise[:2000])
+    assert not rig.engine.is_overloaded and len(rig.engine._cancellers) == 1

@@ -17,16 +17,17 @@ EXAMPLE = Path(__file__).resolve().parents[2] / "docs/voice_assistant.py"
 
 def test_the_assistant_ignores_itself_and_stops_for_a_person(pipewire_room):
     assistant = pipewire_room.spawn(sys.executable, EXAMPLE, FAR_SPEECH, stdout=subprocess.PIPE)
-    wait_for("its voice", lambda: len(pipewire_room.names("sink-inputs")) > 1)
+    wait_for("its voice", lambda: pipewire_room.streams("sink-inputs", "unecho"))
     time.sleep(5)
     assert assistant.poll() is None
     play(pipewire_room, "air", NEAR_SPEECH)
     assert assistant.communicate(timeout=5)[0] == b"Interrupted\n"
 
 
-def test_it_plays_raw_pcm_and_makes_no_virtual_devices(pipewire_room):
+@pytest.mark.parametrize("host", ["auto", "pulseaudio", "sounddevice"])
+def test_it_plays_raw_pcm_and_makes_no_virtual_devices(pipewire_room, host):
     speech, rate = soundfile.read(FAR_SPEECH, 16000, dtype="int16")
-    with LiveAudio(rate, input="air.monitor", output="speak") as audio:
+    with LiveAudio(rate, input="air.monitor", output="speak", host=host) as audio:
         audio.play(speech.tobytes())
         assert audio.playing
         heard = audio.read(rate // 2)

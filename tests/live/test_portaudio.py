@@ -1,13 +1,21 @@
 """Without a sound server. The room's devices stand in for ALSA's, as a sound card and two virtual cables."""
 
+import ctypes
 import signal
+import subprocess
+import sys
+import threading
 import time
+from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
 from tests.sound_server.call import loss_db, play, transit_ms
 from tests.sound_server.program import FAR_SPEECH, Daemon, unecho
 from tests.sound_server.room import wait_for
+from unecho._live.hosts.device import match_device
+from unecho._live.hosts.portaudio import library
 
 CARDS = {"card in": "mic", "card out": "speaker", "cable in": "far.monitor", "cable out": "clean"}
 
@@ -44,3 +52,68 @@ def test_the_devices_are_listed_and_named_in_an_error(plain_alsa, monkeypatch):
     assert "cable out" in unecho("devices").stdout
     (line,) = unecho("--headless", "--input", "Yeti").stderr.splitlines()
     assert line.startswith('unecho: no input device matches "Yeti". Available: "card in"')
+
+
+HOST_PROGRAM = """
+import sounddevice
+from unecho import LiveAudio, UnechoError
+with sounddevice.OutputStream(device="cable out", channels=1) as own:
+    for name in ("card in", "Yeti"):
+        try:
+            with LiveAudio(16000, input=name, output="card out") as audio:
+                print(len(audio.read(1600)))
+        except UnechoError:
+            print("refused")
+    print(own.active)
+"""
+
+
+def test_live_audio_leaves_its_host_programs_stream_open(pipewire_room, plain_alsa):
+    program = pipewire_room.spawn(sys.executable, "-c", HOST_PROGRAM, stdout=subprocess.PIPE, env=plain_alsa)
+    assert program.communicate(timeout=30)[0].split() == [b"1600", b"refused", b"True"]
+
+
+def test_a_portaudio_that_fails_at_import_is_one_line(tmp_path, monkeypatch):
+    (tmp_path / "sounddevice.py").write_text(
+        "raise Exception('Error initializing PortAudio: Unanticipated host error')"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+    for arguments in (["devices"], ["--headless"]):
+        (line,) = unecho(*arguments).stderr.splitlines()
+        assert line.startswith("unecho: PortAudio cannot start: Unanticipated host error.")
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """sounddevice as it lists two cards on Windows, and the threads on which COM has been started."""
+    names = ["Microphone (USB Audio)", "Speakers (High Definition Audio Device)"]
+    infos = [
+        {"name": name[: 31 if api == 0 else None], "hostapi": api, "index": 2 * api + place}
+        | {"max_input_channels": 1 - place, "max_output_channels": 2 * place}
+        for api in (0, 1)
+        for place, name in enumerate(names)
+    ]
+    apis = [{"name": "MME"}, {"name": "Windows WASAPI", "default_input_device": 2, "default_output_device": 3}]
+    default = SimpleNamespace(hostapi=0, device={"input": 0, "output": 1})
+    fake = mock.Mock(query_devices=lambda: infos, query_hostapis=lambda: apis, default=default, PortAudioError=OSError)
+    threads = []
+    ole32 = SimpleNamespace(CoInitializeEx=lambda *_: threads.append(threading.current_thread()))
+    monkeypatch.setitem(sys.modules, "sounddevice", fake)
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(ole32=ole32), raising=False)
+    return threads
+
+
+def test_on_windows_wasapi_is_preferred_and_stored_names_keep_their_meaning(windows):
+    inputs, outputs = library.devices("input"), library.devices("output")
+    assert [device.name for device in inputs if device.is_default] == ["Microphone (USB Audio) (Windows WASAPI)"]
+    assert match_device(inputs, "usb").index == 2
+    stored = match_device(inputs, "Microphone (USB Audio)")
+    assert stored.index == 0
+    assert library.namesake_on_api_of(outputs[1], stored) == outputs[0]
+
+
+def test_on_windows_each_thread_gets_com_once(windows):
+    thread = threading.Thread(target=lambda: (library.devices("input"), library.devices("output")))
+    thread.start()
+    thread.join()
+    assert windows == [thread]

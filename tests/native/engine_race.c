@@ -36,6 +36,9 @@ static size_t play_and_tap(int round) {
     ue_ring_write(ue_engine_playback(engine), samples, BLOCK_FRAMES);
     if (round % 3 == 0) ue_ring_cancel(ue_engine_playback(engine));
     ue_engine_set_bypass(engine, round % 2);
+    ue_engine_hold_microphone(engine, round % 7);
+    ue_engine_set_app_gains(engine, 1, 2, 1);
+    if (round % 11 == 0) ue_engine_wake(engine);
     ue_engine_set_listening(engine, round % 5);
     pause_briefly();
     size_t frames = tap ? ue_ring_read(tap, samples, BLOCK_FRAMES) : 0;
@@ -54,7 +57,8 @@ static bool take_snapshot(void) {
 
 int main(void) {
     engine = ue_engine_create(new_canceller(), RATE, 1);
-    UePort *room = ue_port_create(engine, 1, 1, 0.01F), *call = ue_port_create(engine, 1, 1, 0.01F);
+    UePort *room = ue_port_create(engine, 1, 1), *call = ue_port_create(engine, 1, 1);
+    ue_port_join(call, UE_LINE_APPS, 0.01F);
     pthread_t threads[2];
     if (pthread_create(&threads[0], NULL, run_room, room) || pthread_create(&threads[1], NULL, run_call, call))
         return 1;

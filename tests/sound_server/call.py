@@ -45,9 +45,11 @@ class Heard(NamedTuple):
 class Listener:
     """Records a source with `parec`, and dates the samples by the block that came soonest."""
 
-    def __init__(self, room: Room, source: str) -> None:
-        command = ("parec", "-d", source, "--latency-msec=10", *RAW_MONO)
+    def __init__(self, room: Room, source: str, app: str = "parec") -> None:
+        command = ("parec", "-d", source, f"--client-name={app}", "--latency-msec=10", *RAW_MONO)
         self._process = room.spawn(*command, stdout=subprocess.PIPE)
+        assert self._process.stdout
+        self._pipe = os.fdopen(os.dup(self._process.stdout.fileno()), "rb")  # the room may close its own first
         self._bytes = bytearray()
         self._start_s = float("inf")
         self._thread = threading.Thread(target=self._read, daemon=True)
@@ -56,20 +58,39 @@ class Listener:
     def wait_until_it_hears(self) -> None:
         wait_for("parec", lambda: self._bytes)
 
+    @property
+    def frames(self) -> int:
+        return len(self._bytes) // 4
+
+    def since(self, frame: int) -> NDArray[np.float32]:
+        return np.frombuffer(self._bytes[4 * frame : 4 * self.frames], "<f4")
+
     def finish(self) -> Heard:
         self._process.kill()
         self._thread.join()
         return Heard(np.frombuffer(self._bytes, "<f4", len(self._bytes) // 4), self._start_s)
 
     def _read(self) -> None:
-        assert self._process.stdout
-        while block := os.read(self._process.stdout.fileno(), 1 << 16):
+        while block := os.read(self._pipe.fileno(), 1 << 16):
             self._bytes += block
             self._start_s = min(self._start_s, time.monotonic() - len(self._bytes) / 4 / RATE)
 
 
 def play(room: Room, sink: str, sound: Path) -> subprocess.Popen[bytes]:
     return room.spawn("paplay", "-d", sink, "--latency-msec=200", sound)
+
+
+def hum(room: Room, sink: str) -> subprocess.Popen[bytes]:
+    """A steady tone at -23 dBFS, for a minute."""
+    path = room.home / "hum.wav"
+    if not path.exists():
+        soundfile.write(path, 0.1 * np.sin(2 * np.pi * 440 * np.arange(60 * 8000) / 8000), 8000)
+    return play(room, sink, path)
+
+
+def level_of(room: Room, source: str) -> float:
+    """Once it has had time to wake."""
+    return level_db(listen(room, (source,), 0.9)[0].samples[-RATE // 4 :])
 
 
 def listen(room: Room, sources: tuple[str, ...], duration_s: float) -> list[Heard]:

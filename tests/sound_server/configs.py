@@ -51,11 +51,16 @@ def pipewire(response: Path) -> str:
 
 
 def wireplumber_0_4() -> str:
-    """A whole configuration, with the linking policy alone."""
+    """A whole configuration, with the linking policy and the memory of streams' volumes alone."""
     parts = ("lua-scripting", "metadata", "default-nodes")
     components = [{"name": f"libwireplumber-module-{part}", "type": "module"} for part in parts]
+    restoring = {"properties": {"restore-props": True, "restore-target": True}}
+    components += [
+        {"name": "policy.lua", "type": "config/lua"},
+        {"name": "restore-stream.lua", "type": "script/lua", "args": restoring},
+    ]
     return _context(
-        {"wireplumber.components": [*components, {"name": "policy.lua", "type": "config/lua"}]},
+        {"wireplumber.components": components},
         properties={"support.dbus": False, "wireplumber.script-engine": "lua-scripting"},
         spa_libs=_SPA_LIBS,
         modules=_modules("protocol-native client-node adapter metadata session-manager"),
@@ -72,6 +77,7 @@ def wireplumber_0_5() -> str:
 def pulseaudio(socket: Path) -> str:
     spec = f"rate={RATE} channels=1 format=float32le norewinds=1"
     return (
+        "load-module module-device-restore\nload-module module-stream-restore\n"
         f"load-module module-native-protocol-unix socket={socket} auth-anonymous=1\n"
         f"load-module module-null-sink sink_name=speaker {spec}\n"
         f"load-module module-null-sink sink_name=air {spec}\n"

@@ -9,6 +9,9 @@ import pytest
 
 from tests.sound_server.room import PROGRAMS, Room, private_environment
 
+HOSTS = [("pipewire", "pipewire"), ("pulseaudio", "pulseaudio"), ("pipewire", "sounddevice")]
+"""Each host, with the server that it is tested on."""
+
 
 def require(server):
     if missing := [program for program in PROGRAMS[server] if not shutil.which(program)]:
@@ -26,17 +29,18 @@ def private_machine():
 
 @pytest.fixture(autouse=True)
 def fresh_settings(private_machine, monkeypatch, tmp_path_factory):
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
+    for name in ("CONFIG", "DATA", "STATE"):
+        monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path_factory.mktemp(name.lower())))
 
 
 @pytest.fixture
 def start_room(monkeypatch):
-    """`start_room(server, response=None)`. This process and its children then use that server."""
+    """`start_room(server, response=None, **options)`. This process and its children then use that server."""
     with ExitStack() as rooms:
 
-        def start(server, response=None):
+        def start(server, response=None, **options):
             require(server)
-            room = rooms.enter_context(Room(server, response))
+            room = rooms.enter_context(Room(server, response, **options))
             for name, value in room.environment.items():
                 monkeypatch.setenv(name, value)
             return room

@@ -1,13 +1,16 @@
 """The real command as a child process."""
 
-import json
+import os
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from tests.sound_server.room import Room, wait_for
 from unecho._core.assets import asset_path
+from unecho._daemon.address import Address
+from unecho._daemon.client import Client, ServiceGone
 
 COMMAND = (sys.executable, "-m", "unecho")
 FAR_SPEECH = asset_path("speech_far.flac")
@@ -18,24 +21,45 @@ def unecho(*arguments: str | Path, **options: Any) -> subprocess.CompletedProces
     return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=60, **options)
 
 
-class Daemon:
-    """Running, and past its first second, once it is made."""
+def address_in(room: Room, **variables: str) -> Address:
+    with mock.patch.dict(os.environ, room.environment | variables):
+        return Address.of(loopback=False)
 
-    def __init__(self, room: Room, *arguments: str | Path, **popen: Any) -> None:
-        self._log, self._reports = room.home / "unecho.log", room.home / "unecho.json"
-        with self._log.open("wb") as log, self._reports.open("wb") as reports:
-            self.process = room.spawn(*COMMAND, "--headless", "--json", *arguments, stdout=reports, stderr=log, **popen)
-        wait_for("the daemon", lambda: self.status() or self.process.poll() is not None, patience_s=20)
-        assert self.status().get("time_s"), self.log()
+
+class Daemon:
+    """It answers once it is made. With `awake`, it is watched as by a window, and has begun to cancel."""
+
+    def __init__(self, room: Room, *arguments: str | Path, awake: bool = True, **popen: Any) -> None:
+        self._log, self.address = room.home / "unecho.log", address_in(room, **popen.get("env", {}))
+        with self._log.open("wb") as log:
+            self.process = room.spawn(*COMMAND, "--headless", *arguments, **{"stdout": log, "stderr": log, **popen})
+        self.client = wait_for("the daemon", self._connect, patience_s=20)
+        if awake:
+            self.ask("watch", on=True)
+            wait_for("its first blocks", lambda: self.status()["time_s"] > 0.3)
 
     def log(self) -> str:
         return self._log.read_text()
 
+    def ask(self, action: str, **arguments: Any) -> dict[str, Any]:
+        return dict(self.client.ask(action, **arguments).values)
+
     def status(self) -> dict[str, Any]:
-        """The last whole line that it has printed."""
-        lines = self._reports.read_text().split("\n")[:-1]
-        return dict(json.loads(lines[-1])) if lines else {}
+        return self.ask("status")
 
     def stop(self) -> int:
         self.process.terminate()
         return self.process.wait(10)
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def _connect(self) -> Client | None:
+        assert self.process.poll() is None, self.log()
+        try:
+            client = Client(self.address)
+            client.ask("status")
+        except ServiceGone:
+            return None
+        return client

@@ -3,6 +3,7 @@
 Whatever else plays into `air` is the near end.
 """
 
+import json
 import os
 import re
 import shutil
@@ -42,6 +43,8 @@ def private_environment(home: Path) -> dict[str, str]:
     (home / "alsa.conf").write_text("pcm.pulse { type pulse }\npcm.absent { type absent }\n")
     return {
         "ALSA_CONFIG_PATH": f"{home}/alsa.conf",
+        "DBUS_SESSION_BUS_ADDRESS": "disabled:",
+        "DBUS_SYSTEM_BUS_ADDRESS": "disabled:",
         "JACK_DEFAULT_SERVER": home.name,
         "JACK_NO_START_SERVER": "1",
         "PIPEWIRE_REMOTE": "pipewire-0",
@@ -49,7 +52,9 @@ def private_environment(home: Path) -> dict[str, str]:
         "PULSE_COOKIE": f"{home}/cookie",
         "PULSE_SERVER": f"unix:{home}/pulse/native",
         "XDG_CONFIG_HOME": f"{home}/config",
+        "XDG_DATA_HOME": f"{home}/data",
         "XDG_RUNTIME_DIR": str(home),
+        "XDG_STATE_HOME": f"{home}/state",
     }
 
 
@@ -66,8 +71,11 @@ def wait_for(what: str, condition: Callable[[], Any], patience_s: float = 10) ->
 class Room:
     """`server` is a key of PROGRAMS. Leaving the `with` block ends every process that was spawned in it."""
 
-    def __init__(self, server: str, response: NDArray[np.float64] | None = None) -> None:
+    def __init__(
+        self, server: str, response: NDArray[np.float64] | None = None, *, fixes_defaults: bool = True
+    ) -> None:
         self.server = server
+        self._fixes_defaults = fixes_defaults
         self.response = default_response() if response is None else response
         self.home = Path(tempfile.mkdtemp(prefix="room-"))
         self.environment = private_environment(self.home)
@@ -106,6 +114,24 @@ class Room:
     def names(self, listing: str) -> list[str]:
         """Of the "sinks", "sources" or "modules"."""
         return re.findall(r"(?m)^\d+\t([^\t]+)", self.pactl("list", "short", listing))
+
+    def listing(self, name: str) -> list[dict[str, Any]]:
+        """Of the "sinks", "sources", "sink-inputs" or "source-outputs"."""
+        return list(json.loads(self.pactl("--format=json", "list", name) or "[]"))
+
+    def streams(self, kind: str, app: str) -> dict[str, dict[str, Any]]:
+        """An app's "sink-inputs" or "source-outputs", by the name of their device."""
+        end = kind.partition("-")[0]
+        names = {device["index"]: device["name"] for device in self.listing(f"{end}s")}
+        streams = (each for each in self.listing(kind) if each["properties"].get("application.name") == app)
+        return {names.get(stream[end], ""): stream for stream in streams}
+
+    def is_muted(self, kind: str, name: str) -> bool:
+        return "yes" in self.pactl(f"get-{kind}-mute", name)
+
+    def volume(self, kind: str, name: str) -> int:
+        """In percent, of the first channel."""
+        return int(re.findall(r"(\d+)%", self.pactl(f"get-{kind}-volume", name))[0])
 
     def start_server(self) -> None:
         if self.server == "pipewire":
@@ -158,15 +184,15 @@ class Room:
         self._serve("parec", "-d", "speaker.monitor", "--latency-msec=5", *RAW_MONO, stdout=convolver.stdin)
 
     def _serve(self, *argv: str | Path, **popen: Any) -> subprocess.Popen[bytes]:
-        no_desktop = dict.fromkeys(("DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"), "disabled:")
-        folders = dict.fromkeys(("HOME", "XDG_STATE_HOME"), str(self.home))
-        self._servers.append(self.spawn(*argv, env=no_desktop | folders, **popen))
+        self._servers.append(self.spawn(*argv, env={"HOME": str(self.home)}, **popen))
         if sys.platform == "linux":
             with suppress(OSError):  # where it is allowed, a busy machine then leaves the room's audio alone
                 os.sched_setscheduler(self._servers[-1].pid, os.SCHED_RR, os.sched_param(_SERVER_PRIORITY))
         return self._servers[-1]
 
     def _set_default(self, kind: str, name: str) -> bool:
+        if not self._fixes_defaults:
+            return name in self.names(f"{kind}s")
         self.pactl(f"set-default-{kind}", name)
         return self.pactl(f"get-default-{kind}") == name
 

@@ -5,7 +5,6 @@ import json
 import logging
 import sys
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import platformdirs
@@ -15,7 +14,7 @@ from unecho._check.measure import run_check
 from unecho._check.probe import DURATION_S
 from unecho._check.report import Report
 from unecho._commands.canceller_options import add_canceller_options
-from unecho._commands.live import with_flags
+from unecho._commands.live import add_host_option, with_flags
 from unecho._live.session import Session
 from unecho._live.settings import load_settings
 from unecho._live.sound_card import SoundCard
@@ -28,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--input", metavar="NAME", help="the microphone, if not that of the settings")
     add("--output", metavar="NAME", help="the loudspeaker")
     add("--rate", type=int, metavar="HZ", help="the sample rate")
+    add_host_option(add)
     add("--record", type=Path, metavar="DIR", help="write before.wav and after.wav here, not in the cache folder")
     add("--listen", action="store_true", help="play the recording before and after cancelling")
     add("--json", action="store_true", help="print the figures and the advice as one object")
@@ -37,8 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     logging.getLogger("unecho").setLevel(logging.WARNING)  # the session's news is meant for a daemon's log
     settings = with_flags(load_settings(), arguments)
-    bare_devices = replace(settings, virtual_devices=False, set_default=False, far_end_input="", cleaned_output="")
-    with Session(settings.config(), SoundCard(bare_devices)) as session:
+    session = Session(settings.config(), SoundCard(settings.bare()), ready_to_play=True)
+    session.keep_awake()
+    with session:
         devices = session.snapshot()
         _say(f'Playing {DURATION_S:.0f} s of test sound from "{devices.output}" to "{devices.input}". Please be quiet.')
         with tqdm(total=1, bar_format="{percentage:3.0f}% |{bar}|", leave=False, disable=None) as bar:

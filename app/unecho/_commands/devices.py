@@ -2,7 +2,7 @@
 
 import argparse
 
-from unecho._live.catalog import list_devices
+from unecho._live.routing.catalog import list_devices
 
 _HEADINGS = {"input": "Microphones, for --input", "output": "Loudspeakers, for --output"}
 

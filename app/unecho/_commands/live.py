@@ -5,17 +5,18 @@ import logging
 import math
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
 from unecho._core.errors import UnechoError
 from unecho._live.options import RunOptions
-from unecho._live.settings import Settings, load_settings
+from unecho._live.settings import HOSTS, Settings, load_settings
 
 _DEMONSTRATION_S = 6
 _DEVICE_FLAGS = ("input", "output", "far_end_input", "cleaned_output", "set_default")
-_DEVICE_SETTINGS = (*_DEVICE_FLAGS, "virtual_devices", "rate")
+_DEVICE_SETTINGS = (*_DEVICE_FLAGS, "virtual_devices", "rate", "host")
 
 _log = logging.getLogger(__name__)
 
@@ -33,12 +34,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--input", metavar="NAME", help='the microphone: a name from "unecho devices", or a part of one')
     add("--output", metavar="NAME", help="the loudspeaker")
     add("--rate", type=int, metavar="HZ", help=f"the sample rate (default: {Settings.rate})")
+    add_host_option(add)
     switch = argparse.BooleanOptionalAction
     add("--virtual-devices", action=switch, help="offer unecho_speaker and unecho_mic to apps (default: yes)")
     add("--set-default", action=switch, help="make those two the system's defaults while running")
     add("--far-end-input", metavar="NAME", help="the device that brings the far end, such as a virtual cable")
     add("--cleaned-output", metavar="NAME", help="the device that takes the cleaned signal; - is standard output")
     add_canceller_options(parser)
+
+
+def add_host_option(add: Callable[..., object]) -> None:
+    add("--host", metavar="NAME", type=str.lower, help=f"what moves the audio: {', '.join(HOSTS)} (default: auto)")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -92,7 +98,8 @@ def _adapted_to_machine(options: RunOptions, *, names_devices: bool) -> RunOptio
 
 def _missing_sound_card() -> str:
     """What is missing, or ""."""
-    from unecho._live.catalog import KINDS, list_devices
+    from unecho._live.hosts.device import KINDS
+    from unecho._live.routing.catalog import list_devices
 
     try:
         kinds = {device.kind for device in list_devices() if not device.is_monitor}

@@ -4,7 +4,7 @@ import argparse
 import json
 
 from unecho._core.errors import UnechoError
-from unecho._daemon.control import NOT_RUNNING, running_status
+from unecho._daemon.client import NOT_RUNNING, running_status
 from unecho._daemon.report import describe
 
 

@@ -3,7 +3,7 @@
 import argparse
 
 from unecho._core.errors import UnechoError
-from unecho._daemon.control import NOT_RUNNING, stop_running
+from unecho._daemon.client import NOT_RUNNING, stop_running
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

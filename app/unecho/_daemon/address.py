@@ -28,6 +28,10 @@ class Address:
             return cls(folder / f"{name}.lock", rf"\\.\pipe\unecho-{getpass.getuser()}-{name}")
         return cls(folder / f"{name}.lock", str(folder / f"{name}.socket"))
 
+    @property
+    def memory_path(self) -> Path:
+        return self.lock_path.with_suffix(".json")
+
     def try_lock(self) -> BinaryIO | None:
         """The lock lasts until the file is closed, or its process dies in whatever way."""
         file = self.lock_path.open("ab")

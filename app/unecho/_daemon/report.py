@@ -7,23 +7,34 @@ from typing import Any
 def headline(status: Mapping[str, Any]) -> str:
     if status["message"]:
         return str(status["message"])
+    if status.get("muted"):
+        return "the microphone is muted"
     if status["bypass"]:
         return "bypassed"
+    if status.get("idle"):
+        return "idle until an app uses the microphone"
     if status["problem"]:
         return "the microphone clips" if status["problem"] == "clipping" else str(status["problem"])
     return f"removing {status['erle_db']:.0f} dB of echo" if status["converged"] else "learning the room"
 
 
 def describe(status: Mapping[str, Any]) -> str:
+    """A service that still runs the first release has fewer keys."""
+    priority = "real-time" if status.get("real_time") else "ordinary"
     rows = {
         "State": f"{status['state']}, {headline(status)}",
         "Microphone": status["input"],
         "Loudspeaker": status["output"],
+        "Apps": ", ".join(status.get("apps", ())) or "none",
+        "Host": status.get("host", "unknown"),
         "Algorithm": f"{status['algorithm']} at {status['sample_rate']} Hz",
         "ERLE": f"{status['erle_db']:.1f} dB, of which {status['linear_erle_db']:.1f} dB linear",
         "Echo delay": f"{status['delay_ms']:.1f} ms, drifting {status['drift_ppm']:+.0f} ppm",
         "Latency": f"{status['latency_ms']:.0f} ms",
-        "Audio thread": f"{status['cpu_load']:.1%} busy, {status['lost_blocks']} blocks lost",
+        "Audio thread": f"{status['cpu_load']:.1%} busy, {status['lost_blocks']} blocks lost"
+        + f", {priority} priority" * bool(status["time_s"]),
         "Processed": f"{status['time_s']:.1f} s" + ", recording" * status["recording"],
     }
+    if status.get("waiting"):
+        rows["Waiting"] = f"{', '.join(status['waiting'])} will change once nothing records"
     return "\n".join(f"{label:<14}{text}" for label, text in rows.items())

@@ -1,10 +1,19 @@
 """What a Session needs from whatever calls the engine in real time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from unecho._live.engine import Engine
 from unecho._live.snapshot import State
+
+
+class Demand(NamedTuple):
+    """What the session's own users want. A driver may know of others."""
+
+    listens: bool
+    """To the cleaned signal."""
+    plays: bool
 
 
 @dataclass(frozen=True)
@@ -13,20 +22,32 @@ class DriverStatus:
     message: str = ""
     input: str = ""
     output: str = ""
-    input_latency_ms: float = 0
+    host: str = ""
+    latency_ms: float = 0
+    """Without the canceller's."""
     cpu_load: float = 0
     lost_blocks: int = 0
+    idle: bool = False
+    apps: tuple[str, ...] = ()
+    offered: bool = False
+    muted: bool = False
+    real_time: bool = False
 
 
 class Driver(Protocol):
     status: DriverStatus
     """Replaced as a whole, so that any thread may read it."""
-    brings_far_end: bool
+    is_simulation: bool
+    """It brings its own far end, and can wait for a slow canceller."""
 
-    def start(self, engine: Engine) -> None:
+    @property
+    def at_rest(self) -> bool:
+        """It needs no tending until it asks for some."""
+
+    def start(self, engine: Engine, demand: Demand, ask_for_tending: Callable[[], None]) -> None:
         """Raises UnechoError. `stop` is called even then."""
 
-    def tend(self) -> None:
+    def tend(self, demand: Demand) -> None:
         """Called several times a second, to renew the status and to mend what has failed."""
 
     def stop(self) -> None: ...

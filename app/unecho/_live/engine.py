@@ -7,8 +7,11 @@ import numpy as np
 
 from unecho._core.config import Config
 from unecho._core.echo_path import EchoPath
+from unecho._live.hosts.stream import owned
 from unecho._live.snapshot import Reading
 from unecho._native import ffi, lib
+
+_LOAD_WINDOW_S = 0.5
 
 
 class Engine:
@@ -22,7 +25,9 @@ class Engine:
         engine = lib.ue_engine_create(self._cancellers[0], config.sample_rate, config.ref_channels)
         self.native = owned(engine, lib.ue_engine_destroy)
         self._lock = threading.Lock()
-        self._reading = Reading.of_silence(config.sample_rate)
+        self.reading = Reading.of_silence(config.sample_rate)
+        """As of the last `poll`."""
+        self._load, self._load_since = 0.0, (0.0, 0)
         self._snapshot = ffi.new("UeSnapshot *")
         self._path = np.empty(0, np.float32)
         self._request_snapshot()
@@ -36,6 +41,18 @@ class Engine:
         """Of the canceller that is heard."""
         with self._lock:
             return int(lib.ue_canceller_latency_frames(self._cancellers[0]))
+
+    @property
+    def is_overloaded(self) -> bool:
+        return bool(lib.ue_engine_is_overloaded(self.native))
+
+    def load(self) -> float:
+        """The share of real time that the cancellers have taken of late. For one thread."""
+        now_s, (then_s, busy_then_us) = self.time_s, self._load_since
+        if now_s - then_s > _LOAD_WINDOW_S:
+            busy_us = int(lib.ue_engine_busy_us(self.native))
+            self._load, self._load_since = (busy_us - busy_then_us) / 1e6 / (now_s - then_s), (now_s, busy_us)
+        return self._load
 
     def reconfigure(self, config: Config) -> None:
         if _format(config) != _format(self.config):
@@ -53,7 +70,7 @@ class Engine:
             if not lib.ue_engine_snapshot_pending(self.native):
                 self._take_snapshot()
                 self._request_snapshot()
-            return self._reading
+            return self.reading
 
     def _release(self, canceller: Any) -> None:
         if canceller:
@@ -63,7 +80,7 @@ class Engine:
         answer = self._snapshot
         if answer.layout.taps:
             path = EchoPath.from_native(answer.layout, self._path, self.config.sample_rate)
-            self._reading = Reading(ffi.new("UeStats *", answer.stats), path, answer.switching)
+            self.reading = Reading(ffi.new("UeStats *", answer.stats), path, answer.switching)
 
     def _request_snapshot(self) -> None:
         floats = max(map(lib.ue_canceller_path_floats, self._cancellers))
@@ -72,13 +89,6 @@ class Engine:
             self._snapshot.path = ffi.from_buffer("float[]", self._path)
             self._snapshot.path_capacity = floats
         lib.ue_engine_request_snapshot(self.native, self._snapshot)
-
-
-def owned(pointer: Any, destroy: Any) -> Any:
-    """What a C `create` returned, destroyed with its last reference."""
-    if not pointer:
-        raise MemoryError("not enough memory for live audio.")
-    return ffi.gc(pointer, destroy)
 
 
 def _format(config: Config) -> tuple[int, int, int]:

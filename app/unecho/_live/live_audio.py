@@ -23,7 +23,8 @@ class LiveAudio:
     """Owns the devices inside a `with` block, which raises UnechoError if they cannot be opened.
 
     `input` and `output` are names from `unecho devices`, or None for the defaults. `channels` is the number that
-    `play` takes. Further keywords are those of EchoCanceller. Devices that fail later are waited for and reopened.
+    `play` takes, and `host` is as for `unecho --host`. Further keywords are those of EchoCanceller. Devices that fail
+    later are waited for and reopened.
     """
 
     def __init__(
@@ -33,11 +34,13 @@ class LiveAudio:
         input: str | None = None,
         output: str | None = None,
         channels: int = 1,
+        host: str = "auto",
         **canceller: Any,
     ) -> None:
         known = {name: canceller.pop(name) for name in _CANCELLER_KEYWORDS if name in canceller}
         self._config = Config(sample_rate, ref_channels=channels, parameters=canceller, **known)
         self._devices = input or "", output or ""
+        self._host = host
         self._open: tuple[Session, Tap] | None = None
 
     def __enter__(self) -> Self:
@@ -48,7 +51,8 @@ class LiveAudio:
 
         if self._open:
             raise UnechoError("this LiveAudio is open already.")
-        session = Session(self._config, SoundCard(Settings(*self._devices, virtual_devices=False)))
+        settings = Settings(*self._devices, host=self._host).bare()
+        session = Session(self._config, SoundCard(settings), ready_to_play=True)
         tap = session.tap()
         session.start()
         self._open = session, tap

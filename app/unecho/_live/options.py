@@ -13,3 +13,5 @@ class RunOptions:
     json: bool = False
     notice: str = ""
     """Why this run is not quite what was asked for."""
+    for_window: bool = False
+    """The service was started by a window, whose Quit ends it."""

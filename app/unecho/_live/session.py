@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Self
 
@@ -10,15 +11,17 @@ from numpy.typing import NDArray
 
 from unecho._core.config import Config
 from unecho._core.errors import UnechoError
-from unecho._live.driver import Driver
+from unecho._live.driver import Demand, Driver
 from unecho._live.engine import Engine
+from unecho._live.overload import explain_fallback, fallback_for, is_too_slow
 from unecho._live.player import Player
 from unecho._live.recorder import Recorder
 from unecho._live.snapshot import Snapshot
 from unecho._live.tap import Tap
 from unecho._native import lib
 
-_TEND_EVERY_S = 0.1
+_TEND_EVERY_S = 0.2
+_TEND_OVERLOAD_S = 0.01  # until the fallback is in, the echo passes
 _STOP_PATIENCE_S = 5  # closing a stream waits for the sound server, which may hang
 
 _log = logging.getLogger(__name__)
@@ -27,12 +30,20 @@ _log = logging.getLogger(__name__)
 class Session:
     """Runs once. Any thread may call it; `snapshot` never waits for a device or for the audio thread."""
 
-    def __init__(self, config: Config, driver: Driver) -> None:
-        self._engine = Engine(config)
+    def __init__(self, config: Config, driver: Driver, *, ready_to_play: bool = False) -> None:
+        """`ready_to_play` keeps the loudspeaker's stream open, so that a sound starts at once."""
         self._driver = driver
+        self._ready_to_play = ready_to_play
+        self._configuring = threading.Lock()
+        self._engine = Engine(self._affordable(config))
+        self._guard()
+        self.on_end: Callable[[], None] = lambda: None
+        """Called on another thread, once the driver has stopped."""
+        self._users: set[object] = set()
+        self._tending_asked = threading.Event()
         self._player = Player(self._engine)
         self._recorder: Recorder | None = None
-        self._bypass = False
+        self._bypass = self._listening = False
         self._failure = ""
         self._ended = threading.Event()
         self._supervisor = threading.Thread(target=self._supervise, name="unecho supervisor", daemon=True)
@@ -47,7 +58,7 @@ class Session:
     def start(self) -> None:
         """Raises UnechoError if the devices cannot be opened. Later faults show in the snapshot and are mended."""
         try:
-            self._driver.start(self._engine)
+            self._driver.start(self._engine, self._demand(), self._tending_asked.set)
         except BaseException:
             self._driver.stop()
             self.stop()
@@ -56,6 +67,7 @@ class Session:
 
     def stop(self) -> None:
         self._ended.set()
+        self._tending_asked.set()
         if self._supervisor.is_alive():
             self._supervisor.join(_STOP_PATIENCE_S)
         self.stop_recording()
@@ -80,21 +92,29 @@ class Session:
     def snapshot(self) -> Snapshot:
         reading, status, recorder = self._engine.poll(), self._driver.status, self._recorder
         return Snapshot(
-            stats=reading.stats,
+            stats=reading.stats_at_rest if status.idle else reading.stats,
             path=reading.path,
             state=status.state,
-            message=self._failure or status.message or (recorder.failure if recorder else ""),
+            message=self._failure or status.message or (recorder.failure if recorder else "") or self._overload,
             time_s=self.time_s,
-            latency_ms=status.input_latency_ms + 1000 * self.latency_frames / self.config.sample_rate,
+            latency_ms=status.latency_ms + 1000 * self.latency_frames / self.config.sample_rate,
             cpu_load=status.cpu_load,
             lost_blocks=status.lost_blocks,
-            switching=reading.switching,
+            switching=reading.switching and not status.idle,
             bypass=self._bypass,
             recording=bool(recorder and recorder.active),
             algorithm=self.config.algorithm,
             sample_rate=self.config.sample_rate,
             input=status.input,
             output=status.output,
+            host=status.host,
+            idle=status.idle,
+            apps=status.apps,
+            offered=status.offered,
+            muted=status.muted,
+            real_time=status.real_time,
+            listening=self._listening,
+            overloaded=bool(self._overload),
         )
 
     @property
@@ -109,21 +129,38 @@ class Session:
 
     def set_listening(self, listening: bool) -> None:
         """Plays the cleaned signal on the loudspeaker. Raises UnechoError where there is none."""
+        self._listening = False
         self._driver.set_listening(listening)
+        self._listening = listening
+        self._tending_asked.set()
 
     def reconfigure(self, config: Config) -> None:
         """The new canceller learns beside the old one, and is faded in when it has caught up."""
-        self._engine.reconfigure(config)
+        with self._configuring:
+            if config != self._wanted and (affordable := self._affordable(config)) != self.config:
+                self._engine.reconfigure(affordable)
+                self._guard()
+
+    def keep_awake(self) -> Callable[[], None]:
+        """Keeps the microphone open, until what it returns is called."""
+        user = object()
+
+        def release() -> None:
+            self._users.discard(user)
+
+        self._users.add(user)
+        self._tending_asked.set()
+        return release
 
     def play(self, samples: NDArray[np.float32]) -> None:
         """Queues `(frames,)` or `(frames, channels)` at the session's rate for the loudspeaker."""
-        self._own_player().add([np.array(samples, np.float32)])
+        self._play([np.array(samples, np.float32)])
 
     def play_file(self, path: Path) -> None:
         """Repeats the file until `stop_playing`."""
         from unecho._live.file_loop import loop_file
 
-        self._own_player().add(loop_file(path, self.config.sample_rate))
+        self._play(loop_file(path, self.config.sample_rate))
 
     def stop_playing(self) -> None:
         self._player.clear()
@@ -133,7 +170,13 @@ class Session:
         return self._player.playing
 
     def tap(self) -> Tap:
-        return Tap(self._engine, self._ended)
+        """An open one keeps the microphone awake."""
+        release = self.keep_awake()
+        try:
+            return Tap(self._engine, self._ended, release)
+        except BaseException:
+            release()
+            raise
 
     def start_recording(self, folder: Path) -> None:
         self.stop_recording()
@@ -144,20 +187,51 @@ class Session:
         if recorder:
             recorder.stop()
 
-    def _own_player(self) -> Player:
-        if self._driver.brings_far_end:
+    def _play(self, blocks: Iterable[NDArray[np.float32]]) -> None:
+        if self._driver.is_simulation:
             raise UnechoError("a simulation brings its own far end. Choose the sound in its room.")
-        return self._player
+        self._player.add(blocks)
+        self._tending_asked.set()
+
+    def _demand(self) -> Demand:
+        plays = self._listening or self._player.playing
+        return Demand(listens=plays or bool(self._users), plays=plays or self._ready_to_play)
+
+    def _affordable(self, config: Config) -> Config:
+        self._wanted, self._overload = config, ""
+        return self._fall_back() if not self._driver.is_simulation and is_too_slow(config) else config
+
+    def _fall_back(self) -> Config:
+        self._overload = explain_fallback(self._wanted)
+        _log.warning("%s", self._overload)
+        return fallback_for(self._wanted)
+
+    def _guard(self) -> None:
+        has_fallback = not self._driver.is_simulation and self.config != fallback_for(self.config)
+        lib.ue_engine_set_guarded(self._engine.native, has_fallback)
+
+    def _tend(self) -> float | None:
+        """Returns how long it can wait."""
+        self._driver.tend(self._demand())
+        self._player.feed()
+        self._engine.poll()
+        if not self._engine.is_overloaded:
+            return None if self._driver.at_rest else _TEND_EVERY_S
+        with self._configuring:
+            if self.config != fallback_for(self.config):
+                self._engine.reconfigure(self._fall_back())
+                self._guard()
+        return _TEND_OVERLOAD_S
 
     def _supervise(self) -> None:
         try:
-            while not self._ended.wait(_TEND_EVERY_S) and self._driver.status.state != "finished":
-                self._driver.tend()
-                self._player.feed()
-                self._engine.poll()
+            while not self.ended and self._driver.status.state != "finished":
+                self._tending_asked.wait(self._tend())
+                self._tending_asked.clear()
         except Exception as error:
             self._failure = f"the audio has stopped: {error}"
             _log.exception("%s", self._failure)
         finally:
             self._ended.set()
             self._driver.stop()
+            self.on_end()

@@ -18,9 +18,9 @@ from unecho._core.errors import UnechoError
 FORMAT_VERSION = 1
 THEMES = ("system", "light", "dark")
 SPEAKER_CHANNELS = 2
-FIXED_WHILE_RUNNING = ("rate", "far_end_input", "cleaned_output", "virtual_devices", "set_default")
+HOSTS = ("auto", "pipewire", "pulseaudio", "sounddevice")
 
-_CHOICES = ("algorithm", "suppressor", "theme")
+_CHOICES = ("algorithm", "suppressor", "theme", "host")
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a number", dict: "a table"}
 _FLAG_IN_ANY_CASE = re.compile(r"(?im)^(\s*[\w.-]+\s*=\s*)(true|false)\b")
 
@@ -42,12 +42,21 @@ class Settings:
     suppressor: str = Config.suppressor
     strength: float = Config.strength
     theme: str = "system"
+    host: str = "auto"
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.theme not in THEMES:
             raise UnechoError(f"there is no theme {self.theme!r}. Choose from: {', '.join(THEMES)}.")
+        if self.host == "pulse":
+            object.__setattr__(self, "host", "pulseaudio")
+        if self.host not in HOSTS:
+            raise UnechoError(f"there is no host {self.host!r}. Choose from: {', '.join(HOSTS)}.")
         self.config()
+
+    def bare(self) -> "Settings":
+        """The microphone and the loudspeaker alone, which can be used beside a running service."""
+        return replace(self, virtual_devices=False, set_default=False, far_end_input="", cleaned_output="")
 
     def config(self) -> Config:
         try:
@@ -127,7 +136,7 @@ class _SettingsFile:
         if self._spellings.setdefault(name, key) != key:
             raise UnechoError(f"{name} is set twice.")
         if name != "version":
-            self.settings = replace(self.settings, **{name: _checked(name, value)})
+            self.settings = replace(self.settings, **{name: checked_setting(name, value)})
         elif value != FORMAT_VERSION:
             raise UnechoError(f"version is {value!r}, but this unecho reads only version {FORMAT_VERSION}.")
 
@@ -153,7 +162,7 @@ def _name(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
 
-def _checked(name: str, value: Any) -> Any:
+def checked_setting(name: str, value: Any) -> Any:
     names = [known.name for known in fields(Settings)]
     if name not in names:
         raise UnechoError(f"there is no setting {name!r}. Choose from: {', '.join(names)}.")

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unecho._core.errors import UnechoError
-from unecho._live.catalog import Catalog
-from unecho._live.driver import DriverStatus
-from unecho._live.engine import Engine, owned
-from unecho._live.hosts.stream import Route, Stream
-from unecho._live.opener import Opener
+from unecho._live.driver import Demand, DriverStatus
+from unecho._live.engine import Engine
+from unecho._live.hosts.portaudio.stream import PortAudioStream
+from unecho._live.hosts.pulse.host import PulseHost
+from unecho._live.hosts.stream import Route, Stream, owned
 from unecho._live.player import to_channels
+from unecho._live.routing.catalog import Catalog
 from unecho._native import ffi, lib
 
 NextBlock: TypeAlias = Callable[[int], tuple[NDArray[np.float32], NDArray[np.float32]] | None]
@@ -32,11 +33,12 @@ _log = logging.getLogger(__name__)
 
 
 class Simulation:
-    brings_far_end = True
+    is_simulation = True
+    at_rest = False
 
     def __init__(self, next_block: NextBlock, output: str = "") -> None:
         """`output` is the device to listen on."""
-        self.status = DriverStatus(input="Simulated microphone", output="Simulated loudspeaker")
+        self.status = DriverStatus(input="Simulated microphone", output="Simulated loudspeaker", host="simulation")
         self._next_block = next_block
         self._output = output
         self._engine: Engine | None = None
@@ -46,12 +48,12 @@ class Simulation:
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="unecho simulation", daemon=True)
 
-    def start(self, engine: Engine) -> None:
+    def start(self, engine: Engine, demand: Demand, ask_for_tending: Callable[[], None]) -> None:
         self._engine = engine
         self.status = replace(self.status, state="running")
         self._thread.start()
 
-    def tend(self) -> None:
+    def tend(self, demand: Demand) -> None:
         with self._listener_lock:
             if self._listener and self._listener.fault():
                 try:
@@ -74,8 +76,11 @@ class Simulation:
                 listener.close()
             if listening and self._engine and not self._stopping.is_set():
                 with closing(Catalog.open()) as catalog:
-                    route = Route(cleaned=catalog.find("output", self._output))
-                self._listener = Opener(self._engine, one_clock=False).open(route, _LISTENING_MARGIN_S)
+                    device = catalog.find("output", self._output)
+                if device.on_server:
+                    self._listener = PulseHost(self._engine, _LISTENING_MARGIN_S).open(Route(cleaned=device))
+                else:
+                    self._listener = PortAudioStream(self._engine, Route(cleaned=device), _LISTENING_MARGIN_S)
 
     def _run(self) -> None:
         message = ""
@@ -91,7 +96,7 @@ class Simulation:
     def _feed_in_real_time(self) -> None:
         assert self._engine
         engine, rate = self._engine, self._engine.config.sample_rate
-        port = owned(lib.ue_port_create(engine.native, 1, 1, 0), lib.ue_port_destroy)
+        port = owned(lib.ue_port_create(engine.native, 1, 1), lib.ue_port_destroy)
         due = time.monotonic()
         while not self._stopping.wait(max(0, due - time.monotonic())):
             if (block := self._next_block(round(_BLOCK_S * rate))) is None:

@@ -1,6 +1,6 @@
 """A session's state at one moment."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -13,7 +13,7 @@ from unecho._native import ffi
 State: TypeAlias = Literal["stopped", "running", "recovering", "finished"]
 
 JSON_VERSION = 1
-_SILENCE_DBFS = -120
+_SILENT_LEVELS: dict[str, Any] = dict.fromkeys(("mic_dbfs", "ref_dbfs", "out_dbfs"), -120.0)
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,19 @@ class Reading:
 
     @classmethod
     def of_silence(cls, sample_rate: int) -> "Reading":
-        levels = dict.fromkeys(("mic_dbfs", "ref_dbfs", "out_dbfs"), _SILENCE_DBFS)
-        return cls(ffi.new("UeStats *", levels), EchoPath(np.zeros(sample_rate // 100, np.float32), 0, sample_rate))
+        return cls(
+            ffi.new("UeStats *", _SILENT_LEVELS), EchoPath(np.zeros(sample_rate // 100, np.float32), 0, sample_rate)
+        )
 
     @cached_property
     def stats(self) -> Stats:
         """Worked out only when asked for, as the sparseness costs an FFT."""
         return Stats._from_native(self.native_stats, self.path.sparseness())
+
+    @cached_property
+    def stats_at_rest(self) -> Stats:
+        """What has been learned, without what was last heard."""
+        return replace(self.stats, double_talk=False, problem=None, **_SILENT_LEVELS)
 
 
 @dataclass(frozen=True)
@@ -45,9 +51,9 @@ class Snapshot:
     time_s: float
     """How much audio has been processed."""
     latency_ms: float
-    """From the microphone to the cleaned signal: the device's buffer and the canceller."""
+    """From the microphone to the cleaned signal: the host's buffers and the canceller."""
     cpu_load: float
-    """The share of its time that the audio thread works, from 0 to 1."""
+    """The share of real time that cancelling takes on the audio thread, from 0 to 1."""
     lost_blocks: int
     switching: bool
     """`stats` and `path` are of a new canceller, which is still learning and not heard yet."""
@@ -57,6 +63,19 @@ class Snapshot:
     sample_rate: int
     input: str
     output: str
+    host: str = ""
+    idle: bool = False
+    """Nothing uses the cleaned signal, so the microphone is closed."""
+    apps: tuple[str, ...] = ()
+    """Those that record from the virtual microphone."""
+    offered: bool = False
+    """There is a virtual microphone."""
+    muted: bool = False
+    real_time: bool = False
+    """The audio thread has real-time priority."""
+    listening: bool = False
+    overloaded: bool = False
+    """The chosen algorithm is too slow, and `algorithm` runs in its place."""
 
     def as_json(self) -> dict[str, Any]:
         """One flat object, without the path."""

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -26,7 +27,8 @@ class Take(NamedTuple):
 class Tap:
     """Holds UE_TAP_CAPACITY_S seconds for one reading thread. What does not fit is lost to this tap alone."""
 
-    def __init__(self, engine: Engine, ended: threading.Event) -> None:
+    def __init__(self, engine: Engine, ended: threading.Event, on_close: Callable[[], None] = lambda: None) -> None:
+        self._on_close = on_close
         self._engine = engine
         self._ended = ended
         self._reading = threading.Lock()
@@ -56,8 +58,10 @@ class Tap:
 
     def close(self) -> None:
         with self._reading:
-            lib.ue_engine_close_tap(self._engine.native, self._ring)
-            self._ring = ffi.NULL
+            if self._ring:
+                lib.ue_engine_close_tap(self._engine.native, self._ring)
+                self._ring = ffi.NULL
+                self._on_close()
 
     def _take(self, most_frames: int | None) -> NDArray[np.float32]:
         with self._reading:

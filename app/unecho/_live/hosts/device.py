@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 from unecho._core.errors import UnechoError
 
 Kind: TypeAlias = Literal["input", "output"]
+KINDS: tuple[Kind, Kind] = ("input", "output")
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,8 @@ class Device:
     """Of PipeWire or PulseAudio, and not of PortAudio."""
     is_monitor: bool = False
     """An input that hears what an output plays."""
-    replaces: str = ""
-    """Of our virtual devices: the name of the real default when they were made."""
+    is_preferred: bool = False
+    """Of those that a name matches in part, this one is meant."""
 
 
 def match_device(devices: Sequence[Device], name: str) -> Device | None:
@@ -37,6 +38,7 @@ def match_device(devices: Sequence[Device], name: str) -> Device | None:
     partial = [device for device in devices if any(wanted in label for label in labels[device])]
     # A monitor bears its loudspeaker's name, and must not stand in for a microphone of the same make.
     partial = [device for device in partial if not device.is_monitor or "monitor" in wanted]
+    partial = [device for device in partial if device.is_preferred] or partial
     if not exact and not whole and len(partial) > 1:
         raise UnechoError(f'"{name}" matches several {partial[0].kind} devices: {_listed(partial)}. Name one of them.')
     return next(iter(exact + whole + partial), None)

@@ -1,69 +1,98 @@
-"""What all open streams share: their ports into the engine, and a watch on their health."""
+"""What all open streams share: their port into the engine, and a watch on their health."""
 
 import time
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from unecho._live.engine import Engine, owned
+from unecho._core.config import Config
 from unecho._live.hosts.device import Device
-from unecho._native import lib
+from unecho._live.hosts.virtual import is_own
+from unecho._native import ffi, lib
 
 BLOCK_S = 0.01
+BRIDGE_MARGIN_S = 2 * BLOCK_S  # as two clocks slide past each other, a bridge's fill steps by whole blocks
+TITLES = ("Microphone", "Reference", "Loudspeaker", "Far end", "Cleaned microphone")
+"""What a mixer calls the stream of each of a route's devices."""
 
 _DEATH_S = 0.5
 _BIRTH_S = 3  # a suspended or wireless device is slow to wake
 
 
+class Engine(Protocol):
+    native: Any
+    config: Config
+
+
 class Route(NamedTuple):
-    """The devices of one stream. The first two are the room's and come together; the others are the call's."""
+    """The devices of one stream: the room's, which are the first three, or a call's."""
 
     microphone: Device | None = None
+    monitor: Device | None = None
     loudspeaker: Device | None = None
     far_end: Device | None = None
     cleaned: Device | None = None
 
+    @property
+    def devices(self) -> list[Device]:
+        return [device for device in self if device]
+
     def __str__(self) -> str:
-        """Two devices are enough to tell it by."""
-        return " and ".join([f'"{device.description}"' for device in self if device][:2])
+        return " and ".join(f'"{device.description}"' for device in self.devices)
+
+
+def owned(pointer: Any, destroy: Any) -> Any:
+    """What a C `create` returned, destroyed with its last reference."""
+    if not pointer:
+        raise MemoryError("not enough memory for live audio.")
+    return ffi.gc(pointer, destroy)
 
 
 class Stream(ABC):
-    """Runs from its creation, which raises UnechoError if it cannot. `margin_s` is for the bridges that it reads."""
+    """Runs from its creation, which raises UnechoError if it cannot. `margin_s` is for a call's bridges."""
 
     longest_stall_s: float
     """After a longer gap between two blocks it is better opened afresh."""
 
     def __init__(self, engine: Engine, route: Route, margin_s: float) -> None:
         self.route = route
+        self.thread_id = 0
+        """Linux's number for its audio thread, once `fault` has seen that run."""
         self._engine = engine
-        wanted = 1, engine.config.ref_channels, engine.config.ref_channels, 1
-        self._channels = [min(n, device.channels) if device else 0 for n, device in zip(wanted, route, strict=True)]
-        self._room_port = self._create_port(self._channels[:2], margin_s)
-        self._call_port = self._create_port(self._channels[2:], margin_s)
+        self._margin_s = margin_s
+        self._port = owned(lib.ue_port_create(engine.native, *self._port_channels()), lib.ue_port_destroy)
         self._frames = 0
         self._flagged_blocks = self._stalled_blocks = 0
         self._deadline = time.monotonic() + _BIRTH_S
+        if call := route.far_end or route.cleaned:
+            lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, margin_s)
+        try:
+            self._start()
+        except BaseException:
+            lib.ue_port_leave(self._port)
+            raise
 
     @property
     @abstractmethod
-    def cpu_load(self) -> float: ...
-
-    @property
-    @abstractmethod
-    def input_latency_ms(self) -> float: ...
-
-    @abstractmethod
-    def close(self) -> None: ...
+    def latency_ms(self) -> float:
+        """What the host adds to the way of the microphone's sound in this stream."""
 
     @property
     def lost_blocks(self) -> int:
+        """As of the last call of `fault`."""
         return self._flagged_blocks + self._stalled_blocks
+
+    def close(self) -> None:
+        try:
+            self._stop()
+        finally:
+            lib.ue_port_leave(self._port)
 
     def fault(self) -> str:
         """Why the stream has to be opened afresh, or "". Hosts do not report these."""
-        health, now = lib.ue_port_health(self._room_port or self._call_port), time.monotonic()
+        health, now = lib.ue_port_health(self._port), time.monotonic()
         gap_s = health.longest_gap_us / 1e6
         stalled = gap_s > self.longest_stall_s and self._frames > 0  # the first blocks come as the device wakes
+        self.thread_id = health.thread_id
         self._flagged_blocks = health.lost_blocks
         self._stalled_blocks += round(gap_s / BLOCK_S) * stalled
         if health.frames > self._frames:
@@ -72,7 +101,21 @@ class Stream(ABC):
             return "fell silent"
         return f"stalled for {gap_s:.2f} s" if stalled else ""
 
-    def _create_port(self, channels: list[int], margin_s: float) -> Any:
-        if not any(channels):
-            return None
-        return owned(lib.ue_port_create(self._engine.native, *channels, margin_s), lib.ue_port_destroy)
+    @abstractmethod
+    def _start(self) -> None:
+        """Leaves nothing open if it raises."""
+
+    @abstractmethod
+    def _stop(self) -> None: ...
+
+    def _channels(self, device: Device | None) -> int:
+        if device is None:
+            return 0
+        is_mono = device is self.route.microphone or device is self.route.cleaned
+        return 1 if is_mono else min(self._engine.config.ref_channels, device.channels)
+
+    def _port_channels(self) -> tuple[int, int]:
+        """Beside a microphone, the monitor takes the loudspeaker's place."""
+        route = self.route
+        inward = route.microphone or route.far_end or route.monitor
+        return self._channels(inward), self._channels(route.loudspeaker or route.cleaned or route.monitor)

@@ -1,60 +1,116 @@
 """A sounddevice stream whose callback is C, so that the audio thread never needs the GIL."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from unecho._live.engine import Engine
-from unecho._live.hosts.portaudio import portaudio
-from unecho._live.hosts.stream import BLOCK_S, Route, Stream
+from unecho._core.errors import UnechoError
+from unecho._live.hosts.device import Device
+from unecho._live.hosts.portaudio import library
+from unecho._live.hosts.stream import BLOCK_S, TITLES, Stream
+from unecho._live.hosts.virtual import stream_properties
 from unecho._native import ffi, lib
 
 _BUFFER_S = 0.03  # the "low" that devices suggest is a single block, which a busy desktop misses
 _WAY_OUT = "Close programs that hold the device, or choose another device or rate."
+_SERVER_PLUGIN = "pulse"
+
+_running: set[Stream] = set()  # keeps their ports and engines alive, whatever becomes of their owners
 
 
 class PortAudioStream(Stream):
-    """Serves either the room or the call."""
+    """Serves either the room or a call. It reaches a sound server's devices through ALSA's plugin."""
 
     longest_stall_s = 0.1  # some hosts add every stall to the delay for good
 
-    def __init__(self, engine: Engine, route: Route, margin_s: float) -> None:
-        super().__init__(engine, route, margin_s)
-        with portaudio.calling(f"cannot open {route} at {engine.config.sample_rate} Hz", _WAY_OUT):
-            self._stream = self._open()
+    @property
+    def latency_ms(self) -> float:
+        latency_s = self._stream.latency
+        input_s, output_s = latency_s if isinstance(latency_s, tuple) else (latency_s, latency_s)
+        if self.route.cleaned:
+            return 1000 * float(output_s + self._margin_s)
+        return 1000 * float(input_s) if self.route.microphone else 0
+
+    def _start(self) -> None:
+        route = self.route
+        source, sink = route.microphone or route.far_end, route.loudspeaker or route.cleaned
+        if source and sink and source.on_server != sink.on_server:
+            raise UnechoError(
+                f"of {route}, only one belongs to the sound server. Choose two that do, or two that don't."
+            )
+        failure = f"cannot open {route} at {self._engine.config.sample_rate} Hz"
+        with library.calling(failure, _WAY_OUT) as sounddevice, self._aimed_at_server(source, sink):
+            self._stream = self._open(sounddevice, source, sink)
             try:
                 self._stream.start()
             except BaseException:
                 self._stream.close(ignore_errors=True)
                 raise
-            portaudio.open_streams.add(self)  # which also keeps the port and the engine alive
+            _running.add(self)
 
-    @property
-    def cpu_load(self) -> float:
-        return float(self._stream.cpu_load)
-
-    @property
-    def input_latency_ms(self) -> float:
-        return 1000 * float(self._stream.latency[0])
-
-    def close(self) -> None:
-        with portaudio.calling(f"cannot close {self.route}"):
+    def _stop(self) -> None:
+        with library.calling(f"cannot close {self.route}"):
             self._stream.abort(ignore_errors=True)
             self._stream.close(ignore_errors=True)
-            portaudio.open_streams.discard(self)
+            _running.discard(self)
 
-    def _open(self) -> Any:
-        room = self._room_port is not None
-        source, sink = devices = self.route[:2] if room else self.route[2:]
+    def _open(self, sounddevice: Any, source: Device | None, sink: Device | None) -> Any:
+        channels = [self._channels(source), self._channels(sink)]
+        indices = _indices(source, sink)
         # The public classes take only Python callbacks. This one is there for libraries such as ours.
-        return portaudio.load()._StreamBase(
+        return sounddevice._StreamBase(
             "duplex" if source and sink else "input" if source else "output",
             samplerate=self._engine.config.sample_rate,
             blocksize=round(BLOCK_S * self._engine.config.sample_rate),
-            device=[device.index if device else None for device in devices],
-            channels=self._channels[:2] if room else self._channels[2:],
+            device=indices,
+            channels=channels,
             dtype="float32",
             latency=_BUFFER_S,
-            extra_settings=[portaudio.host_settings(device.index) if device else None for device in devices],
+            extra_settings=[None if index is None else library.host_settings(index) for index in indices],
             dither_off=True,
-            callback=ffi.addressof(lib, "ue_room_callback" if room else "ue_call_callback"),
-            userdata=self._room_port or self._call_port,
+            callback=ffi.addressof(lib, "ue_room_callback" if self.route.loudspeaker else "ue_call_callback"),
+            userdata=self._port,
         )
+
+    @contextmanager
+    def _aimed_at_server(self, source: Device | None, sink: Device | None) -> Iterator[None]:
+        """The plugin takes its devices and its streams' properties from the environment, as each stream opens."""
+        ends = {"PULSE_SOURCE": source, "PULSE_SINK": sink}
+        variables = {name: device.name for name, device in ends.items() if device and device.on_server}
+        for title, device in zip(TITLES, self.route, strict=True):
+            if device and device.on_server:
+                properties = stream_properties(title) | {"node.dont-reconnect": "true"}
+                del properties["module-stream-restore.id"]  # both directions would share it
+                variables["PULSE_PROP_OVERRIDE"] = " ".join(f"{key}={value}" for key, value in properties.items())
+        before = {name: os.environ[name] for name in variables if name in os.environ}
+        os.environ.update(variables)
+        try:
+            yield
+        finally:
+            for name in variables:
+                del os.environ[name]
+            os.environ.update(before)
+
+
+def _indices(source: Device | None, sink: Device | None) -> list[int | None]:
+    if source and sink and not source.on_server:
+        if source.is_preferred:
+            source = library.namesake_on_api_of(source, sink)
+        else:
+            sink = library.namesake_on_api_of(sink, source)
+    return [_index(device) if device else None for device in (source, sink)]
+
+
+def _index(device: Device) -> int:
+    if not device.on_server:
+        return device.index
+    for _ in range(2):
+        for candidate in library.devices(device.kind):
+            if candidate.name == _SERVER_PLUGIN:
+                return candidate.index
+        library.rescan()  # it may have started while the server was away
+    raise UnechoError(
+        "sounddevice reaches the sound server through ALSA's pulse plugin, which is missing. "
+        "Install it (Debian and Ubuntu: sudo apt install libasound2-plugins), or use --host auto."
+    )

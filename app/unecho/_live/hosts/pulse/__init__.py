@@ -1,1 +1,1 @@
-"""PulseAudio, and PipeWire through its PulseAudio server."""
+"""The PulseAudio protocol: PulseAudio's streams, and the devices, defaults and apps of either sound server."""

@@ -3,28 +3,28 @@
 import ctypes
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from ctypes import c_char_p, c_int, c_size_t, c_uint8, c_uint32, c_void_p
 from functools import cache
 from typing import Any
 
 from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device
-from unecho._live.hosts.pulse.virtual_devices import ONE_CLOCK, is_own
+from unecho._live.hosts.virtual import RATE, stream_properties
 from unecho._native import ffi
 
 # From the headers of libpulse, whose ABI is stable.
 _NO_AUTOSPAWN = 0x1
-_DONT_MOVE, _ADJUST_LATENCY = 0x200, 0x2000
+_INTERPOLATE_TIMING, _AUTO_TIMING_UPDATE, _DONT_MOVE, _ADJUST_LATENCY = 0x2, 0x8, 0x200, 0x2000
+_FLAGS = _INTERPOLATE_TIMING | _AUTO_TIMING_UPDATE | _DONT_MOVE | _ADJUST_LATENCY
 _CONTEXT_READY, _STREAM_READY = 4, 2
 _FLOAT32LE = 5
-_UPDATE_REPLACE = 2
 _SERVERS_CHOICE = 0xFFFFFFFF
 
 _PATIENCE_S = 3
 _WAKE_EVERY_US = 50_000
 _REQUEST_S = 0.005
-CAPTURE_BLOCK_S = 0.01
+_CAPTURE_BLOCK_S = 0.01
 
 _SIGNATURES: dict[str, list[Any]] = {
     "mainloop_new": [c_void_p],
@@ -39,14 +39,13 @@ _SIGNATURES: dict[str, list[Any]] = {
     "context_errno": [c_int, c_void_p],
     "context_disconnect": [None, c_void_p],
     "context_unref": [None, c_void_p],
-    "proplist_from_string": [c_void_p, c_char_p],
+    "proplist_new": [c_void_p],
+    "proplist_sets": [c_int, c_void_p, c_char_p, c_char_p],
     "proplist_free": [None, c_void_p],
-    "operation_unref": [None, c_void_p],
-    "stream_new": [c_void_p, c_void_p, c_char_p, c_void_p, c_void_p],
-    "stream_proplist_update": [c_void_p, c_void_p, c_int, c_void_p, c_void_p, c_void_p],
-    "stream_readable_size": [c_size_t, c_void_p],
+    "stream_new_with_proplist": [c_void_p, c_void_p, c_char_p, c_void_p, c_void_p, c_void_p],
     "stream_connect_record": [c_int, c_void_p, c_char_p, c_void_p, c_int],
     "stream_connect_playback": [c_int, c_void_p, c_char_p, c_void_p, c_int, c_void_p, c_void_p],
+    "stream_readable_size": [c_size_t, c_void_p],
     "stream_get_state": [c_int, c_void_p],
     "stream_unref": [None, c_void_p],
     "strerror": [c_char_p, c_int],
@@ -94,15 +93,20 @@ class Streams:
         """The stream fails with its device, as the server might otherwise move it onto one of our own."""
         context = self._connect_context()
         spec = _SampleSpec(_FLOAT32LE, self._sample_rate, channels)
-        stream = self._pa.pa_stream_new(context, title.encode(), ctypes.byref(spec), None)
+        properties = self._pa.pa_proplist_new()
+        for key, value in stream_properties(title).items():
+            self._pa.pa_proplist_sets(properties, key.encode(), value.encode())
+        stream = self._pa.pa_stream_new_with_proplist(context, title.encode(), ctypes.byref(spec), None, properties)
+        self._pa.pa_proplist_free(properties)
         if stream:
             self._cleanup.callback(self._pa.pa_stream_unref, stream)
         started = stream and self._connect_stream(stream, device, channels) == 0
         if not (started and self._reaches(_STREAM_READY, lambda: self._pa.pa_stream_get_state(stream))):
             raise self._failure(f'"{device.description}"', context)
-        if not is_own(device):  # our own are in the group themselves
-            self._share_clock(stream, device)
         return int(stream)
+
+    def await_audio(self, stream: int) -> None:
+        self._run_until(lambda: self._pa.pa_stream_readable_size(stream) != 0)
 
     def close(self) -> None:
         self._cleanup.close()
@@ -121,20 +125,11 @@ class Streams:
         def size(seconds: float) -> int:
             return round(seconds * self._sample_rate) * channels * ctypes.sizeof(ctypes.c_float)
 
-        buffer = _BufferAttributes(_SERVERS_CHOICE, size(self._buffer_s), 0, size(_REQUEST_S), size(CAPTURE_BLOCK_S))
-        arguments = stream, device.name.encode(), ctypes.byref(buffer), _DONT_MOVE | _ADJUST_LATENCY
+        buffer = _BufferAttributes(_SERVERS_CHOICE, size(self._buffer_s), 0, size(_REQUEST_S), size(_CAPTURE_BLOCK_S))
+        arguments = stream, device.name.encode(), ctypes.byref(buffer), _FLAGS
         if device.kind == "input":
             return int(self._pa.pa_stream_connect_record(*arguments))
         return int(self._pa.pa_stream_connect_playback(*arguments, None, None))
-
-    def _share_clock(self, stream: int, device: Device) -> None:
-        """Only once audio flows: in PipeWire 0.3, a capture that joins a running group sooner may stay silent."""
-        if device.kind == "input":
-            self._run_until(lambda: self._pa.pa_stream_readable_size(stream) != 0)
-        properties = self._pa.pa_proplist_from_string(ONE_CLOCK.encode())
-        if operation := self._pa.pa_stream_proplist_update(stream, _UPDATE_REPLACE, properties, None, None):
-            self._pa.pa_operation_unref(operation)
-        self._pa.pa_proplist_free(properties)
 
     def _reaches(self, ready: int, state: Callable[[], int]) -> bool:
         """The states below `ready` lead up to it, and those above are failures."""
@@ -152,3 +147,10 @@ class Streams:
         number = self._pa.pa_context_errno(context)
         cause = self._pa.pa_strerror(number).decode(errors="replace") if number else "no answer"
         return UnechoError(f"cannot open {subject}: {cause}. Check that other programs can use it.")
+
+
+def record_a_moment(devices: list[Device]) -> None:
+    """Makes them run once."""
+    with closing(Streams(RATE, _CAPTURE_BLOCK_S)) as streams:
+        for stream in [streams.open("Warm-up", device, 1) for device in devices]:
+            streams.await_audio(stream)

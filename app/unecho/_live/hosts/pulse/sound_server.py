@@ -1,28 +1,33 @@
 """PipeWire and PulseAudio, both through the PulseAudio protocol."""
 
-from collections.abc import Iterator
+import os
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device, Kind
+from unecho._live.hosts.pulse.view import AppStream, Level, Node, View
 
 REPLACES = "unecho.replaces"
-"""The property that holds `Device.replaces`, in hexadecimal, so that any name is safe in a module's arguments."""
+"""The property that holds `Node.replaces`, in hexadecimal, so that any name is safe in a module's arguments."""
 
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
+_NO_INDEX = 0xFFFFFFFF
+_STOP_POLL_S = 0.01
 
 
 class SoundServer:
     """A connection, for one thread at a time. A call that fails raises UnechoError."""
 
     def __init__(self, pulsectl: Any, pulse: Any) -> None:
+        self._pulsectl = pulsectl
         self._errors = (pulsectl.PulseError, pulsectl.PulseDisconnected)
         self._pulse = pulse
-        self._changed = True
+        self._watcher: tuple[SoundServer, threading.Thread] | None = None
         with self._asking():
-            pulse.event_callback_set(self._note_event)
-            pulse.event_mask_set("sink", "source", "server")
+            self.is_pipewire = "PipeWire" in pulse.server_info().server_name
 
     @classmethod
     def connect(cls) -> Self | None:
@@ -43,52 +48,69 @@ class SoundServer:
     def connected(self) -> bool:
         return bool(self._pulse.connected)
 
+    def watch(self, on_change: Callable[[], None]) -> None:
+        """Calls `on_change` on a thread of its own when a device, a stream or a default changes, or the server goes."""
+        if (other := self.connect()) is None:
+            raise server_gone()
+        with other._asking():
+            other._pulse.event_callback_set(lambda _: on_change())
+            other._pulse.event_mask_set("sink", "source", "sink_input", "source_output", "server")
+
+        def listen() -> None:
+            with suppress(*self._errors):
+                other._pulse.event_listen()
+            on_change()
+
+        self._watcher = other, threading.Thread(target=listen, name="unecho server events", daemon=True)
+        self._watcher[1].start()
+
     def close(self) -> None:
+        if self._watcher:
+            (other, thread), self._watcher = self._watcher, None
+            while thread.is_alive():  # a stop that comes before the listening is lost
+                other._pulse.event_listen_stop()
+                thread.join(_STOP_POLL_S)
+            other.close()
         self._pulse.close()
 
-    def has_changed(self) -> bool:
-        """Whether a device or a default has, since the last call. Far cheaper than looking."""
+    def look(self) -> View:
+        pulse = self._pulse
         with self._asking():
-            self._pulse.event_listen(timeout=1e-4)
-        changed, self._changed = self._changed, False
-        return changed
-
-    def devices(self, kind: Kind) -> list[Device]:
-        with self._asking():
-            infos = self._pulse.source_list() if kind == "input" else self._pulse.sink_list()
-        default = self.default(kind)
-        return [
-            Device(
-                info.name,
-                info.description or info.name,
-                kind,
-                is_default=info.name == default,
-                channels=info.channel_count,
-                index=info.index,
-                on_server=True,
-                is_monitor=bool(getattr(info, "monitor_of_sink_name", None)),
-                replaces=_from_hex(info.proplist.get(REPLACES, "")),
-            )
-            for info in infos
-            if info.name.removesuffix(".monitor") != _PLACEHOLDER_SINK
-        ]
-
-    def default(self, kind: Kind) -> str:
-        with self._asking():
-            info = self._pulse.server_info()
-        return (info.default_source_name if kind == "input" else info.default_sink_name) or ""
+            info = pulse.server_info()
+            devices: dict[Kind, Any] = {"input": pulse.source_list(), "output": pulse.sink_list()}
+            streams: dict[Kind, Any] = {"input": pulse.source_output_list(), "output": pulse.sink_input_list()}
+        defaults: dict[Kind, str] = {"input": info.default_source_name or "", "output": info.default_sink_name or ""}
+        names = {kind: {each.index: each.name for each in infos} for kind, infos in devices.items()}
+        return View(
+            [
+                self._node(each, kind, defaults[kind])
+                for kind, infos in devices.items()
+                for each in infos
+                if each.name.removesuffix(".monitor") != _PLACEHOLDER_SINK
+            ],
+            [self._stream(each, kind, names[kind]) for kind, infos in streams.items() for each in infos],
+            defaults,
+        )
 
     def set_default(self, kind: Kind, name: str) -> None:
-        with self._asking():
-            (self._pulse.source_default_set if kind == "input" else self._pulse.sink_default_set)(name)
+        self._tell("source_default_set" if kind == "input" else "sink_default_set", name)
 
-    def is_pipewire(self) -> bool:
-        with self._asking():
-            return "PipeWire" in self._pulse.server_info().server_name
+    def set_mute(self, device: Device, muted: bool) -> None:
+        self._tell("source_mute" if device.kind == "input" else "sink_mute", device.index, muted)
+
+    def set_volumes(self, device: Device, volumes: tuple[float, ...]) -> None:
+        request = "source_volume_set" if device.kind == "input" else "sink_volume_set"
+        self._tell(request, device.index, self._pulsectl.PulseVolumeInfo(list(volumes)))
+
+    def move(self, stream: AppStream, device: Device) -> None:
+        """A stream that has ended, or that may not be moved, is left."""
+        with suppress(UnechoError):
+            self._tell(
+                "source_output_move" if stream.kind == "input" else "sink_input_move", stream.index, device.index
+            )
 
     def load_module(self, name: str, arguments: str) -> None:
-        with self._asking():
-            self._pulse.module_load(name, arguments)
+        self._tell("module_load", name, arguments)
 
     def unload_modules(self, marker: str) -> None:
         """All whose arguments hold `marker`, the newest first, as those may rest on the older."""
@@ -98,19 +120,57 @@ class SoundServer:
                     with suppress(*self._errors):  # it has gone with the one that it rested on
                         self._pulse.module_unload(module.index)
 
-    def _note_event(self, _: object) -> None:
-        self._changed = True
+    def _node(self, info: Any, kind: Kind, default: str) -> Node:
+        monitors = getattr(info, "monitor_of_sink_name", None) or ""
+        description, is_default = info.description or info.name, info.name == default
+        device = Device(info.name, description, kind, is_default, info.channel_count, info.index, True, bool(monitors))
+        priority = info.proplist.get("priority.session") or ""
+        return Node(
+            device,
+            Level(bool(info.mute), tuple(info.volume.values)),
+            "" if monitors else self._filter_of(info),
+            int(priority) if priority.isdecimal() else 0,
+            monitors,
+            _from_hex(info.proplist.get(REPLACES, "")),
+        )
+
+    def _stream(self, info: Any, kind: Kind, device_names: dict[int, str]) -> AppStream:
+        properties = info.proplist
+        process_id = properties.get("application.process.id", "")
+        return AppStream(
+            kind,
+            info.index,
+            device_names.get(info.source if kind == "input" else info.sink, ""),
+            properties.get("application.name") or properties.get("node.description") or info.name or "An app",
+            process_id,
+            self._filter_of(info),
+            paused=info.corked,
+            is_own=process_id == str(os.getpid()) and properties.get("application.id", "").startswith("unecho."),
+        )
+
+    def _filter_of(self, info: Any) -> str:
+        if self.is_pipewire:
+            return str(info.proplist.get("node.link-group", ""))
+        is_clients = getattr(info, "client", _NO_INDEX) != _NO_INDEX
+        return "" if is_clients or info.owner_module == _NO_INDEX else f"module {info.owner_module}"
+
+    def _tell(self, request: str, *arguments: object) -> None:
+        with self._asking():
+            getattr(self._pulse, request)(*arguments)
 
     @contextmanager
     def _asking(self) -> Iterator[None]:
-        gone = UnechoError("the sound server has gone. Start PipeWire or PulseAudio again.")
         if not self.connected:
-            raise gone
+            raise server_gone()
         try:
             yield
         except self._errors as error:
             refused = UnechoError(f"the sound server refused a request: {error}. See its log.")
-            raise (refused if self.connected else gone) from error
+            raise (refused if self.connected else server_gone()) from error
+
+
+def server_gone() -> UnechoError:
+    return UnechoError("the sound server has gone. Start PipeWire or PulseAudio again.")
 
 
 def _from_hex(text: str) -> str:

@@ -1,6 +1,6 @@
-/* Runs the callbacks on streams of PipeWire or PulseAudio, all in step on one thread.
+/* Runs the callbacks on streams of PulseAudio, in step on one thread.
  *
- * PortAudio reaches these servers only through ALSA's plugin, which doubles the delay and the CPU time.
+ * PortAudio reaches the server only through ALSA's plugin, which doubles the delay and the CPU time.
  * Python loads libpulse and connects the streams, so the build needs neither the library nor its headers. */
 #pragma once
 
@@ -19,6 +19,7 @@ typedef struct {
                         int seek);
     void (*stream_set_underflow_callback)(void *stream, void (*callback)(void *stream, void *user_data),
                                           void *user_data);
+    int (*stream_get_latency)(void *stream, uint64_t *latency_us, int *negative);
 } UePulseApi;
 
 /* A connected stream of floats, or NULL. Playback must have no prebuffer, so that an underrun shifts nothing. */
@@ -32,9 +33,8 @@ typedef struct {
     void *mainloop;
     int sample_rate;
     float buffer_s; /* of each playback stream */
-    UePort *room;
-    UePort *call;
-    UeLockstepEnd ends[4]; /* microphone, loudspeaker, far end, cleaned signal */
+    UePort *port;
+    UeLockstepEnd ends[5]; /* microphone with monitor, or loudspeaker, or far end and cleaned signal */
 } UeLockstepConfig;
 
 typedef struct UeLockstep UeLockstep;
@@ -44,4 +44,5 @@ void ue_lockstep_destroy(UeLockstep *lockstep);
 /* The audio thread's whole life. It returns when a stream fails, or soon after another thread has called stop. */
 void ue_lockstep_run(UeLockstep *lockstep);
 void ue_lockstep_stop(UeLockstep *lockstep);
-uint64_t ue_lockstep_lost_blocks(const UeLockstep *lockstep);
+/* Of the first stream, from the server's figure and what waits here. */
+uint64_t ue_lockstep_latency_us(const UeLockstep *lockstep);

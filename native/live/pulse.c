@@ -1,12 +1,10 @@
 /* A frame is processed once every input has delivered it and every output has asked for it, so the echo's delay
  * survives late blocks. An end that stays ahead of the others is brought back into step. */
-#include "unecho_transport.h"
+#include "unecho_pulse.h"
 
-#include "base/scalar.h"
-#include "live/chunk.h"
-#include "live/ring.h"
+#include "live/port.h"
 
-enum { MICROPHONE, LOUDSPEAKER, FAR_END, CLEANED, END_COUNT };
+enum { MICROPHONE, MONITOR, LOUDSPEAKER, FAR_END, CLEANED, END_COUNT };
 enum { WAKE_EVERY_US = 50000, BURST_MS = 2, PA_SEEK_RELATIVE = 0 };
 
 static const float CAPTURE_CAPACITY_S = 2;
@@ -14,8 +12,10 @@ static const float CAPTURE_CAPACITY_S = 2;
 static const float WATCH_S = 0.1f;
 /* A lead costs delay at an input and safety at an output, but mending it moves the echo. */
 static const float TOLERATED_SHARE_OF_BUFFER = 0.25f;
-/* Output later than this is never played, and would teach the canceller that the room has no echo. */
+/* Output later than this is never played. */
 static const float TOO_LATE_S = 0.05f;
+/* More input at once comes from a stall, and is too old to be passed on. */
+static const float LONGEST_BURST_S = 0.18f;
 
 typedef struct {
     void *stream;
@@ -37,13 +37,13 @@ struct UeLockstep {
     bool in_step; /* the streams start one by one, and the engine runs only once they agree */
     int watched_frames;
     atomic_bool stopping;
-    _Atomic uint64_t lost_blocks;
+    _Atomic uint64_t latency_us;
 };
 
 static void count_loss(void *stream, void *user_data) {
     (void)stream;
     UeLockstep *lockstep = user_data;
-    if (lockstep->in_step) atomic_fetch_add(&lockstep->lost_blocks, 1);
+    if (lockstep->in_step) atomic_fetch_add(&lockstep->config.port->lost_blocks, 1);
 }
 
 static int frames_in(const UeLockstep *lockstep, float seconds) {
@@ -54,7 +54,7 @@ static void add_end(UeLockstep *lockstep, Arena *arena, int role) {
     UeLockstepEnd given = lockstep->config.ends[role];
     End *end = lockstep->used[lockstep->used_count++] = &lockstep->ends[role];
     end->stream = given.stream;
-    end->is_input = role == MICROPHONE || role == FAR_END;
+    end->is_input = role != LOUDSPEAKER && role != CLEANED;
     end->frame_bytes = (size_t)given.channels * sizeof(float);
     end->chunk = arena_floats(arena, (size_t)given.channels * CHUNK_FRAMES);
     if (end->is_input) ring_init(&end->captured, arena, frames_in(lockstep, CAPTURE_CAPACITY_S), given.channels);
@@ -76,7 +76,7 @@ UeLockstep *ue_lockstep_create(const UeLockstepConfig *config) {
 
 void ue_lockstep_destroy(UeLockstep *lockstep) { arena_release(&lockstep->arena); }
 void ue_lockstep_stop(UeLockstep *lockstep) { atomic_store(&lockstep->stopping, true); }
-uint64_t ue_lockstep_lost_blocks(const UeLockstep *lockstep) { return atomic_load(&lockstep->lost_blocks); }
+uint64_t ue_lockstep_latency_us(const UeLockstep *lockstep) { return atomic_load(&lockstep->latency_us); }
 
 /* How many events there were, or a negative number once the connection has failed. */
 static int iterate(const UeLockstepConfig *config, int timeout_us) {
@@ -133,9 +133,12 @@ static void process_chunk(UeLockstep *lockstep, int frames) {
         end->ready_frames -= frames;
         if (end->is_input) ue_ring_read(&end->captured, end->chunk, (size_t)frames);
     }
-    if (config->call) ue_call_callback(ends[FAR_END].chunk, NULL, frames, NULL, 0, config->call);
-    if (config->room) ue_room_callback(ends[MICROPHONE].chunk, ends[LOUDSPEAKER].chunk, frames, NULL, 0, config->room);
-    if (config->call) ue_call_callback(NULL, ends[CLEANED].chunk, frames, NULL, 0, config->call);
+    if (ends[MICROPHONE].stream)
+        ue_monitor_callback(ends[MICROPHONE].chunk, ends[MONITOR].chunk, (size_t)frames, config->port);
+    else if (ends[LOUDSPEAKER].stream)
+        ue_room_callback(NULL, ends[LOUDSPEAKER].chunk, frames, NULL, 0, config->port);
+    else
+        ue_call_callback(ends[FAR_END].chunk, ends[CLEANED].chunk, frames, NULL, 0, config->port);
     for (int i = 0; i < lockstep->used_count; i++) {
         const End *end = lockstep->used[i];
         size_t bytes = (size_t)frames * end->frame_bytes;
@@ -163,12 +166,28 @@ static void keep_in_step(UeLockstep *lockstep, int frames) {
     lockstep->in_step |= !mended;
 }
 
+static void pass_over_all(UeLockstep *lockstep, int frames) {
+    for (int i = 0; i < lockstep->used_count; i++) pass_over(lockstep, lockstep->used[i], frames);
+    count_loss(NULL, lockstep);
+}
+
+static void measure_latency(UeLockstep *lockstep) {
+    const End *end = lockstep->used[0];
+    uint64_t latency_us = 0;
+    int negative = 0;
+    if (lockstep->config.api.stream_get_latency(end->stream, &latency_us, &negative) != 0) return;
+    uint64_t waiting_us = end->is_input ? (uint64_t)end->ready_frames * 1000000 / lockstep->config.sample_rate : 0;
+    atomic_store(&lockstep->latency_us, (negative ? 0 : latency_us) + waiting_us);
+}
+
 static void advance(UeLockstep *lockstep, int frames) {
-    if (lockstep->in_step && frames < frames_in(lockstep, lockstep->config.buffer_s + TOO_LATE_S))
+    if (!lockstep->watched_frames) measure_latency(lockstep);
+    float longest_s = lockstep->ends[MICROPHONE].stream ? LONGEST_BURST_S : lockstep->config.buffer_s + TOO_LATE_S;
+    if (lockstep->in_step && frames < frames_in(lockstep, longest_s))
         for (int done = 0; done < frames; done += CHUNK_FRAMES)
             process_chunk(lockstep, mini(CHUNK_FRAMES, frames - done));
     else
-        for (int i = 0; i < lockstep->used_count; i++) pass_over(lockstep, lockstep->used[i], frames);
+        pass_over_all(lockstep, frames);
     keep_in_step(lockstep, frames);
 }
 

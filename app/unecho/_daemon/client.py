@@ -1,0 +1,104 @@
+"""The other end of the control channel."""
+
+import threading
+import time
+from multiprocessing.connection import Client as connect
+from typing import Any, Self
+
+from numpy.typing import NDArray
+
+from unecho._core.errors import UnechoError
+from unecho._daemon.address import Address
+from unecho._daemon.messages import LONGEST_ANSWER_BYTES, STATUS, STOP, Message
+from unecho._live.snapshot import JSON_VERSION
+
+NOT_RUNNING = 'not running. Start it with "unecho --headless".'
+
+_ANSWER_PATIENCE_S = 10  # a change of settings may have to open devices
+_EXIT_PATIENCE_S = 10
+_EXIT_POLL_S = 0.05
+
+
+class ServiceGone(UnechoError):
+    def __init__(self) -> None:
+        super().__init__("the service has ended.")
+
+
+class Client:
+    """One connection, which raises ServiceGone if there is no service. Any thread may ask, one at a time."""
+
+    def __init__(self, address: Address) -> None:
+        self._lock = threading.Lock()
+        self._unanswered = 0
+        try:
+            self._connection = connect(address.socket)
+        except OSError as error:
+            raise ServiceGone from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def ask(self, action: str, array: NDArray[Any] | None = None, /, **arguments: Any) -> Message:
+        """A refusal raises UnechoError."""
+        return self.send(Message({"do": action, **arguments}, array).encode())
+
+    def send(self, request: bytes) -> Message:
+        with self._lock:
+            try:
+                answer = Message.decode(self._exchange(request))
+            except (OSError, EOFError) as error:
+                raise ServiceGone from error
+        if answer.values["version"] != JSON_VERSION:
+            raise UnechoError(f"another version of unecho is running. End its process, number {answer.values['pid']}.")
+        if "error" in answer.values:
+            raise UnechoError(answer.values["error"])
+        return answer
+
+    def _exchange(self, request: bytes) -> bytes:
+        """Answers that were given up on come first."""
+        self._connection.send_bytes(request)
+        self._unanswered += 1
+        while self._connection.poll(_ANSWER_PATIENCE_S):
+            raw: bytes = self._connection.recv_bytes(LONGEST_ANSWER_BYTES)
+            self._unanswered -= 1
+            if not self._unanswered:
+                return raw
+        raise UnechoError("the running unecho does not answer. If it is suspended, resume or end it.")
+
+
+def running_status(*, loopbacks: tuple[bool, ...] = (False, True)) -> dict[str, Any] | None:
+    """The JSON of the instance on this sound server, or else of a loopback, with its `pid`."""
+    for loopback in loopbacks:
+        if answer := _say(Address.of(loopback=loopback), STATUS):
+            answer.pop("path", None)  # of the first release
+            return answer
+    return None
+
+
+def stop_running(*, loopback: bool = False) -> bool:
+    """Returns once it has cleaned up. False if none was running."""
+    address = Address.of(loopback=loopback)
+    if (answer := _say(address, STOP)) is None:
+        return False
+    deadline = time.monotonic() + _EXIT_PATIENCE_S
+    while (lock := address.try_lock()) is None:
+        if time.monotonic() > deadline:
+            raise UnechoError(f"the running unecho does not stop. End its process, number {answer['pid']}.")
+        time.sleep(_EXIT_POLL_S)
+    lock.close()
+    return True
+
+
+def _say(address: Address, word: bytes) -> dict[str, Any] | None:
+    try:
+        with Client(address) as client:
+            return client.send(word).values
+    except ServiceGone:
+        return None

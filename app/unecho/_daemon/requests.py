@@ -1,0 +1,93 @@
+"""What a client may ask of the service. Each `do_` method is a request, and its keywords are the request's keys."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unecho._core.errors import UnechoError
+from unecho._daemon.messages import Message, pack_snapshot
+from unecho._daemon.service import Service
+from unecho._live.session import Session
+from unecho._live.settings import checked_setting
+from unecho._live.tap import Tap
+
+
+class Requests:
+    """For one connection. Its watching and its tap end with it."""
+
+    def __init__(self, service: Service, ask_to_stop: Callable[[], None]) -> None:
+        self._service = service
+        self._ask_to_stop = ask_to_stop
+        self._tap: tuple[Session, Tap] | None = None
+
+    def answer(self, request: Message) -> Message:
+        arguments = dict(request.values)
+        action = arguments.pop("do", "")
+        if not (method := getattr(self, f"do_{action}", None)):
+            raise UnechoError(f"there is no request {action!r}.")
+        if request.array is not None:
+            arguments["samples"] = request.array
+        answer: Message | None = method(**arguments)
+        return answer or Message({})
+
+    def close(self) -> None:
+        self._service.set_watching(self, False)
+        if self._tap:
+            self._tap[1].close()
+
+    def do_status(self) -> Message:
+        return Message(self._service.session.snapshot().as_json() | self._own_status())
+
+    def do_snapshot(self) -> Message:
+        """The status with the learned path, which is all that the plots show."""
+        values, path = pack_snapshot(self._service.session.snapshot())
+        return Message(values | self._own_status(), path)
+
+    def do_stop(self) -> None:
+        self._ask_to_stop()
+
+    def do_settings(self) -> Message:
+        return Message({"settings": asdict(self._service.settings), "for_window": self._service.options.for_window})
+
+    def do_change(self, settings: dict[str, Any]) -> Message:
+        changes = {name: checked_setting(name, value) for name, value in dict(settings).items()}
+        self._service.change(replace(self._service.settings, **changes))
+        return self.do_settings()
+
+    def do_watch(self, on: bool) -> None:
+        self._service.set_watching(self, bool(on))
+
+    def do_bypass(self, on: bool) -> None:
+        self._service.session.bypass = bool(on)
+
+    def do_listen(self, on: bool) -> None:
+        self._service.session.set_listening(bool(on))
+
+    def do_record(self, folder: str | None) -> None:
+        """None ends the recording."""
+        self._service.session.stop_recording()
+        if folder:
+            self._service.session.start_recording(Path(folder))
+
+    def do_play(self, samples: NDArray[np.float32]) -> None:
+        if not isinstance(samples, np.ndarray) or samples.dtype != np.float32 or samples.ndim not in (1, 2):
+            raise ValueError("a sound is float32, shaped (frames,) or (frames, channels).")
+        self._service.session.play(samples)
+
+    def do_play_file(self, path: str) -> None:
+        self._service.session.play_file(Path(path))
+
+    def do_stop_playing(self) -> None:
+        self._service.session.stop_playing()
+
+    def do_tap(self) -> Message:
+        """Microphone, reference and output as columns: all that is new since the last such request."""
+        session, tap = self._tap = self._tap or (self._service.session, self._service.session.tap())
+        return Message({"ended": session.ended}, np.column_stack(tap.read()))
+
+    def _own_status(self) -> dict[str, Any]:
+        return {"waiting": self._service.waiting}

@@ -1,0 +1,111 @@
+"""A session that follows changes of its settings without taking an app off its devices."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from unecho._core.errors import UnechoError
+from unecho._daemon.pipe import STANDARD_OUTPUT
+from unecho._live.driver import Driver
+from unecho._live.options import RunOptions
+from unecho._live.session import Session
+from unecho._live.settings import Settings
+from unecho._live.simulation import Simulation
+from unecho._live.sound_card import SoundCard
+
+NEED_NEW_DEVICES = ("rate", "host", "virtual_devices")
+"""These wait until nothing records."""
+
+
+class Service:
+    """Any thread may call it. `on_news` is called when its session has ended, or a change has begun to wait."""
+
+    session: Session
+    _driver: Driver
+    _in_force: Settings
+
+    def __init__(self, settings: Settings, options: RunOptions, memory_path: Path, on_news: Callable[[], None]) -> None:
+        self.settings = settings
+        """As wanted, with those that wait."""
+        self.options = options
+        self.is_piping = settings.cleaned_output == STANDARD_OUTPUT
+        self._memory_path, self._on_news = memory_path, on_news
+        self._lock = threading.RLock()
+        self._watchers: dict[object, Callable[[], None]] = {}
+        self._prepare(settings)
+
+    @property
+    def waiting(self) -> list[str]:
+        return [name for name in NEED_NEW_DEVICES if getattr(self.settings, name) != getattr(self._in_force, name)]
+
+    @property
+    def has_ended(self) -> bool:
+        with self._lock:
+            return self.session.ended
+
+    def stop(self) -> None:
+        with self._lock:
+            self.session.stop()
+
+    def change(self, settings: Settings) -> None:
+        """Raises UnechoError or ValueError, with nothing changed."""
+        if (settings.cleaned_output == STANDARD_OUTPUT) != self.is_piping:
+            raise UnechoError("the cleaned signal on standard output cannot begin or end while unecho runs.")
+        with self._lock:
+            in_force = replace(settings, **{name: getattr(self._in_force, name) for name in NEED_NEW_DEVICES})
+            self.session.reconfigure(in_force.config())
+            if isinstance(self._driver, SoundCard):
+                self._driver.change(self._for_card(in_force))
+            self.settings, self._in_force = settings, in_force
+            self.apply_waiting()
+        self._on_news()
+
+    def apply_waiting(self) -> None:
+        """If nothing records. Where the new settings cannot start, the old ones go on, and it raises UnechoError."""
+        with self._lock:
+            if not self.waiting or self.session.ended or self.is_piping:
+                return
+            before = self.session.snapshot()
+            if before.apps or before.recording:
+                return
+            old_settings = self._in_force
+            self.session.stop()
+            try:
+                self._restart(self.settings, bypass=before.bypass)
+            except (UnechoError, ValueError):
+                self.settings = old_settings
+                self._restart(old_settings, bypass=before.bypass)
+                raise
+
+    def set_watching(self, watcher: object, watching: bool) -> None:
+        """A watcher keeps the microphone awake."""
+        with self._lock:
+            if release := self._watchers.pop(watcher, None):
+                release()
+            if watching:
+                self._watchers[watcher] = self.session.keep_awake()
+
+    def _restart(self, settings: Settings, *, bypass: bool) -> None:
+        self._prepare(settings)
+        self.session.bypass = bypass
+        self._watchers = {watcher: self.session.keep_awake() for watcher in self._watchers}
+        self.session.start()
+
+    def _prepare(self, settings: Settings) -> None:
+        self._in_force = settings
+        self._driver = self._make_driver(settings)
+        self.session = Session(settings.config(), self._driver)
+        self.session.on_end = self._on_news
+        if self.options.play and not self.options.loopback:
+            self.session.play_file(self.options.play)
+
+    def _make_driver(self, settings: Settings) -> Driver:
+        if not self.options.loopback:
+            return SoundCard(self._for_card(settings), self._memory_path)
+        from unecho._room import Scene, SimulatedRoom
+
+        return Simulation(SimulatedRoom(settings.rate, Scene(far_end=self.options.play or "speech")).read)
+
+    def _for_card(self, settings: Settings) -> Settings:
+        return replace(settings, cleaned_output="") if self.is_piping else settings

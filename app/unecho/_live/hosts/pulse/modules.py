@@ -1,0 +1,99 @@
+"""The virtual devices as modules of the server, which outlast a killed process.
+
+engine -> unecho_cleaned -> its monitor -> unecho_mic -> app
+app -> unecho_speaker -> the loudspeaker, directly or through its monitor and the engine
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from unecho._core.errors import UnechoError
+from unecho._live.hosts.device import Device, Kind
+from unecho._live.hosts.pulse.sound_server import REPLACES, SoundServer
+from unecho._live.hosts.stream import Engine
+from unecho._live.hosts.virtual import (
+    CLEANED,
+    DESCRIPTIONS,
+    FAR_END,
+    MICROPHONE,
+    RATE,
+    SPEAKER,
+    VirtualDevices,
+    device_properties,
+)
+from unecho._native import lib
+
+_MARKER = "unecho.virtual=1"  # finds the modules again, even after the process that loaded them was killed
+# With rewinds, an idle null sink of PulseAudio takes up to two seconds to notice a new stream.
+_FORMAT = f"format=float32le rate={RATE} norewinds=1"
+_STEREO, _MONO = "channels=2 channel_map=front-left,front-right", "channels=1 channel_map=mono"
+# The volume counts as on PulseAudio. Without one clock for all, each app that comes or goes would stall the streams.
+_ON_PIPEWIRE = {"monitor.channel-volumes": "true", "node.group": "unecho"}
+# PulseAudio ranks devices by these. They put ours ahead of all but headphones.
+_OUTRANKING = {"device.class": "sound", "device.form_factor": "hifi"}
+
+
+def sweep(server: SoundServer) -> None:
+    """Removes the modules of any run."""
+    server.unload_modules(_MARKER)
+
+
+class ModuleDevices(VirtualDevices):
+    """With `relayed`, the engine carries the speaker's sound. `replaced` are the real defaults, which the devices
+    carry so that they are not lost if this process is killed."""
+
+    cleaned = CLEANED
+
+    def __init__(
+        self, server: SoundServer, engine: Engine, replaced: Mapping[Kind, str], *, outranks: bool, relayed: bool
+    ) -> None:
+        self._server, self._engine = server, engine
+        self._replaced, self._outranks = dict(replaced), outranks
+        self.names = {MICROPHONE, CLEANED}
+        self.far_end = FAR_END if relayed else ""
+        self.shares_speaker_volume = not relayed
+        if relayed:
+            self._load_null_sink(SPEAKER, _STEREO, self._properties(SPEAKER, "output"))
+            self.names.add(SPEAKER)
+        self._load_null_sink(CLEANED, _MONO, self._properties(CLEANED))
+        ends = f"source_name={MICROPHONE} master={CLEANED}.monitor"
+        server.load_module(
+            "module-remap-source", f"{ends} {_MONO} source_properties={self._properties(MICROPHONE, 'input')}"
+        )
+
+    def lead_to(self, loudspeaker: Device | None) -> None:
+        """PulseAudio's pass-through sink cannot be without a loudspeaker, so it is made, and made again, here."""
+        if self.far_end or loudspeaker is None or not loudspeaker.on_server:
+            return
+        view = self._server.look()
+        if (speaker := view.node("output", SPEAKER)) is None:
+            ends = f"sink_name={SPEAKER} master={loudspeaker.index} use_volume_sharing=yes"
+            self._server.load_module(
+                "module-virtual-sink", f"{ends} {_STEREO} sink_properties={self._properties(SPEAKER, 'output')}"
+            )
+            return
+        for stream in view.streams:
+            if stream.filter == speaker.filter and stream.device != loudspeaker.name:
+                self._server.move(stream, loudspeaker)
+
+    def set_gains(self, microphone: float, speaker: Sequence[float]) -> None:
+        lib.ue_engine_set_app_gains(self._engine.native, microphone, *speaker)
+
+    def remove(self) -> None:
+        with suppress(UnechoError):  # the server has gone, and they with it
+            sweep(self._server)
+
+    def _load_null_sink(self, name: str, channels: str, properties: str) -> None:
+        self._server.load_module(
+            "module-null-sink", f"sink_name={name} {channels} {_FORMAT} sink_properties={properties}"
+        )
+
+    def _properties(self, name: str, stands_for: Kind | None = None) -> str:
+        outranks = self._outranks and stands_for is not None
+        properties = device_properties(outranks=outranks) | _ON_PIPEWIRE
+        if outranks and not self._server.is_pipewire:
+            properties |= _OUTRANKING
+        if stands_for in self._replaced:
+            properties[REPLACES] = self._replaced[stands_for].encode().hex()
+        words = " ".join(f"{key}={value}" for key, value in properties.items())
+        return f"\"device.description='{DESCRIPTIONS[name]}' {_MARKER} {words}\""

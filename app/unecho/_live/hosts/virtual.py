@@ -1,0 +1,70 @@
+"""The speaker and the microphone that call apps see, whichever host makes them."""
+
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from unecho._live.hosts.device import Device, Kind
+
+SPEAKER = "unecho_speaker"
+MICROPHONE = "unecho_mic"
+FAR_END = f"{SPEAKER}.monitor"
+CLEANED = "unecho_cleaned"
+FOR_APPS: dict[Kind, str] = {"input": MICROPHONE, "output": SPEAKER}
+DESCRIPTIONS = {
+    SPEAKER: "Echo-cancelled speaker (unecho)",
+    MICROPHONE: "Echo-cancelled microphone (unecho)",
+    CLEANED: "Internal to unecho, do not choose",
+}
+OWN_NAMES = {SPEAKER, FAR_END, CLEANED, f"{CLEANED}.monitor", MICROPHONE}
+RATE = 48000
+
+# WirePlumber ranks sound cards up to about 3000, and what the user has chosen from 20000.
+_OUTRANKING_PRIORITY = 10000
+
+
+def is_own(device: Device) -> bool:
+    return device.name in OWN_NAMES
+
+
+def device_properties(*, outranks: bool) -> dict[str, str]:
+    """With `outranks` a server makes the device its default, unless the user has fixed another."""
+    return {
+        "priority.session": str(_OUTRANKING_PRIORITY if outranks else -1),
+        # A mute or volume restored from an earlier run would be taken for the user's, and passed to the real device.
+        "state.restore-props": "false",
+        "application.id": f"unecho.{uuid.uuid4().hex[:8]}",  # for WirePlumber 0.4, which overlooks the line above
+    }
+
+
+def stream_properties(title: str) -> dict[str, str]:
+    """A server remembers a stream's mute and volume by these, and would otherwise give them to all of ours."""
+    identity = f"unecho.{title.lower().replace(' ', '-')}"
+    return {"application.name": "unecho", "application.id": identity, "module-stream-restore.id": identity}
+
+
+class VirtualDevices(ABC):
+    """They exist from their creation, which raises UnechoError if it cannot, until `remove`."""
+
+    names: set[str]
+    far_end: str = ""
+    """The device from which the engine has to carry the speaker's sound to the loudspeaker, if any."""
+    cleaned: str = ""
+    """The device to which the engine has to deliver, unless the microphone takes its sound itself."""
+    shares_speaker_volume = False
+    """The server itself keeps the speaker's volume one with the loudspeaker's."""
+
+    @abstractmethod
+    def lead_to(self, loudspeaker: Device | None) -> None:
+        """Where the speaker's sound goes."""
+
+    @abstractmethod
+    def set_gains(self, microphone: float, speaker: Sequence[float]) -> None:
+        """Applied on top of the two devices' own volumes; the speaker's for left and right."""
+
+    @abstractmethod
+    def remove(self) -> None: ...
+
+    def unlisted_listeners(self) -> list[str]:
+        """Apps that are linked to the microphone, but that the PulseAudio protocol does not show."""
+        return []

@@ -1,0 +1,89 @@
+"""The streams that are open, kept healthy and in line with what has to flow."""
+
+import logging
+import sys
+import time
+
+from unecho._live.hosts import priority
+from unecho._live.hosts.pulse.view import View
+from unecho._live.hosts.stream import Route, Stream
+from unecho._live.routing.backend import Backend
+
+_SUSPEND_S = 0.5  # a smaller step between the two clocks is only their reading at different moments
+_RESUMING_S = 2  # devices report their underruns for a while after a suspend
+
+_log = logging.getLogger(__name__)
+
+
+def suspended_s() -> float:
+    """Grows by the time that the machine spends suspended."""
+    return (time.clock_gettime(time.CLOCK_BOOTTIME) if sys.platform == "linux" else time.time()) - time.monotonic()
+
+
+class Streams:
+    def __init__(self) -> None:
+        self.lost_blocks = 0
+        self.real_time = False
+        """Of the thread that last served the microphone."""
+        self._open: dict[Route, Stream] = {}
+        self._suspended_s = suspended_s()
+        self._resumed_until = 0.0
+
+    def __bool__(self) -> bool:
+        return bool(self._open)
+
+    def __contains__(self, route: Route) -> bool:
+        return route in self._open
+
+    @property
+    def latency_ms(self) -> float:
+        """From the microphone to the slowest of the cleaned signal's devices."""
+        streams = self._open.values()
+        outward_ms = max((stream.latency_ms for stream in streams if stream.route.cleaned), default=0)
+        return outward_ms + sum(stream.latency_ms for stream in streams if stream.route.microphone)
+
+    def follow(self, backend: Backend, routes: list[Route]) -> None:
+        for route in [route for route in self._open if route not in routes]:
+            self._open.pop(route).close()
+        for route in routes:
+            if route not in self._open:
+                self._open[route] = backend.open(route)
+
+    def close(self) -> None:
+        while self._open:
+            self._open.popitem()[1].close()
+
+    def close_if_moved(self, view: View) -> None:
+        """Those of ALSA's plugin can be moved by a mixer or by the server, perhaps onto unecho's own devices."""
+        meant = {device.name for route in self._open for device in route.devices} | {""}
+        if self._open and any(stream.is_own and stream.device not in meant for stream in view.streams):
+            _log.warning("a stream was moved to another device, and is opened afresh. Choose devices in unecho.")
+            self.close()
+
+    def close_faulty(self, backend: Backend) -> bool:
+        """Whether there were any."""
+        count, lost_blocks = len(self._open), 0
+        for route, stream in list(self._open.items()):
+            lost_before, thread_before = stream.lost_blocks, stream.thread_id
+            fault = stream.fault()
+            lost_blocks += stream.lost_blocks - lost_before
+            if fault:
+                _log.warning("the stream of %s %s, and is opened afresh", route, fault)
+                self._open.pop(route).close()
+                backend.host.forget_losses()
+                continue
+            if stream.thread_id != thread_before:
+                priority.promote(stream.thread_id)
+            if route.microphone and stream.thread_id:
+                self.real_time = priority.is_real_time(stream.thread_id)
+        if not self._is_resuming() and lost_blocks:
+            self.lost_blocks += lost_blocks
+            if backend.host.note_loss():
+                self.close()
+        return len(self._open) < count
+
+    def _is_resuming(self) -> bool:
+        before_s, self._suspended_s = self._suspended_s, suspended_s()
+        if self._suspended_s - before_s > _SUSPEND_S:
+            self._resumed_until = time.monotonic() + _RESUMING_S
+        return time.monotonic() < self._resumed_until

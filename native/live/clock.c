@@ -1,0 +1,26 @@
+#define _GNU_SOURCE // NOLINT: the C library's own name
+#include "live/clock.h"
+
+#ifdef _WIN32
+#include <windows.h>
+
+uint64_t clock_us(void) {
+    ULONGLONG tenths_of_us = 0;
+    QueryUnbiasedInterruptTime(&tenths_of_us);
+    return tenths_of_us / 10;
+}
+#else
+#include <time.h>
+
+#ifdef __APPLE__
+#define AWAKE_CLOCK CLOCK_UPTIME_RAW
+#else
+#define AWAKE_CLOCK CLOCK_MONOTONIC
+#endif
+
+uint64_t clock_us(void) {
+    struct timespec now = {0};
+    clock_gettime(AWAKE_CLOCK, &now);
+    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+}
+#endif
