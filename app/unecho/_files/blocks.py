@@ -4,8 +4,31 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import soxr
+from numpy.typing import NDArray
 
-from unecho._files.source import Block
+Block = NDArray[np.float32]
+"""`(frames, channels)`, with full scale at 1."""
+
+_PIECE_FRAMES = 16384
+
+
+def silence(frames: int, channels: int) -> Iterator[Block]:
+    """In pieces, so that a long one takes no memory."""
+    for start in range(0, frames, _PIECE_FRAMES):
+        yield np.zeros((min(_PIECE_FRAMES, frames - start), channels), np.float32)
+
+
+def after(blocks: Iterable[Block], frames: int) -> Iterator[Block]:
+    """Without the first `frames`."""
+    for block in blocks:
+        if frames < len(block):
+            yield block[max(frames, 0) :]
+        frames -= len(block)
+
+
+def mono(block: Block) -> Block:
+    """`(frames,)`. Column by column, which is many times faster than a mean over the short axis."""
+    return np.asarray(sum(block.T) / np.float32(block.shape[1]))
 
 
 def resampled(blocks: Iterable[Block], from_rate: int, to_rate: int, channels: int) -> Iterator[Block]:
@@ -41,9 +64,6 @@ class Feed:
         block = self.read(frames)
         return block if len(block) == frames else np.pad(block, ((0, frames - len(block)), (0, 0)))
 
-    def delay(self, frames: int) -> None:
-        """Puts silence before what comes next, or skips that much of it if `frames` is negative."""
-        if frames < 0:
-            self.read(-frames)
-        else:
-            self._unread = np.pad(self._unread, ((frames, 0), (0, 0)))
+    def skip(self, frames: int) -> None:
+        while frames > 0 and (skipped := len(self.read(min(frames, _PIECE_FRAMES)))):
+            frames -= skipped

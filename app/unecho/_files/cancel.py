@@ -7,9 +7,16 @@ import numpy as np
 from unecho._core.canceller import EchoCanceller
 from unecho._core.config import Config
 from unecho._core.errors import UnechoError
+from unecho._files.blocks import Block
+from unecho._files.matching.texture import STEP_S
 from unecho._files.pair import Pair
-from unecho._files.source import Block
+from unecho._files.progress import Progress
 from unecho._native import lib
+
+_LESSON_SIGHTINGS = 6  # seconds of echo: more teach little, and the room may have changed by then
+_LONGEST_LESSON_S = 30
+_LESSON_BLOCK_S = 0.25
+_BREAK_S = 1  # of silence beyond the delay, in which the canceller forgets the last sounds
 
 
 def canceller_for(config: Config) -> EchoCanceller:
@@ -18,13 +25,43 @@ def canceller_for(config: Config) -> EchoCanceller:
     return EchoCanceller(**keywords, **parameters)
 
 
-def cancel_blocks(pair: Pair, canceller: EchoCanceller, frames: int) -> Iterator[tuple[Block, Block]]:
-    """`(mic, out)`. Joined up, the outputs are in step with the microphone and as long, though each lags its `mic`."""
-    latency = early_frames = canceller.latency_samples
+def learn_room(pair: Pair, canceller: EchoCanceller, progress: Progress) -> Pair:
+    """Lets the canceller hear the take's first echoes, so that it knows the room when it meets them again.
+
+    The pair that it returns has the reference moved by the clocks' drift meanwhile, which the canceller expects.
+    """
+    if pair.has_pipe or not pair.match.runs:
+        return pair
+    sightings = pair.match.runs[0].sightings[:_LESSON_SIGHTINGS]
+    start_s = max(sightings[0].step - 1, 0) * STEP_S
+    end_s = min((sightings[-1].step + 1) * STEP_S, start_s + _LONGEST_LESSON_S)
+    heard_s = 0.0
+    for mic, ref in pair.blocks(round(_LESSON_BLOCK_S * pair.sample_rate)):
+        heard_s += len(mic) / pair.sample_rate
+        progress(heard_s / end_s)
+        if heard_s > start_s:
+            canceller.process(mic, ref)
+        if heard_s >= end_s:
+            break
+    break_s = canceller.stats().delay_ms / 1000 + _BREAK_S
+    canceller.process(*_silence(pair, round(break_s * pair.sample_rate)))
+    return pair.delayed(-canceller.stats().drift_ppm * 1e-6 * (heard_s + break_s))
+
+
+def cancel_blocks(pair: Pair, canceller: EchoCanceller, frames: int) -> Iterator[tuple[Block, Block, Block]]:
+    """`(mic, ref, out)`, all in step and of one length, to the microphone's end."""
+    latency = canceller.latency_samples
+    waiting = _silence(pair, 0)
     for mic, ref in pair.blocks(frames):
         if max(np.abs(mic).max(), np.abs(ref).max()) > lib.UE_MAX_FLOAT_PEAK:
             raise UnechoError("the piped floats run far beyond 1. Check the format given to --raw, or scale them.")
-        yield mic, canceller.process(mic, ref)[early_frames:]
-        early_frames = max(early_frames - len(mic), 0)
-    silence = (np.zeros((latency, channels), np.float32) for channels in (pair.mic_channels, pair.ref_channels))
-    yield np.zeros((0, pair.mic_channels), np.float32), canceller.process(*silence)[early_frames:]
+        out = canceller.process(mic, ref)
+        mic, ref = np.concatenate([waiting[0], mic]), np.concatenate([waiting[1], ref])
+        ready = max(len(mic) - latency, 0)
+        yield mic[:ready], ref[:ready], out[len(out) - ready :]
+        waiting = mic[ready:], ref[ready:]
+    yield *waiting, canceller.process(*_silence(pair, latency))[latency - len(waiting[0]) :]
+
+
+def _silence(pair: Pair, frames: int) -> tuple[Block, Block]:
+    return np.zeros((frames, pair.mic_channels), np.float32), np.zeros((frames, pair.ref_channels), np.float32)

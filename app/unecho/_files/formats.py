@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -21,6 +23,16 @@ RAW_SUBTYPES = {
     "f64le": "DOUBLE",
 }
 FLOAT_SUBTYPES = ("FLOAT", "DOUBLE")
+KINDS_OF_WAV = ("WAV", "WAVEX", "RF64")
+READABLE_SUFFIXES = (
+    *(".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".aifc", ".caf", ".au"),
+    *(".mp3", ".m4a", ".aac", ".wma", ".amr", ".ac3", ".mka", ".weba", ".wv"),
+    *(".mp4", ".m4v", ".mov", ".3gp", ".mkv", ".webm", ".flv", ".ts", ".mts", ".avi", ".wmv", ".ogv"),
+)
+"""What a folder is searched for and a dialog offers. A file that is named is read whatever its suffix."""
+
+_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_24": 24, "PCM_32": 32, "ALAC_20": 20, "ALAC_24": 24, "ALAC_32": 32}
+_BITS |= {"DWVW_24": 24, "FLOAT": 32, "DOUBLE": 64}
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,11 @@ class Encoding:
     container: str
     subtype: str
     endian: str = "FILE"
+
+    @property
+    def bits(self) -> int:
+        """Of a sample; a compressed one counts as 16."""
+        return _BITS.get(self.subtype, 16)
 
     @classmethod
     def parse_raw(cls, text: str) -> Self:
@@ -50,14 +67,14 @@ class SequentialFile(soundfile.SoundFile):  # type: ignore[misc]
     soundfile seeks after every block of a seekable file, which garbles MP3 and fails on FLAC of unknown length.
     """
 
-    def __init__(self, file: Path | int, mode: str, encoding: Encoding | None = None) -> None:
+    def __init__(self, file: Path | int, mode: str, encoding: Encoding | None = None, *, closefd: bool = False) -> None:
         # As bytes, a name need not be valid in any encoding.
         name = os.fsencode(file.absolute()) if isinstance(file, Path) and sys.platform != "win32" else file
         if encoding is None:
-            super().__init__(name, mode, closefd=False)
+            super().__init__(name, mode, closefd=closefd)
         else:
             layout = (encoding.sample_rate, encoding.channels, encoding.subtype, encoding.endian, encoding.container)
-            super().__init__(name, mode, *layout, closefd=False)
+            super().__init__(name, mode, *layout, closefd=closefd)
 
     def seekable(self) -> bool:
         return False
@@ -73,3 +90,12 @@ def is_stream(path: Path) -> bool:
 
 def library_message(error: soundfile.LibsndfileError) -> str:
     return str(error.error_string).removeprefix("Error : ").rstrip(".")
+
+
+@contextmanager
+def needs_pyav(failure: str) -> Iterator[None]:
+    """Around the import of a module that uses PyAV."""
+    try:
+        yield
+    except ImportError as error:
+        raise UnechoError(f"{failure} without PyAV ({error}). Install it with: pip install av") from error

@@ -1,133 +1,143 @@
 """A microphone recording and its reference, at one rate and lined up."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import copy
+from collections.abc import Callable, Iterable, Iterator
 from itertools import tee
 from pathlib import Path
+from typing import Self
 
-from unecho._core.config import LIMITS, Config
-from unecho._core.errors import UnechoError
-from unecho._core.stats import Stats
-from unecho._files.blocks import Feed, resampled
-from unecho._files.formats import Encoding, is_stream
-from unecho._files.offset import find_lag_s
-from unecho._files.source import Block, Source
+from unecho._files.blocks import Block, Feed, resampled
+from unecho._files.matching.match import Match, find_match, find_match_within
+from unecho._files.matching.placement import Piece, place, unmoved
+from unecho._files.matching.sketch import Sketch
+from unecho._files.pairing.inputs import Inputs, Wishes, check_width
+from unecho._files.pairing.placed import PlacedReference
+from unecho._files.pairing.roles import find_roles
+from unecho._files.pairing.sketchbook import Sketchbook
+from unecho._files.pairing.verdict import Hearing, Verdict
+from unecho._files.progress import Progress, part_of, unwatched
 
-_MARGIN_S = 0.04  # the filter wants 20 ms before the direct sound, and the search may be 16 ms off
-_PLACED_S = 0.1  # where the echo is put when it has to be moved
-_MIN_DRIFT_PPM = 2  # below this the estimate may be noise
-_SETTLING_S = 10  # after a move, a canceller needs a while to report the new delay
+_Reader = Callable[[int], Iterable[Block]]
+"""A signal from a frame on."""
 
-
-@dataclass(frozen=True)
-class Input:
-    """A file or pipe, and which of its channels to take, counted from 1."""
-
-    path: Path
-    channels: Sequence[int] = ()
-    raw: Encoding | None = None
+_READING_SHARE = 0.5  # of a survey
+_PIPE_SKETCH_S = 120  # a pipe may never end, so it is judged by its opening
 
 
 class Pair:
-    """With `in_one_file`, `mic.path` holds both signals, and the reference is by default its last channel."""
+    """Without `ref_path`, the first file holds both signals. Only the headers are read until `survey` is called."""
 
-    def __init__(self, mic: Input, ref: Input, *, in_one_file: bool = False) -> None:
-        self.mic = Source(mic.path, mic.raw)
-        in_one_file |= mic.path == ref.path and is_stream(mic.path)
-        self.ref = self.mic if in_one_file else Source(ref.path, ref.raw)
-        mic_numbers, ref_numbers = mic.channels, ref.channels
-        if in_one_file:
-            mic_numbers, ref_numbers = _share_channels(self.mic, mic_numbers, ref_numbers)
-        self._mic_columns = _columns(self.mic, mic_numbers, "--mic-channels")
-        self._ref_columns = _columns(self.ref, ref_numbers, "--ref-channels")
-        self.mic_channels, self.ref_channels = len(self._mic_columns), len(self._ref_columns)
-        self.sample_rate = _checked_rate(self.mic)
-        _checked_rate(self.ref)
-        self.frames = self.mic.frames
-        self.offset_s = 0.0
-        """How much the reference is delayed. A change takes effect with the next block."""
-        self._unmoved_s = 0.0
+    def __init__(self, mic_path: Path, ref_path: Path | None = None, wishes: Wishes | None = None) -> None:
+        self.inputs = Inputs(mic_path, ref_path, wishes or Wishes())
+        self.mic, self.ref = self.inputs.signals(*self.inputs.track_pairs[0])
+        self.pieces = unmoved(self.inputs.wishes.offset_s or 0)
+        self.match = Match([])
+        self.verdict = Verdict()
 
     @property
-    def warnings(self) -> list[str]:
-        """Complete once all blocks are read."""
-        return list(dict.fromkeys(self.mic.warnings + self.ref.warnings))
+    def sample_rate(self) -> int:
+        return self.mic.sample_rate
+
+    @property
+    def mic_channels(self) -> int:
+        return len(self.mic.channels)
+
+    @property
+    def ref_channels(self) -> int:
+        return len(self.ref.channels)
+
+    @property
+    def frames(self) -> int | None:
+        """Exact after a survey; a pipe may not say."""
+        return self.mic.source.frames
 
     @property
     def has_pipe(self) -> bool:
-        return self.mic.is_pipe or self.ref.is_pipe
+        return self.mic.source.is_pipe or self.ref.source.is_pipe
 
-    def line_up(self, max_delay_ms: float = Config.max_delay_ms) -> None:
-        """Sets `offset_s` so that the echo lies within a canceller's reach. Pipes cannot be searched."""
-        if self.has_pipe:
-            return
-        reach_s = max_delay_ms / 1000
-        mic, ref = self._signals()
-        lag_s = find_lag_s(mic, self.sample_rate, ref, self.ref.encoding.sample_rate, (-_MARGIN_S, reach_s))
-        if lag_s is not None and not _MARGIN_S <= lag_s <= reach_s - _PLACED_S:
-            self.offset_s = lag_s - max(min(_PLACED_S, reach_s / 2), _MARGIN_S)
+    @property
+    def chosen(self) -> str:
+        """Which track or channel is which, in words; empty for two plain files."""
+        roles = {"microphone": self.mic, "reference": self.ref}
+        return ", ".join(f"{signal.name} as the {role}" for role, signal in roles.items() if not signal.is_whole)
 
-    def follow(self, stats: Stats, max_delay_ms: float) -> None:
-        """Moves the reference before clock drift carries the echo out of a canceller's reach."""
-        reach_s, delay_s = max_delay_ms / 1000, stats.delay_ms / 1000
-        settled = stats.converged and self._unmoved_s > _SETTLING_S
-        leaving_early = stats.drift_ppm < -_MIN_DRIFT_PPM and delay_s < _MARGIN_S / 2
-        leaving_late = stats.drift_ppm > _MIN_DRIFT_PPM and delay_s > reach_s - _MARGIN_S / 2
-        if settled and (leaving_early or leaving_late) and reach_s > _PLACED_S and not self.has_pipe:
-            self.offset_s += delay_s - reach_s / 2
-            self._unmoved_s = 0
+    @property
+    def warnings(self) -> list[str]:
+        """For a pipe, complete only once all blocks are read."""
+        found = [*self.mic.source.warnings, *self.ref.source.warnings, self.verdict.doubt, self.verdict.no_echo]
+        return [warning for warning in dict.fromkeys(found) if warning]
 
-    def blocks(self, frames: int) -> Iterator[tuple[Block, Block]]:
-        """`(mic, ref)` to the microphone's end; the last may be shorter."""
-        mic, ref = self._signals()
-        mic_feed = Feed(mic, self.mic_channels)
-        ref = resampled(ref, self.ref.encoding.sample_rate, self.sample_rate, self.ref_channels)
-        ref_feed = Feed(ref, self.ref_channels)
-        delayed_frames = 0
+    def offset_at(self, time_s: float) -> float:
+        """How much the reference is delayed at this second of the microphone."""
+        return next(piece.offset_s for piece in self.pieces if time_s < piece.end_s)
+
+    def delayed(self, time_s: float) -> Self:
+        """The same, with all of the reference that much later."""
+        pair = copy.copy(self)
+        pair.pieces = [Piece(*(part_s + time_s for part_s in piece)) for piece in self.pieces]
+        return pair
+
+    def survey(self, progress: Progress = unwatched) -> None:
+        """Reads all, to find which signal is which and where the echo is. A pipe is judged after its blocks instead."""
+        if not self.has_pipe:
+            book = Sketchbook(self.inputs.sources, part_of(progress, 0, _READING_SHARE))
+            self.mic, self.ref = find_roles(self.inputs, book)
+        check_width(self.mic, "--mic-channels")
+        check_width(self.ref, "--ref-channels")
+        if not self.has_pipe:
+            heard, played, wishes = book[self.mic], book[self.ref], self.inputs.wishes
+            self._judge(heard, played, part_of(progress, _READING_SHARE, 1), insisted=self.inputs.is_settled)
+            self.pieces = place(heard, played, self.match, wishes.max_delay_ms / 1000, wishes.offset_s)
+
+    def blocks(self, frames: int, start_s: float = 0) -> Iterator[tuple[Block, Block]]:
+        """`(mic, ref)` from `start_s` to the microphone's end; the last may be shorter. Files allow several at once."""
+        return self._judged(self._lined_up(frames, 0)) if self.has_pipe else self._lined_up(frames, start_s)
+
+    def _lined_up(self, frames: int, start_s: float) -> Iterator[tuple[Block, Block]]:
+        start = round(max(start_s, 0) * self.sample_rate)
+        mic, ref = self._readers()
+
+        def ref_from(frame: int) -> Iterable[Block]:
+            own_frame = round(frame * self.ref.sample_rate / self.sample_rate)
+            return resampled(ref(own_frame), self.ref.sample_rate, self.sample_rate, self.ref_channels)
+
+        mic_feed = Feed(mic(start), self.mic_channels)
+        reference = PlacedReference(ref_from, self.ref_channels, self.sample_rate, self.pieces, start)
         while len(block := mic_feed.read(frames)):
-            if change := round(self.offset_s * self.sample_rate) - delayed_frames:
-                ref_feed.delay(change)
-                delayed_frames += change
-            self._unmoved_s += len(block) / self.sample_rate
-            yield block, ref_feed.read_padded(len(block))
+            yield block, reference.read(len(block))
 
-    def _signals(self) -> tuple[Iterable[Block], Iterable[Block]]:
-        one_pipe = self.ref is self.mic and self.mic.is_pipe
-        mic, ref = tee(self.mic.blocks()) if one_pipe else (self.mic.blocks(), self.ref.blocks())
-        return (block[:, self._mic_columns] for block in mic), (block[:, self._ref_columns] for block in ref)
+    def _readers(self) -> tuple[_Reader, _Reader]:
+        if self.mic.source is not self.ref.source or not self.has_pipe:
+            return self.mic.blocks, self.ref.blocks
+        mic, ref = tee(self.mic.source.blocks())
+        return lambda _: map(self.mic.pick, mic), lambda _: map(self.ref.pick, ref)
+
+    def _judged(self, blocks: Iterable[tuple[Block, Block]]) -> Iterator[tuple[Block, Block]]:
+        heard, played = Sketch(self.sample_rate, self.mic_channels), Sketch(self.sample_rate, self.ref_channels)
+        for mic, ref in blocks:
+            if heard.duration_s < _PIPE_SKETCH_S:
+                heard.add(mic)
+                played.add(ref)
+            yield mic, ref
+        is_whole = heard.duration_s < _PIPE_SKETCH_S
+        heard.finish()
+        played.finish()
+        self._judge(heard, played, unwatched, insisted=self.inputs.is_settled or not is_whole)
+
+    def _judge(self, heard: Sketch, played: Sketch, progress: Progress, *, insisted: bool) -> None:
+        offset_s = self.inputs.wishes.offset_s
+        if offset_s is None or self.has_pipe:
+            self.match = find_match(heard, played, progress).without_strays()
+        else:
+            reach_s = self.inputs.wishes.max_delay_ms / 1000
+            self.match = find_match_within(heard, played, offset_s, offset_s + reach_s, progress)
+        self.verdict = Hearing(self.mic, self.ref, heard, played, self.match).verdict(
+            insisted=insisted, offset_s=offset_s
+        )
 
 
-def open_pair(mic_path: Path, ref_path: Path | None = None) -> Pair:
-    """Two whole files, or one that holds both signals, lined up for a default canceller."""
-    pair = Pair(Input(mic_path), Input(ref_path or mic_path), in_one_file=ref_path is None)
-    pair.line_up()
+def open_pair(mic_path: Path, ref_path: Path | None = None, progress: Progress = unwatched) -> Pair:
+    """Two files, or one that holds both signals, surveyed for a default canceller."""
+    pair = Pair(mic_path, ref_path)
+    pair.survey(progress)
     return pair
-
-
-def _share_channels(source: Source, mic: Sequence[int], ref: Sequence[int]) -> tuple[Sequence[int], Sequence[int]]:
-    """The signal whose channels are not named gets the rest."""
-    numbers = range(1, source.encoding.channels + 1)
-    ref = ref or ([number for number in numbers if number not in mic] if mic else numbers[-1:])
-    mic = mic or [number for number in numbers if number not in ref]
-    if not mic or not ref:
-        missing = "reference" if mic or len(numbers) == 1 else "microphone"
-        raise UnechoError(f'"{source.path}" has no channel left for the {missing}. Name both files: MIC REF.')
-    return mic, ref
-
-
-def _columns(source: Source, numbers: Sequence[int], option: str) -> list[int]:
-    present, most = source.encoding.channels, LIMITS["mic_channels"][1]
-    for number in numbers:
-        if not 1 <= number <= present:
-            raise UnechoError(f'"{source.path}" has no channel {number}. Give {option} numbers from 1 to {present}.')
-    columns = [number - 1 for number in numbers] or list(range(present))
-    if len(columns) > most:
-        raise UnechoError(f'"{source.path}" gives {len(columns)} channels. Choose at most {most} with {option}.')
-    return columns
-
-
-def _checked_rate(source: Source) -> int:
-    rate, (low, high) = source.encoding.sample_rate, LIMITS["sample_rate"]
-    if not low <= rate <= high:
-        raise UnechoError(f'"{source.path}" has a sample rate of {rate} Hz. Resample it to between {low} and {high}.')
-    return rate

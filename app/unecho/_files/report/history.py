@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unecho._core.stats import Stats
-from unecho._files.source import Block
+from unecho._files.blocks import Block
 
 _MAX_MOMENTS = 4000  # more than a plot has pixels
 _SILENCE_DBFS = -120

@@ -1,0 +1,1 @@
+"""Finds the echo of one recording in another."""

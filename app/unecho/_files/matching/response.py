@@ -1,0 +1,75 @@
+"""Looks at the waveforms around a lag that is known to a hop: when exactly the echo comes, and which way it rings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unecho._files.matching.sketch import RATE, Sketch
+from unecho._files.matching.texture import HOP, HOP_S, STEP
+from unecho._files.matching.tracker import Sighting
+
+_WINDOW = np.hanning(STEP)
+_BAND_HZ = (200, 3600)
+_FINENESS = 8  # lags to a frame of the sketch, which is finer than a frame at 48 kHz
+_DOUBT_S = 3 * HOP_S  # how far a tracked lag may be from the true one
+_RING_S = (0.002, 0.1)  # after the direct sound, where a room's reflections are
+_FLOOR_S = 0.25  # from the direct sound, where there is only noise
+
+
+@dataclass(frozen=True)
+class Response:
+    """An echo path with its spectrum flattened, so that neither the talker nor the level counts."""
+
+    spectrum: NDArray[np.complex128]
+    around_s: float
+
+    @property
+    def lag_s(self) -> float:
+        """Of the strongest part."""
+        return self.around_s + _peak(self.spectrum, 0, _DOUBT_S)[0]
+
+    @property
+    def in_phase_share(self) -> float:
+        """From 0 to 1: how much of it lies exactly at `around_s`."""
+        return float(abs(self.spectrum.real.sum()) / (np.abs(self.spectrum).sum() + 1e-12))
+
+    @property
+    def ring_db(self) -> float:
+        """How much more comes after the strongest part than before it.
+
+        A room rings on after a sound and not ahead of it, so this is negative where the two signals are swapped.
+        """
+        powers = np.roll(np.square(np.fft.irfft(self.spectrum)), -round((self.lag_s - self.around_s) * RATE))
+        ring = np.arange(*(round(time_s * RATE) for time_s in _RING_S))
+        return float(10 * np.log10((powers[ring].sum() + 1e-12) / (powers[-ring].sum() + 1e-12)))
+
+
+def measure_response(mic: Sketch, ref: Sketch, sightings: Sequence[Sighting]) -> Response:
+    """From sightings that are close together, since drift smears it."""
+    lag = sightings[0].lag_hops * HOP
+    spectrum = np.zeros(STEP // 2 + 1, np.complex128)
+    for start in (sighting.step * STEP + shift for sighting in sightings for shift in (-STEP // 4, STEP // 4)):
+        heard, played = mic.read(start, STEP), ref.read(start - lag, STEP)
+        cross = np.fft.rfft(heard * _WINDOW) * np.fft.rfft(played * _WINDOW).conj()
+        spectrum += cross / (np.abs(cross) + 1e-20)
+    frequencies = np.fft.rfftfreq(STEP, 1 / RATE)
+    return Response(spectrum * ((_BAND_HZ[0] < frequencies) & (frequencies < _BAND_HZ[1])), lag / RATE)
+
+
+def jump_s(before: Response, after: Response) -> float:
+    """By how much the whole path has moved. It is 0 where only another of its parts has become the strongest."""
+    both, tracked_s = after.spectrum * before.spectrum.conj(), after.around_s - before.around_s
+    moved = _peak(both, 0, _DOUBT_S)
+    if abs(tracked_s) < _FLOOR_S and _peak(both, -tracked_s, HOP_S / 4)[1] >= moved[1]:
+        return 0
+    return tracked_s + moved[0]
+
+
+def _peak(spectrum: NDArray[np.complex128], around_s: float, reach_s: float) -> tuple[float, float]:
+    """Its time and its height."""
+    fine_rate = _FINENESS * RATE
+    lags = np.arange(round((around_s - reach_s) * fine_rate), round((around_s + reach_s) * fine_rate) + 1)
+    heights = np.abs(np.fft.irfft(spectrum, _FINENESS * STEP)[lags])
+    return float(lags[np.argmax(heights)] / fine_rate), float(heights.max())

@@ -1,0 +1,113 @@
+"""Follows the lag of an echo through a take, a step at a time.
+
+Every lag within reach sums up by how much it fits better than the present one, and forgets the sum when it falls to
+zero (Page's cumulative sum test). The first to gather enough takes over, from the step at which its sum began.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from unecho._files.blocks import Block
+from unecho._files.matching.scores import Scorer
+from unecho._files.matching.sketch import Sketch
+from unecho._files.matching.texture import HOP_S, STEP, STEP_HOPS, texture_at
+from unecho._files.progress import Progress
+
+MAX_JUMP_S = 120
+_USUAL_JUMP_HOPS = round(12 / HOP_S)
+
+HEARD = 8  # a score that chance does not reach at a given lag
+_CHANCE = 3  # taken off every score, so that the sums of unrelated sounds fall
+_CONVINCED = 30
+_RIVAL = 0.7  # a lag with this share of the best score explains the recording as well, as in music that repeats
+_NEAR_HOPS = 2  # so small a change is drift, or the canceller's own to follow
+_MEMORY = 0.7  # a step, of the scores by which drift is followed
+_TRUSTED_STEPS = 4  # while the echo is heard where it was, other lags are looked at this seldom
+_FAR_LOOKS = 5  # one look in so many goes beyond the usual jumps, which costs ten times as much
+
+
+class Sighting(NamedTuple):
+    step: int
+    lag_hops: int
+    score: float
+    is_new: bool = False
+    """Whether the echo was found here, at first or after a jump."""
+
+    @property
+    def ref_hop(self) -> int:
+        """Where the step's sound lies in the reference."""
+        return self.step * STEP_HOPS - self.lag_hops
+
+    def goes_back_from(self, earlier: "Sighting") -> bool:
+        """Whether it is the echo of a part of the reference that was over by then."""
+        return self.ref_hop < earlier.ref_hop - STEP_HOPS
+
+
+class Tracker:
+    """It starts within `reach_s` of `likely_s`, and prefers that lag. Without `jumps` it then follows only drift."""
+
+    def __init__(self, mic: Sketch, ref: Sketch, likely_s: float, reach_s: float, *, jumps: bool) -> None:
+        self._mic, self._jumps = mic, jumps
+        self._lag = round(likely_s / HOP_S)
+        self._reach = round(reach_s / HOP_S) + _NEAR_HOPS
+        self._scorer = Scorer(ref, self._reach)
+        self._found = False
+        self._looks = 0
+        self._sums = np.zeros(2 * self._reach + 1, np.float32)
+        self._since = np.zeros(len(self._sums), int)
+        self._near = np.zeros(2 * _NEAR_HOPS + 1, np.float32)
+
+    def sightings(self, progress: Progress) -> Iterator[Sighting]:
+        """In order, but that the echo may be found as from a step that has been reported with the old lag."""
+        looked_at = 0
+        for step in range(-(-self._mic.frames // STEP)):
+            progress(step * STEP / self._mic.frames)
+            mic = texture_at(self._mic, step * STEP_HOPS)
+            if not mic.any():
+                continue
+            near = self._scores(mic, step, self._lag, _NEAR_HOPS)
+            present = max(float(near.max()), 0) if self._found else 0
+            trusted = present >= HEARD and step < looked_at + _TRUSTED_STEPS and self._sums.max() < HEARD
+            if not self._found or (self._jumps and not trusted):
+                looked_at = step
+                if self._weigh(mic, step, present):
+                    yield from self._jump(step)
+                    continue
+            if present >= HEARD:
+                self._follow_drift(near)
+                yield Sighting(step, self._lag, present)
+
+    def _scores(self, mic: Block, step: int, lag: int, reach: int) -> Block:
+        return self._scorer.scores(mic, step, lag - reach, 2 * reach + 1)
+
+    def _weigh(self, mic: Block, step: int, present: float) -> bool:
+        """Whether another lag has won."""
+        looks_far = present < HEARD and (self._looks % _FAR_LOOKS == 0 or self._sums.max() >= _CONVINCED / 2)
+        reach = self._reach if looks_far else min(self._reach, _USUAL_JUMP_HOPS)
+        self._looks += present < HEARD
+        self._since[self._sums == 0] = step
+        sums = self._sums[self._reach - reach : self._reach + reach + 1]
+        sums[:] = np.maximum(sums + self._scores(mic, step, self._lag, reach) - present / _RIVAL - _CHANCE, 0)
+        return bool(self._sums.max() >= _CONVINCED)
+
+    def _jump(self, step: int) -> Iterator[Sighting]:
+        sums = self._sums
+        is_peak = (sums >= np.roll(sums, 1)) & (sums >= np.roll(sums, -1))
+        rivals = np.flatnonzero(is_peak & (sums >= _RIVAL * sums.max()))
+        winner = int(rivals[np.argmin(np.abs(rivals - self._reach))])
+        self._lag += winner - self._reach
+        self._found = True
+        self._near[:] = self._sums[:] = 0
+        steps = range(max(self._since[winner] - _FAR_LOOKS, 0), step + 1)
+        scores = [float(self._scores(texture_at(self._mic, at * STEP_HOPS), at, self._lag, 0)[0]) for at in steps]
+        heard = [(at, score) for at, score in zip(steps, scores, strict=True) if score >= min(HEARD, max(scores))]
+        for at, score in heard:
+            yield Sighting(at, self._lag, score, is_new=at == heard[0][0])
+
+    def _follow_drift(self, near: Block) -> None:
+        self._near = _MEMORY * self._near + near
+        if change := int(np.argmax(self._near)) - _NEAR_HOPS:
+            self._lag += change
+            self._near, self._sums, self._since = (np.roll(a, -change) for a in (self._near, self._sums, self._since))

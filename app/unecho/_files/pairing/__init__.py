@@ -1,0 +1,1 @@
+"""Makes a microphone and its reference out of the files that people bring."""

@@ -1,0 +1,1 @@
+"""Reads recordings, through libsndfile or PyAV."""

@@ -1,0 +1,82 @@
+"""Listens to the output for echo, a second at a time, without asking the canceller.
+
+A canceller that has lost the echo takes it for a near talker, so its own figures leave out the times when it fails.
+"""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+import soxr
+from numpy.lib.stride_tricks import sliding_window_view
+
+from unecho._files.blocks import Block, mono
+from unecho._files.matching.sketch import RATE
+from unecho._files.matching.texture import HOP, STEP, STEP_S, texture
+
+CLEAN_DB = 20  # where the output is this much under the microphone, it need not be listened to
+_QUIET_PARTS = 16  # of a step, the quietest of which is taken for its background
+_NEAR_HOPS = 1
+
+
+class Step(NamedTuple):
+    """Powers, and how well the microphone and the output match the reference, as scores of `texture`."""
+
+    ref: float
+    mic: float
+    out: float
+    background: float
+    mic_score: float = math.inf
+    out_score: float = 0
+
+
+class Audit:
+    def __init__(self, sample_rate: int, max_delay_ms: float) -> None:
+        self.steps: list[Step] = []
+        self.delay_ms = 0.0
+        """As far as the canceller knows it."""
+        self._rate = sample_rate
+        self._step_frames = round(STEP_S * sample_rate)
+        self._waiting: list[Block] = []
+        earlier_steps = math.ceil(max_delay_ms / 1000 / STEP_S) + 1
+        self._refs = deque([np.zeros(self._step_frames, np.float32)] * earlier_steps, earlier_steps + 1)
+        self._lags = round(max_delay_ms / 1000 * RATE / HOP) + 2 * _NEAR_HOPS + 1
+
+    def add(self, mic: Block, ref: Block, out: Block) -> None:
+        self._waiting.append(np.stack([mono(mic), mono(ref), mono(out)]))
+        if sum(block.shape[1] for block in self._waiting) >= self._step_frames:
+            signals = np.hstack(self._waiting)
+            while signals.shape[1] >= self._step_frames:
+                self._listen(*signals[:, : self._step_frames])
+                signals = signals[:, self._step_frames :]
+            self._waiting = [signals]
+
+    def finish(self) -> None:
+        """Listens to what is left of the last step."""
+        missing = -sum(block.shape[1] for block in self._waiting) % self._step_frames
+        self.add(*[np.zeros((missing, 1), np.float32)] * 3)
+
+    def _listen(self, mic: Block, ref: Block, out: Block) -> None:
+        self._refs.append(ref)
+        refs = np.concatenate(self._refs)
+        end = len(refs) - min(max(round(self.delay_ms / 1000 * self._rate), 0), len(refs) - len(ref))
+        parts = out[: len(out) - len(out) % _QUIET_PARTS].reshape(_QUIET_PARTS, -1)
+        powers = (refs[end - len(ref) : end].var(), mic.var(), out.var(), parts.var(axis=1).min())
+        step = Step(*map(float, powers))
+        if step.out * 10 ** (CLEAN_DB / 10) > step.mic and step.ref > 0:
+            step = Step(*step[:4], *self._scores(mic, refs, out))
+        self.steps.append(step)
+
+    def _scores(self, mic: Block, refs: Block, out: Block) -> tuple[float, float]:
+        """At the lag that fits the microphone best."""
+        heard, left = (texture(self._sketched(signal, STEP)) for signal in (mic, out))
+        played = texture(self._sketched(refs, STEP + (self._lags - 1) * HOP))
+        by_lag = sliding_window_view(played, heard.shape)[:, 0]
+        mic_scores = np.einsum("lhb,hb->l", by_lag, heard)
+        best = int(np.argmax(mic_scores))
+        around = by_lag[max(best - _NEAR_HOPS, 0) : best + _NEAR_HOPS + 1]
+        return float(mic_scores[best]), float(np.einsum("lhb,hb->l", around, left).max())
+
+    def _sketched(self, signal: Block, last_frames: int) -> Block:
+        return np.asarray(np.pad(soxr.resample(signal, self._rate, RATE, "LQ"), (last_frames, 0))[-last_frames:])
