@@ -7,10 +7,9 @@ import soundfile
 import soxr
 from matplotlib.image import imread
 
+from tests.files.command import CANCELLED_DB
 from tests.files.recordings import RATE, call, later, read, removed_db, write
 from unecho._commands.main import main
-
-CANCELLED_DB = 20
 
 
 @pytest.fixture(autouse=True)
@@ -84,11 +83,12 @@ def test_an_offset_beyond_the_search_can_be_given(process, folder):
     assert removed_db(call(8)[0], process("mic.wav", "ref.wav", "--offset", "-15")) > CANCELLED_DB
 
 
-def test_the_reference_is_moved_before_drift_takes_the_echo_ahead_of_it(process, folder, capsys):
+@pytest.mark.parametrize("options", [[], ["--offset", "0"], ["--max-delay-ms", "100"]], ids=str)
+def test_the_reference_is_moved_before_drift_takes_the_echo_ahead_of_it(process, folder, capsys, options):
     mic, ref = call(80, drift_ppm=-900, delay_ms=200)
     write(folder / "mic.wav", mic)
     write(folder / "ref.wav", later(ref, 0.15))
-    assert removed_db(mic, process("mic.wav", "ref.wav"), last_frames=5 * RATE) > CANCELLED_DB
+    assert removed_db(mic, process("mic.wav", "ref.wav", *options), last_frames=5 * RATE) > CANCELLED_DB
     assert figure("Drift", capsys.readouterr().out) == pytest.approx(-900, abs=30)
 
 
@@ -173,7 +173,7 @@ def test_every_sample_encoding_is_processed_or_explained(shared_audio, capsys):
     paths = sorted(shared_audio.glob("wav_formats/*/*.wav"))
     assert paths
     for path in paths:
-        status = main(["process", str(path), str(path), "-o", "out.wav"])
+        status = main(["process", str(path), "ref.wav", "-o", "out.wav"])
         messages = capsys.readouterr().err
         if re.search("no-data|incomplete|1234Hz|(36|45|53|5S-64)bit", path.name):
             assert (status, path.name in messages) == (1, True)

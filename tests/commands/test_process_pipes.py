@@ -33,6 +33,25 @@ def test_a_piped_wav_needs_no_description(tmp_path):
     assert removed_db(mic, read(tmp_path / "out.flac")) > 20
 
 
+def test_a_pipe_is_judged_once_it_has_ended(tmp_path):
+    def piped(*signals):
+        samples = np.rint(np.column_stack(signals) * 32768).astype("<i2").tobytes()
+        return subprocess.run([*PROCESS, *STEREO_IN, "-o", tmp_path / "out.wav"], input=samples, capture_output=True)
+
+    mic, ref = call(4)
+    equal = piped(mic, mic)
+    assert (equal.returncode, b"the same sound" in equal.stderr, list(tmp_path.iterdir())) == (1, True, [])
+    assert b"seem swapped" in piped(ref, mic).stderr
+
+
+def test_wav_and_flac_need_no_pyav(tmp_path):
+    (tmp_path / "av.py").write_text("raise ImportError('not installed')")  # found first, in the working folder
+    files = [write(tmp_path / name, signal) for name, signal in zip(("m.wav", "r.flac"), call(2), strict=True)]
+    subprocess.run([*PROCESS, *files, "-o", "out.flac"], cwd=tmp_path, capture_output=True, check=True)
+    refused = subprocess.run([*PROCESS, *files, "-o", "out.m4a"], cwd=tmp_path, capture_output=True)
+    assert (refused.returncode, b"pip install av" in refused.stderr) == (1, True)
+
+
 def test_output_flows_while_the_input_is_still_open():
     with subprocess.Popen([*PROCESS, *STEREO_IN, "-o", "-", "-q"], stdin=PIPE, stdout=PIPE) as child:
         child.stdin.write(interleaved()[: 4 * RATE // 2])
@@ -51,7 +70,7 @@ def test_an_interrupted_run_leaves_no_file(tmp_path, ending):
     assert (child.returncode, list(tmp_path.iterdir())) == (128 + ending, [])
 
 
-@pytest.mark.parametrize("name", ["out.wav", "out.flac", "out.ogg"])
+@pytest.mark.parametrize("name", ["out.wav", "out.flac", "out.ogg", "out.m4a", "out.mkv"])
 def test_a_full_disk_is_an_error_and_leaves_no_file(tmp_path, name):
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000))

@@ -1,7 +1,7 @@
 import numpy as np
 
 from unecho import EchoCanceller
-from unecho._files.history import History
+from unecho._files.report.history import History
 
 
 def test_a_long_history_thins_out_evenly_instead_of_growing():

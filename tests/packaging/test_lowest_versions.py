@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from tests.files.containers import packets, read_track, write_container
 from tests.files.recordings import call, read, removed_db, write
 from tests.packaging.environments import run
 
@@ -41,6 +42,15 @@ def test_a_file_is_processed_and_plotted(python, tmp_path):
     assert removed_db(mic, read(tmp_path / "out.wav"), last_frames=8000) > 15
     assert soundfile.info(tmp_path / "out.wav").frames == len(mic)
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", ["out.mp4", "out.mkv", "out.m4a"])
+def test_a_container_is_read_and_written(python, tmp_path, name):
+    mic, ref = call(8)
+    video = write_container(tmp_path / "video.mp4", mic, ref, picture="libx264")
+    python("-m", "unecho", "process", video, "-o", name, cwd=tmp_path)
+    assert removed_db(mic, read_track(tmp_path / name)) > 15
+    assert name == "out.m4a" or packets(tmp_path / name, 0) == packets(video, 0)
 
 
 def test_a_clipping_32_bit_output_does_not_wrap_round(python, tmp_path):

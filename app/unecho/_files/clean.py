@@ -17,7 +17,7 @@ from unecho._files.progress import Progress, part_of, unwatched
 from unecho._files.report.audit import Audit
 from unecho._files.report.history import History
 from unecho._files.report.summary import Summary, summarise
-from unecho._files.writing.output import check_not_an_input, check_output, open_output
+from unecho._files.writing.output import check_not_an_input, check_output, is_video, open_output
 
 _BLOCK_S = 0.5
 _PIPE_BLOCK_S = 0.02  # a pipe may be live
@@ -73,7 +73,10 @@ class _Run:
 
     def save(self, output: Path, progress: Progress, *, single_pass: bool) -> Summary:
         warnings: list[str] = []
-        with open_output(output, self._pair.mic.source, self._pair.mic_channels, warnings) as write:
+        source = self._pair.mic.source
+        if is_video(output) and self._pair.ref.source.has_picture and not source.has_picture:
+            warnings.append(f'"{output}" has no picture, since only that of the microphone\'s own file is kept.')
+        with open_output(output, source, self._pair.mic_channels, warnings) as write:
             if not single_pass:
                 self._pair = learn_room(self._pair, self._canceller, part_of(progress, 0, 0))
             self._cancel(write, progress)

@@ -23,6 +23,11 @@ def origin_s(container: InputContainer) -> float:
     return (container.start_time or 0) / av.time_base
 
 
+def is_cover(stream: av.stream.Stream) -> bool:
+    """Whether it is an album's still picture."""
+    return bool(stream.disposition & av.stream.Disposition.attached_pic)
+
+
 def _address(path: Path) -> str:
     """FFmpeg would take a name such as "tcp:talk.m4a" for a protocol."""
     return f"file:{path.absolute()}"

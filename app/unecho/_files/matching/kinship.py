@@ -11,6 +11,7 @@ from unecho._files.matching.sketch import RATE, Sketch
 from unecho._files.matching.texture import STEP
 from unecho._files.matching.tracker import Sighting
 
+_WINDOW = np.hanning(STEP)
 _COPY_ERROR = 0.03  # of a step's power: what a lossy codec leaves different, and less than any room or talker does
 _FAINT = 0.01  # of the mean power: quieter steps count by this
 _SAME_MOMENT_S = 0.0001
@@ -56,11 +57,13 @@ def is_copy(first: Sketch, second: Sketch, lag_s: float = 0) -> bool:
     """Whether `first` holds nothing but `second`, `lag_s` later, in every step."""
     if first.is_silent or second.is_silent:
         return False
-    starts, lag = range(0, first.frames, STEP), round(lag_s * RATE)
-    faint = _FAINT * first.power * STEP
-    for start in starts:
-        one, other = (part.astype(np.float64) for part in (first.read(start, STEP), second.read(start - lag, STEP)))
-        if one @ one - (one @ other) ** 2 / (other @ other + 1e-20) > _COPY_ERROR * (one @ one + faint):
+    lag, faint = round(lag_s * RATE), _FAINT * first.power * STEP**2 * float(np.mean(_WINDOW**2)) / 2
+    rest_of_lag = np.exp(-2j * np.pi * np.fft.rfftfreq(STEP) * (lag_s * RATE - lag))
+    for start in range(-STEP // 2, first.frames, STEP // 2):
+        one = np.fft.rfft(first.read(start, STEP) * _WINDOW)
+        other = np.fft.rfft(second.read(start - lag, STEP) * _WINDOW) * rest_of_lag
+        power, other_power, shared = (np.vdot(a, b).real for a, b in ((one, one), (other, other), (one, other)))
+        if power - shared**2 / (other_power + 1e-20) > _COPY_ERROR * (power + faint):
             return False
     return True
 

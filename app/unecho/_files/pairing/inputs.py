@@ -99,6 +99,10 @@ def _share_channels(source: Source, mic: Sequence[int], ref: Sequence[int]) -> t
     mic = mic or [number for number in numbers if number not in ref]
     if not mic or not ref:
         missing = "reference" if mic or len(numbers) == 1 else "microphone"
+        if not source.is_only_track:
+            raise UnechoError(
+                f'track {source.track} of "{source.path}" has no channel left for the {missing}. Name two tracks.'
+            )
         raise UnechoError(f'"{source.path}" has no channel left for the {missing}. Name both files: MIC REF.')
     return mic, ref
 

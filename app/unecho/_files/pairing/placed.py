@@ -12,7 +12,7 @@ _LEAST_REWIND_S = 0.5  # less is left silent, since a container's seek is not ex
 
 
 class PlacedReference:
-    """Reads on from the microphone's frame `start`. `blocks_from` gives the reference from a frame, at the same rate."""
+    """Reads on from the microphone's frame `start`. `blocks_from` gives the reference from a frame, at that rate."""
 
     def __init__(
         self,

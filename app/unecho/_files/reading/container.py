@@ -11,7 +11,7 @@ from av.container import InputContainer
 from unecho._core.errors import UnechoError
 from unecho._files.blocks import Block, Feed, after
 from unecho._files.formats import FLOAT_SUBTYPES, Encoding
-from unecho._files.libav import open_input, origin_s
+from unecho._files.libav import is_cover, open_input, origin_s
 from unecho._files.reading import damage
 from unecho._files.reading.source import Source
 from unecho._files.reading.stamps import Stamped, placed
@@ -61,12 +61,15 @@ class TrackSource(Source):
     def __init__(self, path: Path, track: int) -> None:
         super().__init__(path)
         self.track = track
+        self._is_joined = False
+        """Of several MP3s, so that the header speaks only of the first."""
         with open_input(path) as container:
             stream = container.streams.audio[track - 1]
             # The header's rate and channels are not always those that come out of the decoder.
             if stream.codec_context is None or (first := next(self._frames(container), None)) is None:
                 raise _UndecodableError
             self.stream_index = stream.index
+            self.has_picture = any(not is_cover(stream) for stream in container.streams.video)
             self.is_only_track = len(container.streams.audio) == 1
             self.title = stream.metadata.get("title") or stream.metadata.get("name", "")
             self._layout = first.layout
@@ -119,14 +122,17 @@ class TrackSource(Source):
                     yield from self._decoded(stream, packet)
         except (av.FFmpegError, IndexError):  # the second for a stream that the header did not announce
             self._warn_cut_short()
-        if end_s is not None and end_s < _promised_end_s(container) - _MISSING_S:
+        if end_s is not None and not self._is_joined and end_s < _promised_end_s(container) - _MISSING_S:
             self._warn_cut_short()
 
     def _decoded(self, stream: av.AudioStream, packet: "av.Packet[av.stream.Stream]") -> list[av.AudioFrame]:
         try:
             return stream.decode(packet)
         except av.FFmpegError:
-            self.warn("has damaged parts, which are taken as silence. Copy it again to get them.")
+            if bytes(packet).startswith((b"ID3", b"TAG")):
+                self._is_joined = True
+            else:
+                self.warn("has damaged parts, which are taken as silence. Copy it again to get them.")
             return []
 
 

@@ -23,6 +23,7 @@ class Source(ABC):
         self.is_pipe = is_stream(path)
         self.track = 1
         self.is_only_track = True
+        self.has_picture = False
         self.title = ""
         self.full_scale = 1.0
         self.warnings: list[str] = []

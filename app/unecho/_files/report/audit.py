@@ -16,32 +16,40 @@ from unecho._files.matching.sketch import RATE
 from unecho._files.matching.texture import HOP, STEP, STEP_S, texture
 
 CLEAN_DB = 20  # where the output is this much under the microphone, it need not be listened to
-_QUIET_PARTS = 16  # of a step, the quietest of which is taken for its background
+SLICES = 4  # of a step, so that the gaps between a near talker's words count
+SLICE_S = STEP_S / SLICES
+
+_QUIET_PARTS = 4  # of a slice, the quietest of which is taken for its background
 _NEAR_HOPS = 1
+_COLUMNS = 6
 
 
-class Step(NamedTuple):
-    """Powers, and how well the microphone and the output match the reference, as scores of `texture`."""
+class Findings(NamedTuple):
+    """A value for each slice: powers, and how well its step matches the reference, as scores of `texture`."""
 
-    ref: float
-    mic: float
-    out: float
-    background: float
-    mic_score: float = math.inf
-    out_score: float = 0
+    ref: Block
+    mic: Block
+    out: Block
+    background: Block
+    mic_score: Block
+    out_score: Block
 
 
 class Audit:
     def __init__(self, sample_rate: int, max_delay_ms: float) -> None:
-        self.steps: list[Step] = []
+        self._rows = bytearray()
         self.delay_ms = 0.0
         """As far as the canceller knows it."""
         self._rate = sample_rate
-        self._step_frames = round(STEP_S * sample_rate)
+        self._step_frames = round(SLICE_S * sample_rate / _QUIET_PARTS) * _QUIET_PARTS * SLICES
         self._waiting: list[Block] = []
         earlier_steps = math.ceil(max_delay_ms / 1000 / STEP_S) + 1
         self._refs = deque([np.zeros(self._step_frames, np.float32)] * earlier_steps, earlier_steps + 1)
         self._lags = round(max_delay_ms / 1000 * RATE / HOP) + 2 * _NEAR_HOPS + 1
+
+    @property
+    def findings(self) -> Findings:
+        return Findings(*np.frombuffer(bytes(self._rows), np.float32).reshape(-1, _COLUMNS).T)
 
     def add(self, mic: Block, ref: Block, out: Block) -> None:
         self._waiting.append(np.stack([mono(mic), mono(ref), mono(out)]))
@@ -61,12 +69,11 @@ class Audit:
         self._refs.append(ref)
         refs = np.concatenate(self._refs)
         end = len(refs) - min(max(round(self.delay_ms / 1000 * self._rate), 0), len(refs) - len(ref))
-        parts = out[: len(out) - len(out) % _QUIET_PARTS].reshape(_QUIET_PARTS, -1)
-        powers = (refs[end - len(ref) : end].var(), mic.var(), out.var(), parts.var(axis=1).min())
-        step = Step(*map(float, powers))
-        if step.out * 10 ** (CLEAN_DB / 10) > step.mic and step.ref > 0:
-            step = Step(*step[:4], *self._scores(mic, refs, out))
-        self.steps.append(step)
+        played, heard, left = (part.reshape(SLICES, -1).var(axis=1) for part in (refs[end - len(ref) : end], mic, out))
+        background = out.reshape(SLICES, _QUIET_PARTS, -1).var(axis=2).min(axis=1)
+        is_suspect = played.any() and left.sum() * 10 ** (CLEAN_DB / 10) > heard.sum()
+        scores = self._scores(mic, refs, out) if is_suspect else (math.inf, 0)
+        self._rows += np.array(np.broadcast_arrays(played, heard, left, background, *scores), np.float32).T.tobytes()
 
     def _scores(self, mic: Block, refs: Block, out: Block) -> tuple[float, float]:
         """At the lag that fits the microphone best."""

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._files.matching.texture import STEP_S
+from unecho._files.blocks import Block
 from unecho._files.matching.tracker import HEARD
-from unecho._files.report.audit import CLEAN_DB, Step
+from unecho._files.report.audit import CLEAN_DB, SLICE_S, Findings
 
 Stretch = tuple[float, float]
 """From and to, in seconds."""
@@ -21,7 +21,9 @@ _USUAL_PERCENTILE = 90
 _OVER_BACKGROUND = 6  # times its power, from which the output holds more than the room's noise
 _ECHO_SCORE = 12
 _ECHO_SHARE = 0.6  # of the microphone's score: the output is nearly as full of echo
-_LOST_STEPS = 4  # a loud near talker can hide the echo for fewer
+_LOST_S = 4  # a loud near talker can hide the echo for less
+_SHORTEST_S = 1  # of sound without a reference, to be worth naming
+_BACKGROUND_PERCENTILE = 25
 _BRIDGED_S = 2.5  # a pause of the far end does not end a stretch
 
 
@@ -37,24 +39,27 @@ class Leftover:
     """Where the microphone has sound, and the reference is missing or is not found in it."""
 
 
-def find_leftover(steps: Sequence[Step], missing: Sequence[Stretch], duration_s: float) -> Leftover:
+NOT_JUDGED = Leftover(None, 0, [], [])
+
+
+def find_leftover(findings: Findings, missing: Sequence[Stretch], duration_s: float) -> Leftover:
     """`missing` are the stretches for which there is no reference."""
-    if not steps:
-        return Leftover(None, 0, [], [])
-    ref, mic, out, background, mic_score, out_score = np.array(steps).T
+    ref, mic, out, background, mic_score, out_score = findings
+    if not len(mic):
+        return NOT_JUDGED
     far = _talks(ref)
     loud = (out * 10 ** (CLEAN_DB / 10) > mic) & (out > _TALKING**2 * np.percentile(mic, _USUAL_PERCENTILE))
-    above_noise = loud & (out > _OVER_BACKGROUND * np.median(background) + _SILENT_POWER)
+    above_noise = loud & (out > _OVER_BACKGROUND * np.percentile(background, _BACKGROUND_PERCENTILE) + _SILENT_POWER)
     echo = far & loud & (out_score >= _ECHO_SCORE) & (out_score >= _ECHO_SHARE * mic_score)
     lost = _lasting(far & above_noise & (mic_score < HEARD), among=far)
     near = above_noise & ~echo & ~lost
-    counted = echo | lost | (far & (np.convolve(near, np.ones(3))[1:-1] == 0))  # a word may reach into the next step
+    counted = echo | lost | (far & (np.convolve(near, np.ones(3))[1:-1] == 0))  # a word may reach into the next slice
     erle_db = 10 * np.log10((mic[counted].sum() + _SILENT_POWER) / (out[counted].sum() + _SILENT_POWER))
     sounding = _stretches(above_noise, duration_s)
-    unheard = [(max(a, c), min(b, d)) for a, b in missing for c, d in sounding if min(b, d) - max(a, c) > STEP_S]
+    unheard = [(max(a, c), min(b, d)) for a, b in missing for c, d in sounding if min(b, d) - max(a, c) > _SHORTEST_S]
     return Leftover(
         float(erle_db) if counted.any() else None,
-        min(float(counted.sum() * STEP_S), duration_s),
+        min(float(counted.sum() * SLICE_S), duration_s),
         _stretches(echo, duration_s),
         _joined([*_stretches(lost, duration_s), *unheard]),
     )
@@ -64,21 +69,21 @@ def total_s(stretches: Iterable[Stretch]) -> float:
     return sum(end_s - start_s for start_s, end_s in stretches)
 
 
-def _talks(powers: NDArray[np.float64]) -> Flags:
+def _talks(powers: Block) -> Flags:
     sounding = powers[powers > _SILENT_POWER]
     return powers > (_TALKING * np.percentile(sounding, _USUAL_PERCENTILE) if len(sounding) else _SILENT_POWER)
 
 
 def _lasting(flags: Flags, among: Flags) -> Flags:
-    """Those that come _LOST_STEPS in a row, where only the steps `among` count."""
+    """Those that last _LOST_S in a row, where only the slices `among` count."""
     places, lasting = np.flatnonzero(among), np.zeros_like(flags)
     for start, end in pairwise([-1, *np.flatnonzero(~flags[places]), len(places)]):
-        lasting[places[start + 1 : end]] = end - start > _LOST_STEPS
+        lasting[places[start + 1 : end]] = (end - start) * SLICE_S > _LOST_S
     return lasting
 
 
 def _stretches(flags: Flags, duration_s: float) -> list[Stretch]:
-    return _joined((step * STEP_S, min((step + 1) * STEP_S, duration_s)) for step in np.flatnonzero(flags).tolist())
+    return _joined((at * SLICE_S, min((at + 1) * SLICE_S, duration_s)) for at in np.flatnonzero(flags).tolist())
 
 
 def _joined(stretches: Iterable[Stretch]) -> list[Stretch]:

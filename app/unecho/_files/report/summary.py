@@ -8,7 +8,7 @@ from statistics import median
 from unecho._files.pair import Pair
 from unecho._files.report.audit import Audit
 from unecho._files.report.history import History
-from unecho._files.report.leftover import Stretch, find_leftover, total_s
+from unecho._files.report.leftover import NOT_JUDGED, Stretch, find_leftover, total_s
 
 _OFTEN = 0.2  # of the run
 _NOTABLE_ECHO_S, _NOTABLE_UNMATCHED_S = 2, 4  # less is named in the summary, but is not worth a warning
@@ -67,7 +67,7 @@ class Summary:
     @property
     def erle(self) -> str:
         if self.erle_db is not None:
-            return f"{self.erle_db:.1f} dB over {self.far_end_s:.0f} s in which the far end talks"
+            return f"{self.erle_db:.1f} dB over {self.far_end_s:.1f} s in which the far end talks"
         if self.swapped:
             return "not measured, as the signals seem swapped"
         return f"not measured, as {'the far end never talks alone' if self.echo_found else 'no echo was found'}"
@@ -76,8 +76,8 @@ class Summary:
 def summarise(pair: Pair, history: History, audit: Audit, output: str, output_warnings: list[str]) -> Summary:
     learned = [moment for moment in history.moments if moment.stats.converged and not pair.verdict.is_swapped]
     echo_found = bool(pair.match.runs or learned)
-    judged = audit.steps if echo_found and not pair.verdict.is_swapped else []
-    leftover = find_leftover(judged, _missing(pair), history.duration_s)
+    is_judged = echo_found and not pair.verdict.is_swapped
+    leftover = find_leftover(audit.findings, _missing(pair), history.duration_s) if is_judged else NOT_JUDGED
     warnings = [warning for warning in pair.warnings if not (learned and warning == pair.verdict.no_echo)]
     warnings += output_warnings + _run_warnings(pair, history, leftover.echo, leftover.unmatched)
     mic, ref = (Taken(str(each.source.path), each.source.track, each.channels) for each in (pair.mic, pair.ref))

@@ -14,7 +14,7 @@ from unecho._core.atomic import atomic_path, cannot_write
 from unecho._core.errors import UnechoError
 from unecho._files.blocks import Block
 from unecho._files.formats import Encoding
-from unecho._files.libav import open_input, open_output, origin_s
+from unecho._files.libav import is_cover, open_input, open_output, origin_s
 from unecho._files.reading.source import Source
 from unecho._files.writing.streams import add_copy, add_sound, is_held, layout_name
 
@@ -91,7 +91,7 @@ class _Writer:
 
     def _leave_out(self, stream: av.stream.Stream, original: Path) -> None:
         what = f'the {stream.type} stream {stream.index + 1} of "{original}"'
-        if stream.type in ("video", "audio") and stream.codec_context is not None and not _is_cover(stream):
+        if stream.type in ("video", "audio") and stream.codec_context is not None and not is_cover(stream):
             raise UnechoError(
                 f'cannot write "{self._path}": that format does not hold {what}. '
                 "Choose a .mkv file, or .m4a or .wav for the cleaned sound alone."
@@ -112,7 +112,3 @@ class _Writer:
             self._output.mux(packet)
             if is_late:
                 return
-
-
-def _is_cover(stream: av.stream.Stream) -> bool:
-    return bool(stream.disposition & av.stream.Disposition.attached_pic)

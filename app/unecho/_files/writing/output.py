@@ -25,12 +25,16 @@ def open_output(
     if not is_stream(path) and (muxer := (_SOUND_MUXERS | _VIDEO_MUXERS).get(suffix)):
         with needs_pyav(f'cannot write "{path}"'):
             from unecho._files.writing.container import open_container_sink
-        keeps_the_rest = suffix in _VIDEO_MUXERS and source.stream_index is not None
+        keeps_the_rest = is_video(path) and source.stream_index is not None
         return open_container_sink(path, muxer, mic, source if keeps_the_rest else None, warnings)
     encoding = output_encoding(path, mic, source.frames)
     if encoding.subtype != mic.subtype and mic.subtype in RAW_SUBTYPES.values():
         warnings.append(f'"{path}" cannot hold {mic.subtype} samples, and has {encoding.subtype} instead.')
     return open_sink(path, encoding, source.full_scale)
+
+
+def is_video(path: Path) -> bool:
+    return path.suffix.lower() in _VIDEO_MUXERS
 
 
 def check_output(path: Path, source: Source, channels: int) -> None:

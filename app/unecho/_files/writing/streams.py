@@ -49,6 +49,8 @@ def add_copy(output: OutputContainer, original: av.stream.Stream) -> av.stream.S
 
 def is_held(muxer: str, stream: av.stream.Stream) -> bool:
     """By trying, since a muxer refuses some streams only as it writes its header."""
+    if stream.type == "data":  # time codes and a phone's sensor readings, which pass the header and fail later
+        return False
     with suppress(ValueError, av.FFmpegError), av.open(io.BytesIO(), "w", format=muxer) as trial:
         add_sound(trial, Encoding(48000, 1, "", ""), None)
         add_copy(trial, stream)
