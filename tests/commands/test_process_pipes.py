@@ -7,6 +7,7 @@ from subprocess import PIPE
 import numpy as np
 import pytest
 
+from tests.files.containers import write_headless_mp3
 from tests.files.recordings import RATE, call, read, removed_db, write
 
 PROCESS = [sys.executable, "-m", "unecho", "process"]
@@ -31,6 +32,14 @@ def test_a_piped_wav_needs_no_description(tmp_path):
     command = [*PROCESS, "-", write(tmp_path / "ref.wav", ref), "-o", tmp_path / "out.flac"]
     subprocess.run(command, input=piped, capture_output=True, check=True)
     assert removed_db(mic, read(tmp_path / "out.flac")) > 20
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it is read in part, with a warning")
+def test_a_redirected_mp3_without_a_length_is_read_in_full(tmp_path):
+    command = [*PROCESS, "-", write(tmp_path / "ref.wav", np.zeros(1)), "-o", tmp_path / "out.wav"]
+    with write_headless_mp3(tmp_path / "a.mp3").open("rb") as file:
+        subprocess.run(command, stdin=file, capture_output=True, check=True)
+    assert len(read(tmp_path / "out.wav")) / RATE == pytest.approx(8, abs=0.3)
 
 
 def test_a_pipe_is_judged_once_it_has_ended(tmp_path):

@@ -6,7 +6,7 @@ import av
 import numpy as np
 import soxr
 
-from tests.files.recordings import RATE
+from tests.files.recordings import RATE, call, write
 
 PICTURES_A_SECOND = 5
 
@@ -23,6 +23,13 @@ def write_container(path, *tracks, codec="aac", rate=RATE, picture=None, titles=
         packets = [packet for both in zip(streams, tracks, strict=True) for packet in _sound_packets(*both, rate)]
         packets += _picture_packets(video) if video else []
         output.mux(sorted(packets, key=lambda packet: packet.dts * packet.time_base))
+    return path
+
+
+def write_headless_mp3(path):
+    """Of 8 s that start loud, so that a length guessed from the first bit rate is far too short."""
+    content = write(path, np.pad(call(2, far_end="noise")[1], (0, 6 * RATE))).read_bytes()
+    path.write_bytes(content[content.index(content[:2], content.index(b"Xing")) :])
     return path
 
 

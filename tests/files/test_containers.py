@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from tests.files.containers import write_container
+from tests.files.containers import write_container, write_headless_mp3
 from tests.files.recordings import RATE, call, edited, removed_db, span, write
 from unecho import UnechoError
 from unecho._files.clip import read_clip
@@ -45,9 +45,7 @@ def test_a_container_is_read_whole_and_in_step(tmp_path, name, codec, rate):
 
 
 def test_mp3s_are_read_in_full_whatever_their_headers_say(tmp_path):
-    loud_then_quiet = np.concatenate([call(2, far_end="noise")[1], np.zeros(6 * RATE, np.float32)])
-    content = write(tmp_path / "a.mp3", loud_then_quiet).read_bytes()
-    (tmp_path / "headless.mp3").write_bytes(content[content.index(content[:2], content.index(b"Xing")) :])
+    write_headless_mp3(tmp_path / "headless.mp3")
     tagged = write_container(tmp_path / "b.mp3", call(4)[0], codec="libmp3lame").read_bytes()
     (tmp_path / "joined.mp3").write_bytes(2 * tagged)
     for name in ("headless.mp3", "joined.mp3"):

@@ -15,6 +15,7 @@ from unecho._native import lib
 
 _LESSON_SIGHTINGS = 6  # seconds of echo: more teach little, and the room may have changed by then
 _LONGEST_LESSON_S = 30
+_LEARNED_DB = 1
 _LESSON_BLOCK_S = 0.25
 _BREAK_S = 1  # of silence beyond the delay, in which the canceller forgets the last sounds
 
@@ -43,7 +44,11 @@ def learn_room(pair: Pair, canceller: EchoCanceller, progress: Progress) -> Pair
             canceller.process(mic, ref)
         if heard_s >= end_s:
             break
-    break_s = canceller.stats().delay_ms / 1000 + _BREAK_S
+    stats = canceller.stats()
+    if stats.erle_db > _LEARNED_DB > stats.linear_erle_db:  # a fresh canceller is warier than one that learned nothing
+        canceller.reset()
+        return pair
+    break_s = stats.delay_ms / 1000 + _BREAK_S
     canceller.process(*_silence(pair, round(break_s * pair.sample_rate)))
     return pair.delayed(-canceller.stats().drift_ppm * 1e-6 * (heard_s + break_s))
 

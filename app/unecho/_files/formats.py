@@ -48,6 +48,10 @@ class Encoding:
         """Of a sample; a compressed one counts as 16."""
         return _BITS.get(self.subtype, 16)
 
+    @property
+    def frame_bytes(self) -> int:
+        return self.channels * self.bits // 8
+
     @classmethod
     def parse_raw(cls, text: str) -> Self:
         """From FORMAT:RATE or FORMAT:RATE:CHANNELS."""

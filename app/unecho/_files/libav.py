@@ -7,6 +7,7 @@ from av.container import InputContainer, OutputContainer
 
 # Formats that hold their own sound. Playlists and the like are left out, so that no other file or address is opened.
 _DEMUXERS = "aac,ac3,amr,asf,avi,caf,eac3,flac,flv,matroska,mov,mp3,mpeg,mpegts,ogg,wv"
+_LONGEST_PRIMING_S = 0.15  # an encoder's first samples lie before second 0, and are not played
 
 
 def open_input(path: Path) -> InputContainer:
@@ -20,7 +21,8 @@ def open_output(path: Path, muxer: str) -> OutputContainer:
 
 def origin_s(container: InputContainer) -> float:
     """The time stamp at which a player starts."""
-    return (container.start_time or 0) / av.time_base
+    start_s = (container.start_time or 0) / av.time_base
+    return 0 if -_LONGEST_PRIMING_S < start_s < 0 else start_s
 
 
 def is_cover(stream: av.stream.Stream) -> bool:

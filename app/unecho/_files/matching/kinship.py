@@ -55,9 +55,12 @@ def kinship(first: Sketch, second: Sketch, match: Match) -> Kinship:
 
 def is_copy(first: Sketch, second: Sketch, lag_s: float = 0) -> bool:
     """Whether `first` holds nothing but `second`, `lag_s` later, in every step."""
-    if first.is_silent or second.is_silent:
+    if first.is_silent or second.is_silent or first.frames < _LEVEL_FRAMES:
         return False
-    lag, faint = round(lag_s * RATE), _FAINT * first.power * STEP**2 * float(np.mean(_WINDOW**2)) / 2
+    lag, faint = (
+        round(lag_s * RATE),
+        _FAINT * first.power * min(first.frames, STEP) * STEP * float(np.mean(_WINDOW**2)) / 2,
+    )
     rest_of_lag = np.exp(-2j * np.pi * np.fft.rfftfreq(STEP) * (lag_s * RATE - lag))
     for start in range(-STEP // 2, first.frames, STEP // 2):
         one = np.fft.rfft(first.read(start, STEP) * _WINDOW)

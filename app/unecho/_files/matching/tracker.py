@@ -25,7 +25,7 @@ _RIVAL = 0.7  # a lag with this share of the best score explains the recording a
 _NEAR_HOPS = 2  # so small a change is drift, or the canceller's own to follow
 _MEMORY = 0.7  # a step, of the scores by which drift is followed
 _TRUSTED_STEPS = 4  # while the echo is heard where it was, other lags are looked at this seldom
-_FAR_LOOKS = 5  # one look in so many goes beyond the usual jumps, which costs ten times as much
+_FAR_STEPS = 4  # and while it is not, this seldom beyond the usual jumps, which costs ten times as much
 
 
 class Sighting(NamedTuple):
@@ -54,7 +54,7 @@ class Tracker:
         self._reach = round(reach_s / HOP_S) + _NEAR_HOPS
         self._scorer = Scorer(ref, self._reach)
         self._found = False
-        self._looks = 0
+        self._unheard_steps = 0
         self._sums = np.zeros(2 * self._reach + 1, np.float32)
         self._since = np.zeros(len(self._sums), int)
         self._near = np.zeros(2 * _NEAR_HOPS + 1, np.float32)
@@ -69,6 +69,7 @@ class Tracker:
                 continue
             near = self._scores(mic, step, self._lag, _NEAR_HOPS)
             present = max(float(near.max()), 0) if self._found else 0
+            self._unheard_steps = 0 if present >= HEARD else self._unheard_steps + 1
             trusted = present >= HEARD and step < looked_at + _TRUSTED_STEPS and self._sums.max() < HEARD
             if not self._found or (self._jumps and not trusted):
                 looked_at = step
@@ -84,9 +85,8 @@ class Tracker:
 
     def _weigh(self, mic: Block, step: int, present: float) -> bool:
         """Whether another lag has won."""
-        looks_far = present < HEARD and (self._looks % _FAR_LOOKS == 0 or self._sums.max() >= _CONVINCED / 2)
-        reach = self._reach if looks_far else min(self._reach, _USUAL_JUMP_HOPS)
-        self._looks += present < HEARD
+        is_due = self._unheard_steps % _FAR_STEPS == _FAR_STEPS // 2 or self._sums.max() >= _CONVINCED / 2
+        reach = self._reach if present < HEARD and is_due else min(self._reach, _USUAL_JUMP_HOPS)
         self._since[self._sums == 0] = step
         sums = self._sums[self._reach - reach : self._reach + reach + 1]
         sums[:] = np.maximum(sums + self._scores(mic, step, self._lag, reach) - present / _RIVAL - _CHANCE, 0)
@@ -100,7 +100,7 @@ class Tracker:
         self._lag += winner - self._reach
         self._found = True
         self._near[:] = self._sums[:] = 0
-        steps = range(max(self._since[winner] - _FAR_LOOKS, 0), step + 1)
+        steps = range(max(self._since[winner] - _FAR_STEPS, 0), step + 1)
         scores = [float(self._scores(texture_at(self._mic, at * STEP_HOPS), at, self._lag, 0)[0]) for at in steps]
         heard = [(at, score) for at, score in zip(steps, scores, strict=True) if score >= min(HEARD, max(scores))]
         for at, score in heard:

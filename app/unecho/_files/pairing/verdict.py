@@ -35,11 +35,9 @@ class Hearing:
         doubt = self._check_kinship(insisted)
         if not self.match.runs:
             return Verdict(no_echo=self._why_no_echo(insisted, offset_s))
-        if self.match.is_swapped and not doubt:
-            return Verdict(self._swap(), is_swapped=True)
         if not doubt and is_copy(self.heard, self.played, self.match.main_run.lag_s):
             doubt = f"{self._both} hold the same sound, one later than the other, so nothing is left. Check the files."
-        return Verdict(doubt)
+        return Verdict(self._swap(), is_swapped=True) if self.match.is_swapped and not doubt else Verdict(doubt)
 
     @property
     def _in_one_file(self) -> bool:

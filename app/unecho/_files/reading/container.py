@@ -106,23 +106,32 @@ class TrackSource(Source):
         form, converter = None, av.AudioResampler()
         for frame in self._frames(container):
             if form != (form := (frame.format.name, frame.layout.name, frame.sample_rate)):
-                converter = av.AudioResampler("flt", self._layout, self.encoding.sample_rate)
-            time_s = None if frame.time is None else frame.time - start_s
+                # Most decoders give planar floats, which then pass through untouched. PyAV takes only a few planes.
+                wanted = "fltp" if self.encoding.channels <= 2 else "flt"
+                converter = av.AudioResampler(wanted, self._layout, self.encoding.sample_rate)
+            time_s = frame.time
             for converted in converter.resample(frame):
-                yield time_s, np.asarray(converted.to_ndarray(), np.float32).reshape(-1, self.encoding.channels)
+                yield None if time_s is None else time_s - start_s, self._samples(converted)
                 time_s = None
 
+    def _samples(self, frame: av.AudioFrame) -> Block:
+        samples = np.asarray(frame.to_ndarray(), np.float32)
+        return samples.T if len(samples) > 1 else samples.reshape(-1, self.encoding.channels)
+
     def _frames(self, container: InputContainer) -> Iterator[av.AudioFrame]:
-        stream, end_s = container.streams.audio[self.track - 1], None
+        stream = container.streams.audio[self.track - 1]
+        ends: dict[int, int] = {}
         try:
             for packet in container.demux():
-                if packet.pts is not None and packet.time_base:
-                    end_s = max(end_s or 0, float((packet.pts + (packet.duration or 0)) * packet.time_base))
-                if packet.stream.index == stream.index:
+                index = packet.stream.index
+                if packet.pts is not None:
+                    ends[index] = max(ends.get(index, 0), packet.pts + (packet.duration or 0))
+                if index == stream.index:
                     yield from self._decoded(stream, packet)
         except (av.FFmpegError, IndexError):  # the second for a stream that the header did not announce
             self._warn_cut_short()
-        if end_s is not None and not self._is_joined and end_s < _promised_end_s(container) - _MISSING_S:
+        ends_s = [end * (container.streams[index].time_base or 0) for index, end in ends.items()]
+        if ends_s and not self._is_joined and max(ends_s) < _promised_end_s(container) - _MISSING_S:
             self._warn_cut_short()
 
     def _decoded(self, stream: av.AudioStream, packet: "av.Packet[av.stream.Stream]") -> list[av.AudioFrame]:

@@ -30,7 +30,7 @@ def is_endless(encoding: Encoding, log: str, *, is_pipe: bool) -> bool:
 
 
 def endless_blocks(descriptor: int, encoding: Encoding, frames: int) -> Iterator[Block]:
-    frame_bytes = encoding.channels * encoding.bits // 8
+    frame_bytes = encoding.frame_bytes
     with open(descriptor, "rb", closefd=False) as file:
         while len(content := file.read(frames * frame_bytes)) >= frame_bytes:
             whole_frames = content[: len(content) - len(content) % frame_bytes]

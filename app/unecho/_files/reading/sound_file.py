@@ -17,6 +17,8 @@ from unecho._files.reading.source import Source
 
 _FILE_BLOCK_FRAMES = 16384
 _PIPE_BLOCK_S = 0.02  # a pipe may be live
+_PLACEHOLDER_BYTES = 0x7E000000
+_TAG_BYTES = 4096  # less than this after the sound may be a tag
 _UNKNOWN_FRAMES = 2**48  # libsndfile counts a file of unknown length as about the largest number of bytes
 
 
@@ -32,6 +34,8 @@ class SoundFileSource(Source):
         self.frames = self._promised_frames = (
             None if self._is_endless or file.frames >= _UNKNOWN_FRAMES else file.frames
         )
+        if self._is_endless and not self.is_pipe:
+            self.frames = path.stat().st_size // self.encoding.frame_bytes
         self._pipe = (file, descriptor) if self.is_pipe else None
         if not self.is_pipe:
             with file:
@@ -47,6 +51,8 @@ class SoundFileSource(Source):
             else:
                 sought = _seek(file, start)
                 yield from after(self._read_to_end(file, frames, sought), start - sought)
+                if descriptor is not None:
+                    self._check_nothing_is_left(descriptor)
 
     def _read_to_end(self, file: SequentialFile, frames: int, done: int) -> Iterator[Block]:
         while len(block := self._read(file, frames, done)):
@@ -84,6 +90,13 @@ class SoundFileSource(Source):
                 raise damage.unreadable(self.path, library_message(error)) from error
             self._warn_cut_short()
             return decoded
+
+    def _check_nothing_is_left(self, descriptor: int) -> None:
+        """libsndfile stops without a word at the length that it guesses, or at a header's placeholder."""
+        promised_bytes = (self._promised_frames or 0) * self.encoding.frame_bytes
+        may_stop_early = self.encoding.container == "MP3" or promised_bytes >= _PLACEHOLDER_BYTES
+        if may_stop_early and len(os.read(descriptor, _TAG_BYTES)) == _TAG_BYTES:
+            self.warn("goes on beyond the length that its header gives, and the rest is left out. Name it as a file.")
 
     def _check_header(self, log: str) -> None:
         if damage.is_cut_short(log):

@@ -2,22 +2,26 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 
 from unecho._core.errors import UnechoError
-from unecho._files.formats import RAW_SUFFIXES, Encoding, is_stream, needs_pyav
+from unecho._files.formats import RAW_SUFFIXES, STANDARD_STREAM, Encoding, is_stream, needs_pyav
 from unecho._files.reading import damage
 from unecho._files.reading.sound_file import SoundFileSource
 from unecho._files.reading.source import Source
 
 _MP3_SIGNATURE = rb"ID3|\xff[\xe2-\xe7\xf2-\xf7\xfa-\xff]"
 _PLAIN_SIGNATURE = rb"(RIFF|RIFX|RF64)....WAVE|FORM|fLaC"  # what libsndfile refuses of these, FFmpeg would guess at
+_REDIRECTED = Path("/dev/stdin")
 _OGG_SERIAL = slice(14, 18)
 _LONGEST_OGG_PAGE_BYTES = 65307
 
 
 def open_tracks(path: Path, raw: Encoding | None = None) -> list[Source]:
     """At least one. `raw` describes a pipe or a file named *.raw or *.pcm."""
+    if path == STANDARD_STREAM and raw is None and _is_redirected_container():
+        path = _REDIRECTED
     if is_stream(path) or path.suffix.lower() in RAW_SUFFIXES:
         return [SoundFileSource(path, raw)]
     start = damage.signature(path)
@@ -32,6 +36,14 @@ def open_tracks(path: Path, raw: Encoding | None = None) -> list[Source]:
         return [SoundFileSource(path)]
     except UnechoError:
         return _open_container(path)
+
+
+def _is_redirected_container() -> bool:
+    """Linux opens a file that is redirected to standard input anew, so that it can be read like any other."""
+    if sys.platform != "linux" or not os.access(_REDIRECTED, os.R_OK) or not _REDIRECTED.is_file():
+        return False
+    start = damage.signature(_REDIRECTED)
+    return bool(damage.container_kind(start) or re.match(_MP3_SIGNATURE, start))
 
 
 def _open_container(path: Path) -> list[Source]:

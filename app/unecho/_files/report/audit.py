@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from unecho._files.blocks import Block, mono
 from unecho._files.matching.sketch import RATE
-from unecho._files.matching.texture import HOP, STEP, STEP_S, texture
+from unecho._files.matching.texture import HOP, HOP_S, STEP, STEP_S, texture
 
 CLEAN_DB = 20  # where the output is this much under the microphone, it need not be listened to
 SLICES = 4  # of a step, so that the gaps between a near talker's words count
@@ -21,7 +21,6 @@ SLICE_S = STEP_S / SLICES
 
 _QUIET_PARTS = 4  # of a slice, the quietest of which is taken for its background
 _NEAR_HOPS = 1
-_COLUMNS = 6
 
 
 class Findings(NamedTuple):
@@ -33,6 +32,8 @@ class Findings(NamedTuple):
     background: Block
     mic_score: Block
     out_score: Block
+    held_score: Block
+    """The microphone's at the canceller's delay."""
 
 
 class Audit:
@@ -49,7 +50,7 @@ class Audit:
 
     @property
     def findings(self) -> Findings:
-        return Findings(*np.frombuffer(bytes(self._rows), np.float32).reshape(-1, _COLUMNS).T)
+        return Findings(*np.frombuffer(bytes(self._rows), np.float32).reshape(-1, len(Findings._fields)).T)
 
     def add(self, mic: Block, ref: Block, out: Block) -> None:
         self._waiting.append(np.stack([mono(mic), mono(ref), mono(out)]))
@@ -72,18 +73,20 @@ class Audit:
         played, heard, left = (part.reshape(SLICES, -1).var(axis=1) for part in (refs[end - len(ref) : end], mic, out))
         background = out.reshape(SLICES, _QUIET_PARTS, -1).var(axis=2).min(axis=1)
         is_suspect = played.any() and left.sum() * 10 ** (CLEAN_DB / 10) > heard.sum()
-        scores = self._scores(mic, refs, out) if is_suspect else (math.inf, 0)
+        scores = self._scores(mic, refs, out) if is_suspect else (math.inf, 0, math.inf)
         self._rows += np.array(np.broadcast_arrays(played, heard, left, background, *scores), np.float32).T.tobytes()
 
-    def _scores(self, mic: Block, refs: Block, out: Block) -> tuple[float, float]:
-        """At the lag that fits the microphone best."""
+    def _scores(self, mic: Block, refs: Block, out: Block) -> tuple[float, float, float]:
+        """The microphone's and the output's at the lag that fits the microphone best, and the held one."""
         heard, left = (texture(self._sketched(signal, STEP)) for signal in (mic, out))
         played = texture(self._sketched(refs, STEP + (self._lags - 1) * HOP))
         by_lag = sliding_window_view(played, heard.shape)[:, 0]
         mic_scores = np.einsum("lhb,hb->l", by_lag, heard)
         best = int(np.argmax(mic_scores))
         around = by_lag[max(best - _NEAR_HOPS, 0) : best + _NEAR_HOPS + 1]
-        return float(mic_scores[best]), float(np.einsum("lhb,hb->l", around, left).max())
+        is_held = np.abs(np.arange(len(mic_scores))[::-1] - self.delay_ms / 1000 / HOP_S) <= _NEAR_HOPS
+        out_score = np.einsum("lhb,hb->l", around, left).max()
+        return float(mic_scores[best]), float(out_score), float(mic_scores.max(where=is_held, initial=0))
 
     def _sketched(self, signal: Block, last_frames: int) -> Block:
         return np.asarray(np.pad(soxr.resample(signal, self._rate, RATE, "LQ"), (last_frames, 0))[-last_frames:])

@@ -19,7 +19,7 @@ _SILENT_POWER = 1e-10
 _TALKING = 0.01  # of a signal's usual power when it sounds
 _USUAL_PERCENTILE = 90
 _OVER_BACKGROUND = 6  # times its power, from which the output holds more than the room's noise
-_ECHO_SCORE = 12
+_ECHO_SCORE, _STRAY_ECHO_SCORE = 12, 20  # at the canceller's delay, and at any other, where chance has more tries
 _ECHO_SHARE = 0.6  # of the microphone's score: the output is nearly as full of echo
 _LOST_S = 4  # a loud near talker can hide the echo for less
 _SHORTEST_S = 1  # of sound without a reference, to be worth naming
@@ -44,14 +44,15 @@ NOT_JUDGED = Leftover(None, 0, [], [])
 
 def find_leftover(findings: Findings, missing: Sequence[Stretch], duration_s: float) -> Leftover:
     """`missing` are the stretches for which there is no reference."""
-    ref, mic, out, background, mic_score, out_score = findings
+    ref, mic, out, background, mic_score, out_score, held_score = findings
     if not len(mic):
         return NOT_JUDGED
     far = _talks(ref)
     loud = (out * 10 ** (CLEAN_DB / 10) > mic) & (out > _TALKING**2 * np.percentile(mic, _USUAL_PERCENTILE))
     above_noise = loud & (out > _OVER_BACKGROUND * np.percentile(background, _BACKGROUND_PERCENTILE) + _SILENT_POWER)
-    echo = far & loud & (out_score >= _ECHO_SCORE) & (out_score >= _ECHO_SHARE * mic_score)
-    lost = _lasting(far & above_noise & (mic_score < HEARD), among=far)
+    least_score = np.where(held_score == mic_score, _ECHO_SCORE, _STRAY_ECHO_SCORE)
+    echo = far & loud & (out_score >= least_score) & (out_score >= _ECHO_SHARE * mic_score)
+    lost = _lasting(held_score < HEARD, among=far & (above_noise | ~loud)) & above_noise & ~echo
     near = above_noise & ~echo & ~lost
     counted = echo | lost | (far & (np.convolve(near, np.ones(3))[1:-1] == 0))  # a word may reach into the next slice
     erle_db = 10 * np.log10((mic[counted].sum() + _SILENT_POWER) / (out[counted].sum() + _SILENT_POWER))

@@ -33,7 +33,7 @@ def output_encoding(path: Path, mic: Encoding, frames: int | None) -> Encoding:
 
 
 def holds(encoding: Encoding, frames: int) -> bool:
-    return encoding.container in _UNLIMITED or frames * encoding.channels * encoding.bits // 8 <= MOST_BYTES
+    return encoding.container in _UNLIMITED or frames * encoding.frame_bytes <= MOST_BYTES
 
 
 def as_rf64(encoding: Encoding) -> Encoding:
