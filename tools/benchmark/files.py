@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import av
@@ -57,7 +58,8 @@ def measure(kind: str, minutes: int) -> tuple[float, int]:
     """Seconds of CPU, and peak memory in the system's unit. The output is of the same kind as the input."""
     with tempfile.TemporaryDirectory() as folder:
         call, out = Path(folder, f"call.{kind}"), Path(folder, f"out.{kind}")
-        WRITERS[kind](call, 60 * minutes // LOOP_S)
+        with ProcessPoolExecutor(1) as writer:  # a child's peak starts from its parent's, which must stay small
+            writer.submit(WRITERS[kind], call, 60 * minutes // LOOP_S).result()
         child = subprocess.Popen([sys.executable, "-m", "unecho", "process", call, "-o", out, "-q"])
         _, status, usage = os.wait4(child.pid, 0)
     if status:
@@ -74,10 +76,8 @@ def main() -> None:
     print(f"{long} against {short} minutes at {SAMPLE_RATE} Hz")
     for kind in [arguments.kind] if arguments.kind else WRITERS:
         (short_s, short_memory), (long_s, long_memory) = measure(kind, short), measure(kind, long)
-        speed = f"{60 * long / long_s:.0f} times real time"
-        print(
-            f"{kind}: CPU time {long_s / short_s:.1f} times ({speed}), peak memory {long_memory / short_memory:.2f} times"
-        )
+        time = f"CPU time {long_s / short_s:.1f} times ({60 * long / long_s:.0f} times real time)"
+        print(f"{kind}: {time}, peak memory {long_memory / short_memory:.2f} times")
 
 
 if __name__ == "__main__":

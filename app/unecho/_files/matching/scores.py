@@ -16,7 +16,7 @@ class Scorer:
     def __init__(self, ref: Sketch, reach_hops: int) -> None:
         self._ref = ref
         slots = 2 * reach_hops // STEP_HOPS + 4
-        self._spectra = np.empty((slots, STEP_HOPS + 1, BINS), np.complex64)
+        self._spectra = np.full((slots, STEP_HOPS + 1, BINS), 0, np.complex64)  # all at once: memory then stays flat
         self._held: list[int | None] = [None] * slots
 
     def scores(self, mic: Block, step: int, lowest_lag: int, lags: int) -> Block:

@@ -46,4 +46,5 @@ class PlacedReference:
         return block
 
     def _go_to(self, ref_position: int) -> None:
-        self._feed, self._ref_position = Feed(self._blocks_from(ref_position), self._channels), ref_position
+        self._feed = Feed(self._blocks_from(ref_position), self._channels)
+        self._ref_position: int = ref_position

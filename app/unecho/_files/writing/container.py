@@ -39,13 +39,21 @@ def open_container_sink(
     except av.FFmpegError as error:
         if isinstance(error, OSError):
             raise cannot_write(path, str(error.strerror)) from error
-        raise UnechoError(f'cannot write "{path}": {error.strerror}. Choose a .mkv or a .wav file.') from error
+        cause = f"that format does not take these streams, or {mic.channels} channel(s) ({error.strerror})"
+        raise UnechoError(f'cannot write "{path}": {cause}. Choose a .mkv or a .wav file.') from error
 
 
 def _abandon(output: OutputContainer) -> None:
     """After a failure, closing fails too, and must not hide the cause."""
     with suppress(av.FFmpegError):
         output.close()
+
+
+def _is_made_anew(stream: av.stream.Stream, source: InputContainer) -> bool:
+    """MP4 stores the time code and the chapters as streams, which the muxer makes from what is copied."""
+    return stream.type == "data" and (
+        "timecode" in stream.metadata or (stream.name == "bin_data" and bool(source.chapters()))
+    )
 
 
 class _Writer:
@@ -64,7 +72,7 @@ class _Writer:
                 self.add_sound(stream)
             elif is_held(self._output.format.name, stream):
                 self._copies[stream.index] = add_copy(self._output, stream)
-            else:
+            elif not _is_made_anew(stream, source):
                 self._leave_out(stream, original.path)
         self._output.metadata.update(source.metadata)
         self._output.set_chapters(source.chapters())
@@ -96,8 +104,7 @@ class _Writer:
                 f'cannot write "{self._path}": that format does not hold {what}. '
                 "Choose a .mkv file, or .m4a or .wav for the cleaned sound alone."
             )
-        if "timecode" not in stream.metadata:  # which the muxer makes anew from the picture's
-            self._warnings.append(f'"{self._path}" cannot hold {what}, which is left out.')
+        self._warnings.append(f'"{self._path}" cannot hold {what}, which is left out.')
 
     def _to_copy(self, source: InputContainer) -> Iterator[Any]:
         with suppress(av.FFmpegError, IndexError):  # reading the track has already warned of damage
