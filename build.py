@@ -69,6 +69,8 @@ class WheelHook(BuildHookInterface):  # type: ignore[type-arg]
         if version != "editable":
             build_data["force_include"][str(EXTENSION)] = f"unecho/{EXTENSION.name}"
             build_data["force_include"][str(ROOT / "assets")] = "unecho/assets"
+            for page in ROOT.glob("docs/*.md"):  # for the window's Help menu
+                build_data["force_include"][str(page)] = f"unecho/docs/{page.name}"
 
 
 if __name__ == "__main__":

@@ -31,14 +31,15 @@ def main() -> None:
     arguments = parser.parse_args()
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     make_application()
-    window = open_window(Settings(theme=arguments.theme, rate=16000), RunOptions(loopback=True))
+    presenter = open_window(Settings(theme=arguments.theme, rate=16000), RunOptions(loopback=True))
+    window = presenter.window
     window.resize(*arguments.size)
     window.dashboard.view.buttons[arguments.view].click()
     for seconds, field, value in _SCRIPT:
         wait(seconds)
         window.controller.change_scene(field, value)
     saved = window.grab().save(str(arguments.output))
-    window.close()
+    presenter.end("quit")
     if not saved:
         raise SystemExit(f'cannot write "{arguments.output}".')
 

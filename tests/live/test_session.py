@@ -67,7 +67,7 @@ def test_listening_without_a_loudspeaker_is_refused_and_the_simulation_goes_on()
 
 def test_a_simulation_is_heard_only_while_listening(pipewire_room):
     with simulated(far_end="noise") as session:
-        session.bypass = True
+        session.set_bypass(True)
         (unasked,) = listen(pipewire_room, ("speaker.monitor",), 0.3)
         session.set_listening(True)
         (asked,) = listen(pipewire_room, ("speaker.monitor",), 1.5)

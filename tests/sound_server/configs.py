@@ -53,7 +53,9 @@ def pipewire(response: Path) -> str:
 def wireplumber_0_4() -> str:
     """A whole configuration, with the linking policy and the memory of streams' volumes alone."""
     parts = ("lua-scripting", "metadata", "default-nodes")
-    components = [{"name": f"libwireplumber-module-{part}", "type": "module"} for part in parts]
+    components: list[dict[str, object]] = [
+        {"name": f"libwireplumber-module-{part}", "type": "module"} for part in parts
+    ]
     restoring = {"properties": {"restore-props": True, "restore-target": True}}
     components += [
         {"name": "policy.lua", "type": "config/lua"},

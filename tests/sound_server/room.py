@@ -100,6 +100,10 @@ class Room:
         self._log.close()
         shutil.rmtree(self.home, ignore_errors=True)
 
+    @property
+    def server_pids(self) -> list[int]:
+        return [server.pid for server in self._servers]
+
     def spawn(self, *argv: str | Path, **popen: Any) -> subprocess.Popen[bytes]:
         """A client or a server, which the kernel ends if this process dies first."""
         popen = {"stdin": subprocess.DEVNULL, "stdout": self._log, "stderr": self._log, **popen}

@@ -1,91 +1,94 @@
-"""The window with all plots live at 48 kHz: frames a second, lost blocks, and how soon it is up.
+"""The real window with all plots live at 48 kHz: how soon it is up, frames a second, lost blocks and CPU.
 
-python -m tools.benchmark.window [--seconds 60] [--size 1920 1080] [--devices]
+python -m tools.benchmark.window [--seconds 30] [--size 1920 1080] [--beside OTHER_CHECKOUT]
+
+It runs once in a call on a private PipeWire, and once on the simulated room. With --beside, the built checkout of
+another version takes turns with this one.
 """
 
 import argparse
+import json
 import os
-import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 
+import numpy as np
+import soundfile
+
+from tests.sound_server.call import play
+from tests.sound_server.program import FAR_SPEECH
+from tests.sound_server.room import Room, wait_for
+from tools.benchmark.usage import cpu_s, load, with_children
+
+_ROOT = Path(__file__).resolve().parents[2]
+_WARM_UP_S = 4
+# The real command, made to report each paint of its ERLE plot: what reaches the screen, not what was asked for.
+_COUNTING = """
+import sys, time
 from PySide6.QtCore import QEvent, QObject
-from PySide6.QtWidgets import QWidget
-
-from tools.screenshot import wait
-from unecho._live.options import RunOptions
-from unecho._live.settings import Settings
-from unecho._window.app import make_application, open_window
-
-_STARTS = 5
-_WARM_UP_S = 2
-# The real command, made to report its first paint.
-_FIRST_PAINT = """
-import os, sys
 from unecho._commands.main import main
-from unecho._window.panels.status_card import Badge
-Badge.paintEvent = lambda *_: os._exit(0)
-sys.argv[1:] = ["--loopback"]
-main()
-sys.exit("the window was never painted")
+from unecho._window.main_window import MainWindow
+class Counter(QObject):
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint:
+            print(time.monotonic(), flush=True)
+        return False
+def show(window):
+    window.dashboard.live.erle.canvas.viewport().installEventFilter(Counter(window))
+    window.resize(%d, %d)
+    window.setVisible(True)
+MainWindow.show = show
+sys.exit(main(sys.argv[1:]))
 """
 
 
-class PaintTimes(QObject):
-    """Counts what reaches the screen, not what was asked for."""
-
-    def __init__(self, widget: QWidget) -> None:
-        super().__init__()
-        self.times: list[float] = []
-        widget.installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Paint:
-            self.times.append(time.monotonic())
-        return False
-
-
-def start_up_s() -> float:
-    """From starting the interpreter to the first paint."""
-    started = time.monotonic()
-    subprocess.run([sys.executable, "-c", _FIRST_PAINT], check=True)
-    return time.monotonic() - started
-
-
-def measure_frames(arguments: argparse.Namespace) -> dict[str, str]:
-    application = make_application()
-    window = open_window(Settings(), RunOptions(loopback=not arguments.devices))
-    window.resize(*arguments.size)
-    wait(_WARM_UP_S)
-    if (session := window.controller.session) is None:
-        window.close()
-        raise SystemExit(window.controller.failure or "another unecho has the devices.")
-    paints = PaintTimes(window.dashboard.live.erle.canvas.viewport())
-    first, cpu_s = session.snapshot(), time.thread_time()
-    wait(arguments.seconds)
-    last, cpu_s, times = session.snapshot(), time.thread_time() - cpu_s, paints.times
-    window.close()
-    return {
-        "Window": f"{window.width()}x{window.height()} on {application.platformName()}",
-        "Frames a second": f"{(len(times) - 1) / (times[-1] - times[0]):.1f}",
-        "Longest frame": f"{1000 * max(map(float.__sub__, times[1:], times)):.0f} ms",
-        "Drawing": f"{1000 * cpu_s / len(times):.1f} ms of CPU a frame",
-        "Lost blocks": f"{last.lost_blocks - first.lost_blocks} in {last.time_s - first.time_s:.0f} s",
-    }
+def measure(checkout: Path, seconds: float, size: tuple[int, int], *, loopback: bool) -> tuple[float, str]:
+    """The CPU time is that of the window and of the service that it starts."""
+    with Room("pipewire") as room, (room.home / "report").open("wb") as report:
+        speech, rate = soundfile.read(FAR_SPEECH, dtype="int16")
+        soundfile.write(room.home / "far.wav", np.resize(speech, round((seconds + 20) * rate)), rate)
+        command, started = [sys.executable, "-P", "-c", _COUNTING % size, "--json"], time.monotonic()
+        variables = {"PYTHONPATH": str(checkout / "app")}
+        window = room.spawn(*command, *["--loopback"] * loopback, stdout=report, env=variables)
+        if not loopback:
+            wait_for("its devices", lambda: "unecho_mic" in room.names("sources"), 30)
+            play(room, "unecho_speaker", room.home / "far.wav")
+            app = room.spawn("parec", "-d", "unecho_mic", "--latency-msec=100", os.devnull, stderr=subprocess.DEVNULL)
+        time.sleep(_WARM_UP_S)
+        pids, first = with_children(window.pid), time.monotonic()
+        own_before_s = cpu_s([window.pid])
+        whole = load(pids, seconds)
+        own = (cpu_s([window.pid]) - own_before_s) / seconds
+        if not loopback:
+            app.kill()
+            time.sleep(1)
+        window.terminate()
+        window.wait()
+        lines = [json.loads(line) for line in (room.home / "report").read_text().splitlines()]
+    paints = np.array([line for line in lines if isinstance(line, float)])
+    timed = paints[(paints > first) & (paints < first + seconds)]
+    lost = [line["lost_blocks"] for line in lines if isinstance(line, dict)][_WARM_UP_S - 1 : -1]
+    figures = f"{paints[0] - started:8.1f}{len(timed) / seconds:8.1f}{1000 * np.diff(timed).max():9.0f}"
+    return whole, f"{figures}{lost[-1] - lost[0]:6}{own:9.1%}{whole:9.1%}"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--size", type=int, nargs=2, default=(1280, 720), metavar=("WIDTH", "HEIGHT"))
-    parser.add_argument("--devices", action="store_true", help="run on the sound devices, not on the simulated room")
+    parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
     arguments = parser.parse_args()
-    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
+    if not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    figures = {"Up after": f"{statistics.median(start_up_s() for _ in range(_STARTS)):.2f} s"}
-    for label, text in (figures | measure_frames(arguments)).items():
-        print(f"{label:<17}{text}")
+    print(f"{'':18}{'up, s':>8}{'frames':>8}{'gap, ms':>9}{'lost':>6}{'window':>9}{'in all':>9}")
+    for title, loopback in (("In a call", False), ("Loopback", True)):
+        ours, text = measure(_ROOT, arguments.seconds, tuple(arguments.size), loopback=loopback)
+        print(f"{title:18}{text}", flush=True)
+        if arguments.beside:
+            theirs, text = measure(arguments.beside, arguments.seconds, tuple(arguments.size), loopback=loopback)
+            print(f"{'  the other':18}{text}   ours is {ours / theirs:.2f} of that", flush=True)
 
 
 if __name__ == "__main__":

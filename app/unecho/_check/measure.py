@@ -2,18 +2,38 @@
 
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Protocol
 
 import numpy as np
 
 from unecho._check.analysis import analyse
 from unecho._check.probe import DURATION_S, Probe, Signal
 from unecho._check.report import Report
+from unecho._core.config import Config
 from unecho._core.errors import UnechoError
-from unecho._live.session import Session
+from unecho._live.tap import Take
 
 _POLL_S = 0.1
 _START_S = 0.3  # recorded beyond the probe's length, since playing starts a moment after recording
 _PATIENCE_S = 5
+
+
+class Reader(Protocol):
+    def read(self) -> Take: ...
+
+
+class Session(Protocol):
+    """One in this process, or the service's."""
+
+    @property
+    def config(self) -> Config: ...
+
+    def tap(self) -> AbstractContextManager[Reader]: ...
+
+    def play(self, samples: Signal) -> None: ...
+
+    def stop_playing(self) -> None: ...
 
 
 def run_check(session: Session, on_progress: Callable[[float], None] = lambda share: None) -> Report:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
 from unecho._core.errors import UnechoError
@@ -24,6 +25,7 @@ _log = logging.getLogger(__name__)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--headless", action="store_true", help="run as a daemon, without the window")
+    add("--wait-for-devices", action="store_true", help="start the daemon even though a device is missing")
     add("--loopback", action="store_true", help="run on a simulated room, without sound hardware")
     add("--play", type=Path, metavar="FILE", help="play this file, over and over, as the far end")
     add("--record", type=Path, metavar="DIR", help="write mic.wav, ref.wav and out.wav here")
@@ -49,6 +51,7 @@ def add_host_option(add: Callable[..., object]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = RunOptions(arguments.loopback, arguments.play, arguments.record, arguments.duration, arguments.json)
+    options = replace(options, waits_for_devices=arguments.wait_for_devices)
     if not arguments.headless:
         options = _adapted_to_machine(options, names_devices=any(getattr(arguments, flag) for flag in _DEVICE_FLAGS))
         if options.notice:
@@ -72,15 +75,21 @@ def _open_window(arguments: argparse.Namespace, options: RunOptions) -> int:
         raise UnechoError("only the daemon sends the cleaned signal to standard output. Add --headless.")
     from unecho._window.app import run_window
 
-    return run_window(settings, options)
+    return run_window(settings, replace(options, overrides=tuple(_flags(stored, arguments))))
 
 
 def with_flags(settings: Settings, arguments: argparse.Namespace) -> Settings:
+    return replace(settings, **_flags(settings, arguments))
+
+
+def _flags(settings: Settings, arguments: argparse.Namespace) -> dict[str, Any]:
     flags = {name: value for name in _DEVICE_SETTINGS if (value := getattr(arguments, name, None)) is not None}
     flags |= canceller_options(arguments, settings.algorithm)
     same_algorithm = flags.get("algorithm", settings.algorithm) == settings.algorithm
-    flags["parameters"] = {**(settings.parameters if same_algorithm else {}), **flags.get("parameters", {})}
-    return replace(settings, **flags)
+    if flags.keys() & {"algorithm", "parameters"}:
+        kept = settings.parameters if same_algorithm else {}
+        flags = {"algorithm": settings.algorithm, **flags, "parameters": {**kept, **flags.get("parameters", {})}}
+    return flags
 
 
 def _adapted_to_machine(options: RunOptions, *, names_devices: bool) -> RunOptions:

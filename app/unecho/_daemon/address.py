@@ -22,8 +22,17 @@ class Address:
     @classmethod
     def of(cls, *, loopback: bool) -> Self:
         """A loopback uses no sound server, so it has a place of its own beside the real instance."""
+        return cls._named("loopback" if loopback else _digest(_sound_server()))
+
+    @classmethod
+    def of_window(cls) -> Self:
+        """One for each sound server and display."""
+        display = " ".join(os.environ.get(name, "") for name in ("WAYLAND_DISPLAY", "DISPLAY"))
+        return cls._named(f"window-{_digest(_sound_server() + display)}")
+
+    @classmethod
+    def _named(cls, name: str) -> Self:
         folder = _private_folder()
-        name = "loopback" if loopback else hashlib.sha256(os.fsencode(_sound_server())).hexdigest()[:16]
         if sys.platform == "win32":
             return cls(folder / f"{name}.lock", rf"\\.\pipe\unecho-{getpass.getuser()}-{name}")
         return cls(folder / f"{name}.lock", str(folder / f"{name}.socket"))
@@ -48,6 +57,10 @@ class Address:
             file.close()
             return None
         return file
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(os.fsencode(text)).hexdigest()[:16]
 
 
 def _sound_server() -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,12 @@ from unecho._live.tap import Tap
 
 
 class Requests:
-    """For one connection. Its watching and its tap end with it."""
+    """For one connection. Its watching, listening, recording and playing end with it, and so does its tap."""
 
     def __init__(self, service: Service, ask_to_stop: Callable[[], None]) -> None:
         self._service = service
         self._ask_to_stop = ask_to_stop
+        self._undo: dict[str, Callable[[], None]] = {}
         self._tap: tuple[Session, Tap] | None = None
 
     def answer(self, request: Message) -> Message:
@@ -36,6 +38,8 @@ class Requests:
 
     def close(self) -> None:
         self._service.set_watching(self, False)
+        for undo in self._undo.values():
+            undo()
         if self._tap:
             self._tap[1].close()
 
@@ -46,6 +50,9 @@ class Requests:
         """The status with the learned path, which is all that the plots show."""
         values, path = pack_snapshot(self._service.session.snapshot())
         return Message(values | self._own_status(), path)
+
+    def do_levels(self) -> Message:
+        return Message({"levels": self._service.session.levels()})
 
     def do_stop(self) -> None:
         self._ask_to_stop()
@@ -62,24 +69,31 @@ class Requests:
         self._service.set_watching(self, bool(on))
 
     def do_bypass(self, on: bool) -> None:
-        self._service.session.bypass = bool(on)
+        self._service.session.set_bypass(bool(on))
 
     def do_listen(self, on: bool) -> None:
-        self._service.session.set_listening(bool(on))
+        session = self._service.session
+        session.set_listening(bool(on))
+        self._undo["listen"] = partial(session.set_listening, False)
 
     def do_record(self, folder: str | None) -> None:
         """None ends the recording."""
-        self._service.session.stop_recording()
+        session = self._service.session
+        session.stop_recording()
+        self._undo.pop("record", None)
         if folder:
-            self._service.session.start_recording(Path(folder))
+            session.start_recording(Path(folder))
+            self._undo["record"] = session.stop_recording
 
     def do_play(self, samples: NDArray[np.float32]) -> None:
         if not isinstance(samples, np.ndarray) or samples.dtype != np.float32 or samples.ndim not in (1, 2):
             raise ValueError("a sound is float32, shaped (frames,) or (frames, channels).")
         self._service.session.play(samples)
+        self._undo["play"] = self.do_stop_playing
 
     def do_play_file(self, path: str) -> None:
         self._service.session.play_file(Path(path))
+        self._undo["play"] = self.do_stop_playing
 
     def do_stop_playing(self) -> None:
         self._service.session.stop_playing()

@@ -88,7 +88,7 @@ class Service:
 
     def _restart(self, settings: Settings, *, bypass: bool) -> None:
         self._prepare(settings)
-        self.session.bypass = bypass
+        self.session.set_bypass(bypass)
         self._watchers = {watcher: self.session.keep_awake() for watcher in self._watchers}
         self.session.start()
 
@@ -102,7 +102,7 @@ class Service:
 
     def _make_driver(self, settings: Settings) -> Driver:
         if not self.options.loopback:
-            return SoundCard(self._for_card(settings), self._memory_path)
+            return SoundCard(self._for_card(settings), self._memory_path, patient=self.options.waits_for_devices)
         from unecho._room import Scene, SimulatedRoom
 
         return Simulation(SimulatedRoom(settings.rate, Scene(far_end=self.options.play or "speech")).read)

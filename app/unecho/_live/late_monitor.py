@@ -1,8 +1,8 @@
 """Notices a monitor whose audio is delivered after its own echo, and holds the microphone back until it has come.
 
 No server says so reliably. A reference that repeats the microphone, as sidetone does, comes after it too, and must not
-be cancelled. The two differ in their response: only a room's rings on after its peak. The far end's own echo of our output
-rings on too, but stays just as late however long the microphone waits.
+be cancelled. The two differ in their response: only a room's rings on after its peak. The far end's own echo of our
+output rings on too, but stays just as late however long the microphone waits.
 """
 
 import logging

@@ -13,5 +13,8 @@ class RunOptions:
     json: bool = False
     notice: str = ""
     """Why this run is not quite what was asked for."""
+    overrides: tuple[str, ...] = ()
+    """The settings that flags have set."""
+    waits_for_devices: bool = False
     for_window: bool = False
     """The service was started by a window, whose Quit ends it."""

@@ -16,7 +16,7 @@ from unecho._live.engine import Engine
 from unecho._live.overload import explain_fallback, fallback_for, is_too_slow
 from unecho._live.player import Player
 from unecho._live.recorder import Recorder
-from unecho._live.snapshot import Snapshot
+from unecho._live.snapshot import Levels, Snapshot
 from unecho._live.tap import Tap
 from unecho._native import lib
 
@@ -117,13 +117,13 @@ class Session:
             overloaded=bool(self._overload),
         )
 
-    @property
-    def bypass(self) -> bool:
-        """Whether the bare microphone is passed on. The canceller goes on learning."""
-        return self._bypass
+    def levels(self) -> Levels:
+        """Far cheaper than a snapshot."""
+        stats = self._engine.poll().native_stats
+        return Levels(self.time_s, stats.ref_dbfs, stats.mic_dbfs, stats.out_dbfs)
 
-    @bypass.setter
-    def bypass(self, bypass: bool) -> None:
+    def set_bypass(self, bypass: bool) -> None:
+        """Passes the bare microphone on. The canceller goes on learning."""
         self._bypass = bypass
         lib.ue_engine_set_bypass(self._engine.native, bypass)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,15 @@ State: TypeAlias = Literal["stopped", "running", "recovering", "finished"]
 
 JSON_VERSION = 1
 _SILENT_LEVELS: dict[str, Any] = dict.fromkeys(("mic_dbfs", "ref_dbfs", "out_dbfs"), -120.0)
+
+
+class Levels(NamedTuple):
+    """The little that changes with every frame of a display."""
+
+    time_s: float
+    ref_dbfs: float
+    mic_dbfs: float
+    out_dbfs: float
 
 
 @dataclass(frozen=True)

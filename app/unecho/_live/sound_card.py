@@ -39,11 +39,15 @@ class _Lingering:
 
 
 class SoundCard:
-    """With `memory_path` it serves a desktop: it remembers its apps there, and starts even without a microphone."""
+    """With `memory_path` it serves a desktop: it remembers its apps there, and starts even without a microphone.
+
+    With `patient` it starts whichever device is missing.
+    """
 
     is_simulation = False
 
-    def __init__(self, settings: Settings, memory_path: Path | None = None) -> None:
+    def __init__(self, settings: Settings, memory_path: Path | None = None, *, patient: bool = False) -> None:
+        self._patient = patient
         self.status = DriverStatus()
         self._settings = settings
         self._is_service = memory_path is not None
@@ -84,6 +88,9 @@ class SoundCard:
         self.set_listening(self._listening)
         backend = self._connect()
         self._needs_server = backend.server is not None
+        if self._patient:
+            self.tend(demand)
+            return
         # A wrong name is refused before any device is made.
         for setting, fault in choose(backend.catalog, self._settings).faults.items():
             may_come = self._is_service and backend.server and setting == "input"

@@ -23,6 +23,10 @@ class Take(NamedTuple):
     out: NDArray[np.float32]
     """Later than `mic` by the canceller's latency."""
 
+    @classmethod
+    def of_columns(cls, columns: NDArray[np.float32]) -> Self:
+        return cls(columns[:, 0].copy(), columns[:, 1:-1].copy(), columns[:, -1].copy())
+
 
 class Tap:
     """Holds UE_TAP_CAPACITY_S seconds for one reading thread. What does not fit is lost to this tap alone."""
@@ -53,8 +57,7 @@ class Tap:
             time.sleep(_POLL_S)
             pieces.append(self._take(missing))
             missing -= len(pieces[-1])
-        columns = np.concatenate(pieces)
-        return Take(columns[:, 0].copy(), columns[:, 1:-1].copy(), columns[:, -1].copy())
+        return Take.of_columns(np.concatenate(pieces))
 
     def close(self) -> None:
         with self._reading:

@@ -1,44 +1,59 @@
 """Opens the window, and keeps the promises of the command line while it is open."""
 
 import json
+import logging
 import os
 import signal
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
-from PySide6.QtCore import QMessageLogContext, QSize, Qt, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from unecho._core.assets import asset_path
+from unecho._daemon.address import Address
+from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._live.options import RunOptions
 from unecho._live.settings import Settings
-from unecho._window.controller import Controller
-from unecho._window.main_window import MainWindow
+from unecho._window.doorbell import Doorbell, ring
+from unecho._window.presenter import Presenter
 
-_SIZE = QSize(1280, 760)
 _FONT_PX = 13
 _REPORT_EVERY_S = 1
 # The simulated room asks for the GIL dozens of times a block. Waiting the usual 5 ms each time, it would fall behind.
 _GIL_TURN_S = 0.0002
 _LONGEST_TIMER_MS = 2**31 - 1
 
+_log = logging.getLogger(__name__)
+
 
 def run_window(settings: Settings, options: RunOptions) -> int:
+    has_own_task = options.json or options.record or options.play
+    if not has_own_task and ring(settings, options):
+        _log.info("the window is open already, and has been brought to the front.")
+        return 0
     application = make_application()
-    window = open_window(settings, options)
-    if options.json:
-        _after_start(window, _REPORT_EVERY_S, lambda: _report(window))
-    if options.duration_s:
-        _after_start(window, options.duration_s, application.closeAllWindows)
     with ExitStack() as cleanup:
-        cleanup.callback(window.controller.close)
-        for number in (signal.SIGINT, signal.SIGTERM):
-            old_handler = signal.signal(number, lambda *_: QTimer.singleShot(0, application.closeAllWindows))
+        instance = None
+        with suppress(AlreadyRunning):
+            instance = cleanup.enter_context(Instance(Address.of_window()))
+        presenter, doorbell = open_window(settings, options), Doorbell()
+        cleanup.callback(presenter.end, "close")
+        presenter.ended.connect(lambda: application.exit())
+        doorbell.rung.connect(presenter.welcome)
+        if instance:
+            instance.serve(lambda: doorbell)
+        if options.json:
+            _after_start(presenter, _REPORT_EVERY_S, lambda: _report(presenter))
+        if options.duration_s:
+            _after_start(presenter, options.duration_s, lambda: presenter.end("time is up"))
+        for number in filter(None, (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", None))):
+            old_handler = signal.signal(number, lambda *_: QTimer.singleShot(0, lambda: presenter.end("close")))
             cleanup.callback(signal.signal, number, old_handler)
         application.exec()
-    return 1 if window.controller.failure else 0
+    return 1 if presenter.controller.failure else 0
 
 
 def make_application() -> QApplication:
@@ -47,6 +62,7 @@ def make_application() -> QApplication:
         qInstallMessageHandler(_explain_missing_display)
         application = QApplication(["unecho"])
         qInstallMessageHandler(None)
+    application.setQuitOnLastWindowClosed(False)
     application.setStyle("Fusion")
     application.setDesktopFileName("unecho")
     application.setWindowIcon(QIcon(str(asset_path("unecho.svg"))))
@@ -56,31 +72,25 @@ def make_application() -> QApplication:
     return application
 
 
-def open_window(settings: Settings, options: RunOptions) -> MainWindow:
-    """It is shown, and the sound starts."""
+def open_window(settings: Settings, options: RunOptions) -> Presenter:
     sys.setswitchinterval(_GIL_TURN_S)
-    window = MainWindow(Controller(settings, options))
-    window.dashboard.notice.show_message(options.notice)
-    window.resize(_SIZE.boundedTo(window.screen().availableSize()))
-    window.show()
-    window.controller.start()
-    window.controller.find_devices()
-    return window
+    return Presenter(settings, options)
 
 
-def _report(window: MainWindow) -> None:
-    if run := window.controller.run:
+def _report(presenter: Presenter) -> None:
+    if run := presenter.controller.run:
         try:
-            print(json.dumps(run.snapshot().as_json()), flush=True)
-        except BrokenPipeError:
-            window.close()
+            print(json.dumps(run.snapshot.as_json()), flush=True)
+        except OSError:  # the reader or the terminal has gone
+            presenter.end("close")
 
 
-def _after_start(window: MainWindow, period_s: float, act: Callable[[], None]) -> None:
+def _after_start(presenter: Presenter, period_s: float, act: Callable[[], None]) -> None:
     """Calls `act` every so often. Opening the devices takes a while, so the timer is queued behind that."""
-    timer = QTimer(window, timerType=Qt.TimerType.PreciseTimer, interval=min(round(1000 * period_s), _LONGEST_TIMER_MS))
+    interval_ms = min(round(1000 * period_s), _LONGEST_TIMER_MS)
+    timer = QTimer(presenter, timerType=Qt.TimerType.PreciseTimer, interval=interval_ms)
     timer.timeout.connect(act)
-    window.controller.worker.do(lambda: QTimer.singleShot(0, timer, timer.start))
+    presenter.controller.worker.do(lambda: QTimer.singleShot(0, timer, timer.start))
 
 
 def _explain_missing_display(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:

@@ -12,7 +12,7 @@ from unecho._core.canceller import EchoCanceller
 from unecho._core.echo_path import EchoPath
 from unecho._files.cancel import canceller_for
 from unecho._window.history import STEP_S, History
-from unecho._window.runs import OwnRun
+from unecho._window.runs import Run
 
 # A full-band rule's cost grows with the square of the rate. At 48 kHz, four of them are too much for a core.
 _MAX_SAMPLE_RATE = 16000
@@ -28,7 +28,7 @@ class Contender:
 class Comparison:
     """All start from nothing, with their default parameters and no suppressor. An empty name is a free place."""
 
-    def __init__(self, run: OwnRun, algorithms: list[str]) -> None:
+    def __init__(self, run: Run, algorithms: list[str]) -> None:
         self.run = run
         self.contenders = [Contender(algorithm) for algorithm in algorithms]
         self._config = run.session.config

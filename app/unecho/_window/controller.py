@@ -10,14 +10,17 @@ from typing import Any, Concatenate, ParamSpec
 from PySide6.QtCore import QObject, Signal
 
 from unecho._core.errors import UnechoError
-from unecho._daemon.control import running_snapshot, stop_running
-from unecho._live.catalog import list_devices
+from unecho._daemon.entries import ENTRIES
+from unecho._daemon.remote import RemoteSession
+from unecho._files.pair import Pair, open_pair
 from unecho._live.hosts.device import Device
 from unecho._live.options import RunOptions
+from unecho._live.routing.catalog import list_devices
 from unecho._live.session import Session
-from unecho._live.settings import FIXED_WHILE_RUNNING, Settings, save_settings
+from unecho._live.settings import Settings, save_settings
 from unecho._room import Scene
-from unecho._window.runs import DaemonRun, DeviceRun, OwnRun, RecordingsRun, RoomRun, Run
+from unecho._window.runs import OwnRun, RecordingsRun, RoomRun, Run, ServiceRun
+from unecho._window.service_link import Farewell, ServiceLink
 from unecho._window.worker import Worker, explain
 
 SOURCES = {"devices": "Devices", "room": "Loopback", "recordings": "Recordings"}
@@ -32,29 +35,42 @@ def _request(
 
     @wraps(method)
     def queue(controller: "Controller", /, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> None:
-        controller.worker.do(lambda: method(controller, *arguments, **keywords))
+        def work() -> None:
+            try:
+                method(controller, *arguments, **keywords)
+            finally:
+                if run := controller.run:
+                    run.refresh()
+
+        controller.worker.do(work)
 
     return queue
 
 
 class Controller(QObject):
+    """The simulated room and the recordings run in this process, and leave the service alone."""
+
     changed = Signal()
     noticed = Signal(str)
-    quit_asked = Signal()
+    service_stopped = Signal()
 
     def __init__(self, settings: Settings, options: RunOptions) -> None:
         super().__init__()
         self.settings = settings
         self.source = "room" if options.loopback else "devices"
         self.scene = Scene(far_end=options.play or Scene.far_end)
-        self.recordings: tuple[Path, Path] | None = None
+        self.pair: Pair | None = None
         self.devices: list[Device] = []
+        self.link = ServiceLink()
         self.run: Run | None = None
         """The last one stays after its end, and so do its plots."""
         self.failure = ""
         """Why the last start failed."""
-        self.starting = self.bypass = self.listening = False
-        self._play, self._record_at_start = options.play, options.record
+        self.starting = False
+        self._options = options
+        self._record_at_start = options.record
+        self._unsent = set(options.overrides)  # the settings that a running service has not been told
+        self._is_seen = self._own_bypass = self._own_listening = self._closing = False
         self.worker = Worker()
         self.worker.failed.connect(self.noticed)
         self.worker.finished.connect(self.changed)
@@ -64,35 +80,63 @@ class Controller(QObject):
         return bool((run := self.run) and run.running)
 
     @property
-    def watching(self) -> bool:
-        """Whether the run is another unecho's, which the controls cannot change."""
-        return isinstance(self.run, DaemonRun) and self.running
-
-    @property
-    def session(self) -> Session | None:
+    def session(self) -> Session | RemoteSession | None:
         run = self.run
-        return run.session if isinstance(run, OwnRun) and run.running else None
+        return run.session if run and run.running else None
 
-    def close(self) -> None:
-        self.stop()
+    def close(self, farewell: Farewell = "quit") -> bool:
+        """Returns whether the service stays for a call."""
+        self._closing = True
         self.worker.close()
+        self._stop_own_run()
+        return self.link.leave(farewell)
 
     @_request
-    def start(self, source: str | None = None, recordings: tuple[Path, Path] | None = None) -> None:
-        if source not in (None, self.source):
-            self.listening = False  # harmless in a simulation, it can howl on a real loudspeaker
-        self.source, self.recordings = source or self.source, recordings or self.recordings
+    def start(self, source: str | None = None) -> None:
+        self.source = source or self.source
         self._restart()
 
     @_request
-    def stop(self) -> None:
-        if self.run:
-            self.run.stop()
+    def open_recordings(self, mic: Path, ref: Path) -> None:
+        def survey() -> None:
+            self.pair = None
+            self.pair = open_pair(mic, None if ref == mic else ref, lambda _: self._give_up_if_closing())
+
+        self.source = "recordings"
+        self._restart(survey)
 
     @_request
-    def take_over(self) -> None:
-        stop_running()
-        self._restart()
+    def seek(self, position_s: float) -> None:
+        if isinstance(self.run, RecordingsRun) and self.running:
+            self.run.seek(position_s)
+        elif self.source == "recordings":
+            self._restart(start_s=position_s)
+
+    @_request
+    def set_cancelling(self, on: bool) -> None:
+        """Start and Stop. On the devices, Stop lets the sound through, since apps would lose devices that went."""
+        if self.source == "devices" and (session := self.session):
+            session.set_bypass(not on)
+        elif on:
+            self._restart()
+        else:
+            self._stop_own_run()
+
+    @_request
+    def set_seen(self, seen: bool) -> None:
+        self._is_seen = seen
+        self._watch()
+
+    @_request
+    def look_for_service(self) -> None:
+        """After one has gone, or where none was needed."""
+        if self.link.connected:
+            return
+        if self.link.was_told_to_stop():
+            self.service_stopped.emit()
+        with suppress(UnechoError):  # Start says what is wrong with it
+            if self.link.connect() and self.source == "devices":
+                self._restart()
 
     @_request
     def find_devices(self) -> None:
@@ -101,13 +145,13 @@ class Controller(QObject):
 
     @_request
     def change_settings(self, /, **changes: Any) -> None:
-        settings = replace(self.settings, **changes)
-        if isinstance(self.run, OwnRun) and self.running:
-            self.run.reconfigure(settings)
-        old, self.settings = self.settings, settings
-        if self.session and any(getattr(settings, name) != getattr(old, name) for name in self._fixed_settings()):
-            self._restart()
+        self._apply(changes)
         save_settings(**changes)
+
+    @_request
+    def override_settings(self, /, **changes: Any) -> None:
+        """For this run only."""
+        self._apply(changes)
 
     @_request
     def change_scene(self, field: str, value: Any) -> None:
@@ -117,14 +161,19 @@ class Controller(QObject):
         self.scene = replace(self.scene, **changes)
 
     @_request
-    def set_bypass(self, bypass: bool) -> None:
-        self.bypass = bypass
-        if session := self.session:
-            session.bypass = bypass
+    def set_bypass(self, bypass: bool, *, of_service: bool = False) -> None:
+        if run := self.link.connected if of_service else self.run if self.running else None:
+            run.session.set_bypass(bypass)
+            run.refresh()
+        if not of_service and self.source != "devices":
+            self._own_bypass = bypass
 
     @_request
     def set_listening(self, listening: bool) -> None:
-        self._listen(listening)
+        self._own_listening = False
+        if session := self.session:
+            session.set_listening(listening)
+            self._own_listening = listening and self.source != "devices"
 
     @_request
     def record(self, folder: Path | None) -> None:
@@ -135,57 +184,81 @@ class Controller(QObject):
                 session.start_recording(folder)
 
     @_request
+    def set_entry(self, name: str, installed: bool) -> None:
+        ENTRIES[name].set_installed(installed)
+
+    @_request
     def save(self, write: Callable[[], Path]) -> None:
         self.noticed.emit(f'Saved "{write()}".')
 
-    def _fixed_settings(self) -> tuple[str, ...]:
-        """Those that only a new run can follow."""
-        return FIXED_WHILE_RUNNING if self.source == "devices" else ("rate", "output")
+    def _apply(self, changes: dict[str, Any]) -> None:
+        old, settings, run = self.settings, replace(self.settings, **changes), self.run
+        if isinstance(run, ServiceRun) and run.running:
+            run.session.change(**changes)
+        else:
+            self._unsent.update(changes)
+        if isinstance(run, OwnRun) and run.running:
+            run.reconfigure(settings)
+        self.settings = settings
+        if isinstance(run, RoomRun) and run.running and settings.rate != old.rate:
+            self._restart()
 
-    def _restart(self) -> None:
+    def _restart(self, prepare: Callable[[], None] = lambda: None, start_s: float = 0) -> None:
         self.starting, self.failure = True, ""
         self.changed.emit()
         try:
-            self._replace_run()
+            self._stop_own_run()
+            if service := self.link.connected:
+                service.session.set_listening(False)  # its switch is about to leave the view
+            self.run = None
+            prepare()
+            self.run = self._join_service() if self.source == "devices" else self._start_own_run(start_s)
+            folder, self._record_at_start = self._record_at_start, None
+            if folder:
+                self.run.session.start_recording(folder)
         except Exception as error:
             self.failure = explain(error)
         finally:
             self.starting = False
-        self._listen(self.listening)
+            self._watch()
+        if isinstance(self.run, OwnRun) and self._own_listening:
+            self.run.session.set_listening(True)
 
-    def _replace_run(self) -> None:
-        if self.run:
-            self.run.stop()
-        self.run = None
-        run = self._make_run()
-        try:
-            if isinstance(run, OwnRun):
-                self._prepare(run.session)
-            run.start()
-        except BaseException:
-            run.stop()
-            raise
-        self.run = run
+    def _join_service(self) -> ServiceRun:
+        changes = {name: getattr(self.settings, name) for name in self._unsent}
+        self._unsent.clear()
+        if run := self.link.connect():
+            run.session.change(**changes)
+        else:
+            run = self.link.start(self.settings, self._options.overrides)
+        self.settings = replace(run.session.settings, theme=self.settings.theme)
+        if self._options.play:
+            run.session.stop_playing()
+            run.session.play_file(self._options.play)
+        return run
 
-    def _make_run(self) -> Run:
+    def _start_own_run(self, start_s: float) -> OwnRun:
+        run: OwnRun
         if self.source == "room":
-            return RoomRun(self.settings, self.scene)
-        if self.source == "recordings" and self.recordings:
-            return RecordingsRun(self.settings, *self.recordings)
-        if snapshot := running_snapshot():
-            return DaemonRun(snapshot)
-        return DeviceRun(self.settings, self.quit_asked.emit)
+            run = RoomRun(self.settings, self.scene)
+        elif self.pair:
+            run = RecordingsRun(self.settings, self.pair, start_s)
+        else:
+            raise UnechoError("no recordings are open. Open some.")
+        run.session.set_bypass(self._own_bypass)
+        run.start()
+        return run
 
-    def _prepare(self, session: Session) -> None:
-        session.bypass = self.bypass
-        if self._play and self.source == "devices":
-            session.play_file(self._play)
-        folder, self._record_at_start = self._record_at_start, None
-        if folder:
-            session.start_recording(folder)
+    def _stop_own_run(self) -> None:
+        if isinstance(self.run, OwnRun):
+            self.run.stop()
 
-    def _listen(self, listening: bool) -> None:
-        self.listening = False
-        if session := self.session:
-            session.set_listening(listening)
-        self.listening = listening
+    def _watch(self) -> None:
+        """The service may sleep unless its plots are in view."""
+        for run in {self.run, self.link.connected} - {None}:
+            assert run
+            run.set_seen(run is self.run and (self._is_seen or self._options.json))
+
+    def _give_up_if_closing(self) -> None:
+        if self._closing:
+            raise UnechoError("the window was closed while the recordings were read.")

@@ -1,11 +1,11 @@
-"""One run from start to stop: on the devices, in the simulated room, of recordings, or of the daemon."""
+"""What the window shows: the service, the simulated room, or a pair of recordings."""
 
+import itertools
 import math
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,26 +13,34 @@ from numpy.typing import NDArray
 from unecho._core.config import Config
 from unecho._core.echo_path import EchoPath
 from unecho._core.errors import UnechoError
-from unecho._daemon.control import Instance, running_snapshot
-from unecho._files.pair import open_pair
+from unecho._daemon.client import ServiceGone
+from unecho._daemon.remote import RemoteSession
+from unecho._files.pair import Pair
 from unecho._live.session import Session
 from unecho._live.settings import Settings
-from unecho._live.simulation import Simulation
-from unecho._live.snapshot import Snapshot
-from unecho._live.sound_card import SoundCard
+from unecho._live.simulation import NextBlock, Simulation
+from unecho._live.snapshot import Levels, Snapshot
 from unecho._room import Scene, SimulatedRoom
 from unecho._window.history import STEP_S, History
 
+_LEVELS_A_STEP = 3
+_UNSEEN_STEP_S = 1  # of the service, for the tray icon
+
 
 class Run:
-    """A thread of its own keeps the history, so that it has no gaps while the window is hidden or busy."""
+    """A thread of its own fetches what there is to show, so that the window never waits and the history has no gaps."""
 
     room: SimulatedRoom | None = None
 
-    def __init__(self) -> None:
+    def __init__(self, session: Session | RemoteSession) -> None:
+        self.session = session
         self.history = History()
-        self._cleanup = ExitStack()
-        self._stopping = threading.Event()
+        self.snapshot: Snapshot = session.snapshot()
+        self.levels = Levels(0, -math.inf, -math.inf, -math.inf)
+        self._refreshing = threading.Lock()
+        self._is_seen = False
+        self._stopping = False
+        self._roused = threading.Event()
         self._thread = threading.Thread(target=self._follow, name="unecho history", daemon=True)
 
     @property
@@ -40,17 +48,23 @@ class Run:
         return self._thread.is_alive()
 
     def start(self) -> None:
+        self.refresh()
         self._thread.start()
 
     def stop(self) -> None:
-        self._stopping.set()
+        self._stopping = True
+        self._roused.set()
         if self.running:
             self._thread.join()
-        self._cleanup.close()
 
-    def snapshot(self) -> Snapshot:
-        """Never waits."""
-        raise NotImplementedError
+    def set_seen(self, seen: bool) -> None:
+        self._is_seen = seen
+        self._roused.set()
+
+    def refresh(self) -> None:
+        """Renews the snapshot at once, as after a change."""
+        with self._refreshing:
+            self.snapshot = self._take_snapshot()
 
     def true_path(self, sample_rate: int | None = None) -> EchoPath | None:
         return self.room.true_path(sample_rate) if self.room else None
@@ -58,92 +72,119 @@ class Run:
     def misalignment_db(self, path: EchoPath) -> float:
         return self.room.misalignment_db(path) if self.room else math.nan
 
-    def _goes_on(self) -> bool:
-        raise NotImplementedError
+    def _take_snapshot(self) -> Snapshot:
+        return self.session.snapshot()
+
+    def _take_levels(self) -> None:
+        self.levels = self.session.levels()
+
+    def _step_s(self) -> float:
+        return STEP_S / _LEVELS_A_STEP if self._is_seen else STEP_S
 
     def _follow(self) -> None:
-        with self._cleanup:
-            while not self._stopping.wait(STEP_S) and self._goes_on():
-                snapshot = self.snapshot()
-                self.history.add(snapshot.time_s, snapshot.stats, self.misalignment_db(snapshot.path))
+        for tick in itertools.count():
+            self._roused.wait(self._step_s())
+            self._roused.clear()
+            if self._stopping or self.snapshot.state in ("stopped", "finished"):
+                return
+            if self._is_seen:
+                self._take_levels()
+            if tick % _LEVELS_A_STEP == 0 or not self._is_seen:
+                self._add_to_history()
+
+    def _add_to_history(self) -> None:
+        before_s = self.snapshot.time_s
+        self.refresh()
+        snapshot = self.snapshot
+        if snapshot.time_s < before_s:  # the service has begun a new session
+            self.history = History()
+        self.history.add(snapshot.time_s, snapshot.stats, self.misalignment_db(snapshot.path))
 
 
-class DaemonRun(Run):
-    """Watches the unecho that holds the devices."""
+class ServiceRun(Run):
+    """Raises ServiceGone where there is none. It ends with the service, and stopping it leaves the service running."""
 
-    def __init__(self, first: Snapshot) -> None:
-        super().__init__()
-        self._latest = first
+    session: RemoteSession
 
-    def snapshot(self) -> Snapshot:
-        return self._latest
+    def __init__(self) -> None:
+        super().__init__(RemoteSession())
 
-    def _goes_on(self) -> bool:
+    def stop(self) -> None:
+        super().stop()
+        self.session.close()
+
+    def set_seen(self, seen: bool) -> None:
+        with suppress(ServiceGone):
+            self.session.set_watching(seen)
+        super().set_seen(seen)
+
+    def _take_snapshot(self) -> Snapshot:
         try:
-            snapshot = running_snapshot()
+            snapshot = self.session.snapshot()
+        except ServiceGone:
+            return replace(self.snapshot, state="stopped", message="", apps=())
         except UnechoError as error:
-            snapshot = replace(self._latest, state="recovering", message=str(error))
-        self._latest = snapshot or replace(self._latest, state="stopped", message="")
-        return snapshot is not None
+            return replace(self.snapshot, state="recovering", message=str(error))
+        # Between two sessions the service itself goes on.
+        return replace(snapshot, state="running") if snapshot.state == "stopped" else snapshot
+
+    def _take_levels(self) -> None:
+        with suppress(UnechoError):  # the next snapshot says what is wrong
+            super()._take_levels()
+
+    def _step_s(self) -> float:
+        return super()._step_s() if self._is_seen else _UNSEEN_STEP_S
 
 
 class OwnRun(Run):
     """Of a session in this process."""
 
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self.session = session
-        self._cleanup.callback(session.stop)
+    session: Session
+
+    def __init__(self, settings: Settings, sample_rate: int, ref_channels: int, next_block: NextBlock) -> None:
+        super().__init__(Session(_config(settings, sample_rate, ref_channels), Simulation(next_block, settings.output)))
 
     def start(self) -> None:
         self.session.start()
         super().start()
 
-    def snapshot(self) -> Snapshot:
-        return self.session.snapshot()
+    def stop(self) -> None:
+        super().stop()
+        self.session.stop()
+        self.refresh()
 
     def reconfigure(self, settings: Settings) -> None:
-        config = _config(settings, self.session.config.sample_rate, self.session.config.ref_channels)
-        if config != self.session.config:
-            self.session.reconfigure(config)
-
-    def _goes_on(self) -> bool:
-        return not self.session.ended
-
-
-class DeviceRun(OwnRun):
-    """Raises AlreadyRunning if another unecho holds the devices. `unecho stop` calls `on_stop`."""
-
-    def __init__(self, settings: Settings, on_stop: Callable[[], None]) -> None:
-        self._card = SoundCard(settings)
-        super().__init__(Session(settings.config(), self._card))
-        self._cleanup.enter_context(Instance(self.snapshot, on_stop))
-        self._cleanup.callback(self.session.stop)  # the devices go before the next instance may come
-
-    def reconfigure(self, settings: Settings) -> None:
-        super().reconfigure(settings)
-        self._card.choose(settings.input, settings.output)
+        self.session.reconfigure(_config(settings, self.session.config.sample_rate, self.session.config.ref_channels))
 
 
 class RoomRun(OwnRun):
     def __init__(self, settings: Settings, scene: Scene) -> None:
         self.room = SimulatedRoom(settings.rate, scene)
-        super().__init__(Session(_config(settings, settings.rate, 1), Simulation(self.room.read, settings.output)))
+        super().__init__(settings, settings.rate, 1, self.room.read)
 
 
 class RecordingsRun(OwnRun):
     """Plays a pair in real time. Of several microphones it takes the first."""
 
-    def __init__(self, settings: Settings, mic_path: Path, ref_path: Path) -> None:
-        self.pair = open_pair(mic_path, None if ref_path == mic_path else ref_path)
-        self._blocks: Iterator[tuple[NDArray[np.float32], NDArray[np.float32]]] | None = None
-        config = _config(settings, self.pair.sample_rate, self.pair.ref_channels)
-        super().__init__(Session(config, Simulation(self._next_block, settings.output)))
+    def __init__(self, settings: Settings, pair: Pair, start_s: float) -> None:
+        self.pair = pair
+        self.position_s = start_s
+        self._seeks = [start_s]
+        self._blocks: Iterator[tuple[NDArray[np.float32], NDArray[np.float32]]] = iter(())
+        super().__init__(settings, pair.sample_rate, pair.ref_channels, self._next_block)
+
+    def seek(self, position_s: float) -> None:
+        """The canceller keeps what it has learned."""
+        self._seeks.append(position_s)
 
     def _next_block(self, frames: int) -> tuple[NDArray[np.float32], NDArray[np.float32]] | None:
-        self._blocks = self._blocks or self.pair.blocks(frames)
-        block = next(self._blocks, None)
-        return block and (block[0][:, 0], block[1])
+        while self._seeks:
+            self.position_s = self._seeks.pop(0)
+            self._blocks = self.pair.blocks(frames, self.position_s)
+        if (block := next(self._blocks, None)) is None:
+            return None
+        self.position_s += len(block[0]) / self.pair.sample_rate
+        return block[0][:, 0], block[1]
 
 
 def _config(settings: Settings, sample_rate: int, ref_channels: int) -> Config:

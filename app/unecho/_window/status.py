@@ -1,5 +1,6 @@
 """The state of the canceller in plain words."""
 
+from collections import deque
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,6 +14,8 @@ _SETTLE_S = 0.35
 # Nobody can read a number that changes faster.
 _FIGURE_HOLD_S = 0.5
 _AUDIBLE_ERLE_DB = 3
+_FULL_LOAD = 0.9
+_AUDIBLE_LOSSES, _LOSS_WINDOW_S = 5, 3
 
 
 @dataclass(frozen=True)
@@ -25,28 +28,33 @@ class Status:
 
 
 STOPPED = Status("faint", "Stopped", "Press Start to remove echo.")
+NO_SERVICE = Status("faint", "Not running", "Press Start to remove echo.")
 STARTING = Status("accent", "Starting", "The sound is being set up.")
 FINISHED = Status("faint", "The recordings have ended", "Press Start to play them again.")
 SWITCHING = Status("accent", "Changing over", "The new filter takes over as soon as it has learned the room.")
-BYPASSED = Status("warning", "Bypassed: the echo is left in", "The microphone passes through untouched.")
+BYPASSED = Status("warning", "The echo is left in", "unecho passes the microphone through untouched.")
+MUTED = Status("bad", "The microphone is muted", "Nobody hears you. Unmute it in the system's sound settings.")
+BREAKING_UP = Status("warning", "The sound is breaking up", "The computer is too busy to deliver it in time.")
+NO_APP = Status("accent", "No app is using unecho", "In your call app, choose “Echo-cancelled microphone”.")
+NO_WAY_OUT = Status("accent", "No app can use unecho", "Under Advanced, offer it to apps or choose a cable.")
 DOUBLE_TALK = Status("good", "Both sides are talking", "The near voice goes through, and the echo is still removed.")
 LEARNING = Status("accent", "Learning the room", "This takes a few seconds of sound from the loudspeaker.")
 _PROBLEMS: dict[Problem, Status] = {
     "silent microphone": Status(
-        "bad", "The microphone is silent: check its permission", "It may also be muted, or be the wrong one."
+        "bad", "The microphone is silent", "Check its switch and its permission, or choose another."
     ),
-    "clipping": Status(
-        "warning", "The microphone is clipping: turn it down", "A clipped echo cannot be cancelled completely."
-    ),
+    "clipping": Status("warning", "The microphone is clipping", "Turn it down: a clipped echo cannot be cancelled."),
     "no reference": Status(
-        "accent",
-        "Waiting for the other side to talk",
-        "If they are, choose unecho's speaker in your call app.",
+        "accent", "The loudspeaker is quiet", "There is no echo to remove until it plays something."
     ),
     "no echo found": Status(
         "accent", "No echo to remove", "The microphone does not hear this loudspeaker, as with headphones."
     ),
 }
+# Where unecho hears only what it plays itself.
+_NO_FAR_END = replace(
+    _PROBLEMS["no reference"], detail="If it is not, choose unecho's speaker or cable in your call app."
+)
 
 
 def _describe_stats(stats: Stats) -> Status:
@@ -60,16 +68,43 @@ def _describe_stats(stats: Stats) -> Status:
     return Status("good", f"Removing {stats.erle_db:.0f} dB of echo", detail)
 
 
-def describe(snapshot: Snapshot) -> Status:
+def describe(snapshot: Snapshot, *, has_users: bool = True, breaks_up: bool = False) -> Status:
+    """It is good only while nothing at all is wrong."""
     if snapshot.state == "recovering":
         return Status("bad", "Waiting for the devices", sentence(snapshot.message))
     if snapshot.state != "running" and snapshot.message:
         return Status("bad", "Stopped by a fault", sentence(snapshot.message))
     if snapshot.state != "running":
         return FINISHED if snapshot.state == "finished" else STOPPED
+    if snapshot.muted:
+        return MUTED
     if snapshot.bypass:
         return BYPASSED
-    return SWITCHING if snapshot.switching else replace(_describe_stats(snapshot.stats), fleeting=True)
+    if snapshot.overloaded:
+        return Status("warning", "The algorithm is too slow", "“Automatic” runs in its place.")
+    if breaks_up or snapshot.cpu_load > _FULL_LOAD:
+        return BREAKING_UP
+    heard = _describe_stats(snapshot.stats)
+    if snapshot.stats.problem == "no reference" and snapshot.host == "sounddevice":
+        heard = _NO_FAR_END
+    if not has_users and heard.tone in ("good", "accent"):
+        return NO_APP if snapshot.offered else NO_WAY_OUT
+    if snapshot.switching:
+        return SWITCHING
+    return replace(heard, tone="warning" if snapshot.message and heard.tone == "good" else heard.tone, fleeting=True)
+
+
+class LossWatch:
+    """Tells a spell of lost blocks from a single one, which nobody hears."""
+
+    def __init__(self) -> None:
+        self._counts: deque[tuple[float, int]] = deque()
+
+    def breaks_up(self, lost_blocks: int, time_s: float) -> bool:
+        self._counts.append((time_s, lost_blocks))
+        while time_s - self._counts[0][0] > _LOSS_WINDOW_S:
+            self._counts.popleft()
+        return lost_blocks - self._counts[0][1] >= _AUDIBLE_LOSSES
 
 
 def sentence(message: str) -> str:

@@ -10,7 +10,7 @@ from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS
 from unecho._live.settings import Settings
 from unecho._window.panels.parameter_form import ParameterForm
 from unecho._window.widgets.choice import Choice
-from unecho._window.widgets.layout import SPACE, column, form
+from unecho._window.widgets.layout import captioned, column, form
 from unecho._window.widgets.slider import Slider
 from unecho._window.widgets.text import Text
 
@@ -34,8 +34,8 @@ class CancellerPanel(QWidget):
         self.tail.setToolTip("How long the room rings")
         suppressor = form()
         suppressor.addRow(Text("Suppressor"), self.suppressor)
-        self._rule = column(self.algorithm, self._summary, self.parameters, gap=8)
-        self.setLayout(column(self._rule, self.tail, suppressor, self.strength, SPACE, gap=12))
+        self._rule = column(captioned(self.algorithm), self._summary, self.parameters, gap=8)
+        self.setLayout(column(self._rule, self.tail, suppressor, self.strength, gap=12))
         self.algorithm.chosen.connect(self._choose_algorithm)
         self.suppressor.chosen.connect(lambda name: self.changed.emit({"suppressor": name}))
         self.strength.chosen.connect(lambda share: self.changed.emit({"strength": share}))

@@ -9,7 +9,7 @@ from unecho._window.panels.canceller_panel import ALGORITHM_TITLES
 from unecho._window.plots.legend import Series, Swatch
 from unecho._window.plots.path_plot import PathPlot
 from unecho._window.plots.time_plot import LINEAR_ERLE, MISALIGNMENT, SPARSENESS, TimePlot
-from unecho._window.runs import OwnRun, Run
+from unecho._window.runs import Run
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.layout import Card, column, row, shared
@@ -32,9 +32,9 @@ class Lineup(Card):
         super().__init__()
         self.choices = [Choice(f"{each.title} algorithm", ALGORITHM_TITLES | {"": "None"}) for each in _PLACES.values()]
         self.scores = [Line(style="caption") for _ in _PLACES]
-        self.restart, self.note = Button("Start afresh"), Line(style="error")
+        self.restart, self.note = Button("Restart"), Line(style="error")
         self.setToolTip("All get the same signal, at 16 kHz at most, with default parameters and no suppressor.")
-        places = row(gap=14)
+        places = row(gap=8)
         for (algorithm, series), choice, score in zip(_PLACES.items(), self.choices, self.scores, strict=True):
             choice.show_choice(algorithm)
             places.addLayout(column(choice, row(Swatch(series), score, gap=6), gap=5), 1)
@@ -48,7 +48,7 @@ class Lineup(Card):
             score.setText(f"ERLE {number(rows[-1]['linear_erle_db'], '.1f')} dB" if len(rows) else "–")
 
     def show_progress(self, comparison: Comparison | None) -> None:
-        note = "" if comparison else "The comparison runs only while this window processes the sound."
+        note = "" if comparison else "The comparison runs only while there is sound. Press Start."
         if comparison and comparison.missed_s > _NOTICEABLY_BEHIND_S:
             note = f"{comparison.missed_s:.0f} s behind. Choose fewer algorithms or a shorter filter."
         self.note.setText(note)
@@ -73,9 +73,11 @@ class CompareView(QWidget):
             signal.connect(self.forget)
 
     def show_run(self, run: Run | None) -> None:
-        if self.comparison and self.comparison.run is not run:
+        if self.comparison and (
+            self.comparison.run is not run or self.comparison.missed_s < -_NOTICEABLY_BEHIND_S
+        ):  # a new session
             self.forget()
-        if not self.comparison and isinstance(run, OwnRun) and run.running:
+        if not self.comparison and run and run.running:
             self.comparison = Comparison(run, [choice.choice() for choice in self.lineup.choices])
         self.lineup.show_progress(self.comparison)
         now_s = self.comparison.time_s if self.comparison else 0

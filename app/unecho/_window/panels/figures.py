@@ -20,11 +20,13 @@ class _Figure(NamedTuple):
 
 
 _FIGURES = {
-    "Delay": _Figure("stats.delay_ms", ".1f", " ms", 78, "From the reference to the strongest part of its echo"),
-    "Drift": _Figure("stats.drift_ppm", "+.0f", " ppm", 80, "Between the two clocks; positive where the delay grows"),
-    "Latency": _Figure("latency_ms", ".0f", " ms", 62, "How much later than the microphone the output is"),
-    "CPU": _Figure("cpu_load", ".1%", "", 56, "The share of one core that the audio takes"),
-    "Lost blocks": _Figure("lost_blocks", ".0f", "", 20, "Blocks of sound that came too late, since the start"),
+    "Delay": _Figure("stats.delay_ms", ".1f", " ms", 68, "From the reference to the strongest part of its echo"),
+    "Drift": _Figure("stats.drift_ppm", "+.0f", " ppm", 66, "Between the two clocks; positive where the delay grows"),
+    "Latency": _Figure("latency_ms", ".0f", " ms", 50, "How much later than the microphone the output is"),
+    "Canceller CPU": _Figure(
+        "cpu_load", ".1%", "", 44, "Of one core, for cancelling alone: no window, no sound server"
+    ),
+    "Lost": _Figure("lost_blocks", ".0f", "", 20, "Blocks of sound that came too late, since the start"),
 }
 _UNKNOWN = "–"
 
@@ -33,7 +35,7 @@ class Figures(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.values = {title: Text(_UNKNOWN, "title") for title in _FIGURES}
-        self.setLayout(layout := row(gap=7))
+        self.setLayout(layout := row(gap=6))
         for title, figure in _FIGURES.items():
             caption, value = Text(title, "caption"), self.values[title]
             value.setAccessibleName(title)

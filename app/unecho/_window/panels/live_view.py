@@ -20,7 +20,6 @@ class LiveView(QWidget):
         self.erle = TimePlot(ERLE, [Series("Total", "blue"), Series("Linear", "orange")], legend=True)
         self.sparseness = TimePlot(SPARSENESS, [Series("Sparseness", "green")])
         self.misalignment = TimePlot(MISALIGNMENT, [Series("Misalignment", "blue")])
-        self._drawn_rows: object = None
         over_time = shared(row(self.erle, shared(row(self.sparseness, self.misalignment))))
         self.setLayout(shared(column(shared(row(self.path, self.bands)), over_time)))
 
@@ -29,8 +28,11 @@ class LiveView(QWidget):
         history = run.history if run else History()
         self.path.show_paths(run.true_path() if run else None, [path])
         self.bands.show_path(path)
-        self.erle.show_histories(now_s, [(history, "erle_db"), (history, "linear_erle_db")])
-        if history.rows is not self._drawn_rows:  # these two change too slowly to need every frame
-            self._drawn_rows = history.rows
-            self.sparseness.show_histories(now_s, [(history, "sparseness")])
+        self.sparseness.show_histories(now_s, [(history, "sparseness")])
+        if self.misalignment.isVisible():
             self.misalignment.show_histories(now_s, [(history, "misalignment_db")])
+        self.erle.show_histories(now_s, [(history, "erle_db"), (history, "linear_erle_db")])
+
+    def show_time(self, now_s: float) -> None:
+        """Between two snapshots, only ERLE moves on."""
+        self.erle.scroll_to(now_s)

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from unecho._room import FAR_ENDS, PRESETS, SCENE_LIMITS, Scene
-from unecho._window.dialogs import ask_for_sound
+from unecho._window.dialogs.files import ask_for_sound
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.layout import SPACE, column, form
@@ -14,6 +14,7 @@ from unecho._window.widgets.slider import Slider
 from unecho._window.widgets.switch import Switch
 from unecho._window.widgets.text import Text, number
 
+_SIMULATION = "This is a simulation. Your microphone and your calls are not touched."
 _ASK = "ask for a file"
 _CHOICES = {"room": ("Room", PRESETS, "Impulse response…"), "far_end": ("Far end", FAR_ENDS, "Sound file…")}
 _SLIDERS = {
@@ -40,7 +41,17 @@ class RoomPanel(QWidget):
         choices = form()
         for choice in self.choices.values():
             choices.addRow(Text(choice.accessibleName()), choice)
-        self.setLayout(column(choices, self.near_talker, self.move_microphone, *self.sliders.values(), SPACE))
+        self.setLayout(
+            column(
+                Text(_SIMULATION, "caption", wrap=True),
+                choices,
+                self.near_talker,
+                self.move_microphone,
+                *self.sliders.values(),
+                SPACE,
+                gap=6,
+            )
+        )
 
     def show_scene(self, scene: Scene) -> None:
         self._scene = scene

@@ -1,19 +1,23 @@
-"""The column of controls."""
+"""The column of controls: a tab for the source, and one for all that a caller does not need."""
 
-from PySide6.QtWidgets import QFrame, QTabWidget
+from PySide6.QtWidgets import QFrame, QTabWidget, QWidget
 
+from unecho._live.snapshot import Snapshot
 from unecho._window.controller import Controller
-from unecho._window.panels.apps_panel import AppsPanel
+from unecho._window.dialogs.files import ask_for_folder
+from unecho._window.panels.call_panel import CallPanel
 from unecho._window.panels.canceller_panel import CancellerPanel
 from unecho._window.panels.device_choice import DeviceChoice
+from unecho._window.panels.recordings_panel import RecordingsPanel
 from unecho._window.panels.room_panel import RoomPanel
 from unecho._window.panels.transport import Transport
-from unecho._window.widgets.layout import column, scrolling
+from unecho._window.panels.wiring_panel import WiringPanel
+from unecho._window.widgets.button import Button
+from unecho._window.widgets.layout import SPACE, column, scrolling
 
 _WIDTH_PX = 288
 _SIDE_PX = 14
-# The tabs before the canceller's, each of which belongs to one source.
-_SOURCE_TABS = ("devices", "room")
+_SOURCE_TABS = {"devices": "Call", "room": "Simulated room", "recordings": "Files"}
 
 
 class Sidebar(QFrame):
@@ -25,29 +29,53 @@ class Sidebar(QFrame):
         self._source = ""
         self.transport = Transport(controller)
         self.transport.setContentsMargins(_SIDE_PX, 12, _SIDE_PX, 0)
-        self.apps, self.room, self.canceller = AppsPanel(), RoomPanel(), CancellerPanel(controller.settings)
+        self.call, self.room, self.recordings = CallPanel(controller), RoomPanel(), RecordingsPanel(controller)
+        self.canceller, self.wiring = CancellerPanel(controller.settings), WiringPanel()
+        self.record = Button("Record…", "Writes mic.wav, ref.wav and out.wav to a folder", checkable=True)
+        advanced = QWidget()
+        advanced.setLayout(column(self.canceller, self.wiring, self.record, SPACE, gap=12))
         self.tabs = QTabWidget()
-        for title, panel in {"Call apps": self.apps, "Simulated room": self.room, "Canceller": self.canceller}.items():
-            panel.setContentsMargins(_SIDE_PX, 12, _SIDE_PX, 8)
+        panels = self.call, self.room, self.recordings, advanced
+        for title, panel in zip([*_SOURCE_TABS.values(), "Advanced"], panels, strict=True):
+            panel.setContentsMargins(_SIDE_PX, 10, _SIDE_PX, 8)
             self.tabs.addTab(scrolling(panel), title)
-        self.setLayout(column(self.transport, self.tabs, gap=8))
-        self.room.changed.connect(lambda field, value: controller.change_scene(field, value))
-        for changed in (self.apps.changed, self.canceller.changed):
-            changed.connect(lambda changes: controller.change_settings(**changes))
-        for choice in self.findChildren(DeviceChoice):
-            choice.opened.connect(lambda: controller.find_devices())
+        self.setLayout(column(self.transport, self.tabs, gap=6))
+        self._connect()
 
     def show_state(self) -> None:
         controller = self._controller
-        self.transport.show_state()
-        self.apps.show_settings(controller.settings, controller.devices)
+        for panel in (self.transport, self.call, self.recordings):
+            panel.show_state()
         self.room.show_scene(controller.scene)
         self.canceller.show_settings(controller.settings)
-        for panel in (self.apps, self.canceller):
-            panel.setEnabled(not controller.watching)
+        self.wiring.show_settings(controller.settings, controller.devices, controller.source)
         if controller.source != self._source:
             self._source = controller.source
             self._show_tabs()
+
+    def show_snapshot(self, snapshot: Snapshot | None) -> None:
+        """A run and a recording can end by themselves, and others can change the service."""
+        running, recording = self._controller.running, bool(snapshot and snapshot.recording)
+        self.transport.show_snapshot(snapshot)
+        self.call.facts.show_snapshot(
+            snapshot if running else None, has_cable=bool(self._controller.settings.cleaned_output)
+        )
+        self.recordings.show_position()
+        self.wiring.listen.setChecked(bool(snapshot and snapshot.listening))
+        self.record.setEnabled(running)
+        self.record.setChecked(recording)
+        self.record.setText("Recording" if recording else "Record…")
+
+    def _connect(self) -> None:
+        controller = self._controller
+        self.room.changed.connect(lambda field, value: controller.change_scene(field, value))
+        self.recordings.open.clicked.connect(self.transport.open_recordings)
+        self.wiring.listen.clicked.connect(lambda on: controller.set_listening(on))
+        self.record.clicked.connect(lambda on: controller.record(ask_for_folder(self, "Record in") if on else None))
+        for changed in (self.wiring.changed, self.canceller.changed):
+            changed.connect(lambda changes: controller.change_settings(**changes))
+        for choice in self.findChildren(DeviceChoice):
+            choice.opened.connect(lambda: controller.find_devices())
 
     def _show_tabs(self) -> None:
         for index, source in enumerate(_SOURCE_TABS):

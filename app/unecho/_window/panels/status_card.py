@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from unecho._core.stats import Stats
+from unecho._live.snapshot import Levels
 from unecho._window.status import Status, Tone
 from unecho._window.theme import current_theme
 from unecho._window.widgets.layout import SPACE, Card, column, row
@@ -49,7 +49,7 @@ class StatusCard(Card):
         words = column(SPACE, self.headline, self.detail, SPACE, gap=3)
         layout = row(self.badge, words, self._lay_out_meters(), gap=14)
         layout.setStretch(1, 8)
-        layout.setStretch(2, 4)
+        layout.setStretch(2, 3)
         layout.setContentsMargins(16, 10, 16, 10)
         self.setLayout(layout)
 
@@ -60,10 +60,10 @@ class StatusCard(Card):
             self.badge.tone = status.tone
             self.badge.update()
 
-    def show_levels(self, stats: Stats | None) -> None:
+    def show_levels(self, levels: Levels | None) -> None:
         for key, meter in self.meters.items():
-            if stats:
-                meter.show_level(getattr(stats, key))
+            if levels:
+                meter.show_level(getattr(levels, key))
             else:
                 meter.clear()
 

@@ -71,6 +71,10 @@ class Curve(Layer):
         self.points = np.column_stack([x, y])[np.isfinite(y)]
         self.update()
 
+    def shift(self, by_x: float) -> None:
+        self.points[:, 0] += by_x
+        self.update()
+
     def draw(self, painter: QPainter, to_pixels: QTransform) -> None:
         if not len(self.points):
             return

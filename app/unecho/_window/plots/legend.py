@@ -30,7 +30,7 @@ class Swatch(QWidget):
     def __init__(self, series: Series) -> None:
         super().__init__()
         self._series = series
-        self.setFixedSize(18, 12)
+        self.setFixedSize(13, 12)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         series, bounds = self._series, QRectF(self.rect())
@@ -44,4 +44,4 @@ class Swatch(QWidget):
 class LegendEntry(QWidget):
     def __init__(self, series: Series) -> None:
         super().__init__()
-        self.setLayout(row(Swatch(series), Text(series.title, "caption"), gap=5))
+        self.setLayout(row(Swatch(series), Text(series.title, "caption"), gap=4))

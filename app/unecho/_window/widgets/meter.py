@@ -22,7 +22,7 @@ class Meter(QWidget):
         super().__init__()
         self.setAccessibleName(f"{name} level")
         self.setFixedHeight(_HEIGHT_PX)
-        self.setMinimumWidth(140)
+        self.setMinimumWidth(96)
         self._role = role
         self.level_dbfs = self.peak_dbfs = FLOOR_DBFS
         self._shown_at = time.monotonic()

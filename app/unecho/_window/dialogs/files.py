@@ -4,7 +4,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-_SOUNDS = "Sounds (*.wav *.flac *.ogg *.aif *.aiff *.mp3);;All files (*)"
+from unecho._files.formats import READABLE_SUFFIXES
+
+_SOUNDS = f"Sounds and videos ({' '.join(f'*{suffix}' for suffix in READABLE_SUFFIXES)});;All files (*)"
 
 
 def ask_for_sound(parent: QWidget, title: str, beside: Path | None = None) -> Path | None:
@@ -18,5 +20,5 @@ def ask_for_folder(parent: QWidget, title: str) -> Path | None:
 
 
 def ask_where_to_save(parent: QWidget, title: str, suggestion: str) -> Path | None:
-    name, _ = QFileDialog.getSaveFileName(parent, title, suggestion, f"*{Path(suggestion).suffix}")
+    name, _ = QFileDialog.getSaveFileName(parent, title, suggestion, f"*{Path(suggestion).suffix};;All files (*)")
     return Path(name) if name else None

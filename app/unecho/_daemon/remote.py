@@ -1,0 +1,138 @@
+"""The service's session, as another process works it. Its methods are those of a Session."""
+
+import threading
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unecho._core.config import Config
+from unecho._core.errors import UnechoError
+from unecho._daemon.address import Address
+from unecho._daemon.client import Client, ServiceGone
+from unecho._daemon.messages import LONGEST_REQUEST_BYTES, unpack_snapshot
+from unecho._live.settings import SPEAKER_CHANNELS, Settings
+from unecho._live.snapshot import Levels, Snapshot
+from unecho._live.tap import Take
+
+_TAP_POLL_S = 0.05
+_SOUND_PIECE_BYTES = LONGEST_REQUEST_BYTES // 2
+
+
+class RemoteTap:
+    """On a connection of its own. It ends with the service's session."""
+
+    def __init__(self, address: Address) -> None:
+        self._client = Client(address)
+        self._closed = threading.Event()
+        self._unread = np.empty((0, SPEAKER_CHANNELS + 2), np.float32)
+        try:
+            self._fetch()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def read(self, frames: int | None = None) -> Take:
+        self._fetch()
+        while len(self._unread) < (frames or 0) and not self._closed.wait(_TAP_POLL_S):
+            self._fetch()
+        columns, self._unread = np.split(self._unread, [len(self._unread) if frames is None else frames])
+        return Take.of_columns(columns)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._client.close()
+
+    def _fetch(self) -> None:
+        try:
+            values, columns = self._client.ask("tap")
+        except ServiceGone:
+            self._closed.set()
+            return
+        self._unread = np.concatenate([self._unread, np.asarray(columns)])
+        if values["ended"]:
+            self._closed.set()
+
+
+class RemoteSession:
+    """Raises ServiceGone where there is no service. What it plays, records or listens to ends with it."""
+
+    def __init__(self) -> None:
+        self._address = Address.of(loopback=False)
+        self._client = Client(self._address)
+        self.time_s = 0.0
+        """As of the last snapshot or levels."""
+        self.waiting: list[str] = []
+        """The settings that change once nothing records, as of the last snapshot."""
+        try:
+            self.read_settings()
+            self.snapshot()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._client.close()
+
+    def read_settings(self) -> None:
+        self._take_settings(self._client.ask("settings").values)
+
+    def change(self, **changes: Any) -> None:
+        self._take_settings(self._client.ask("change", settings=changes).values)
+
+    def snapshot(self) -> Snapshot:
+        answer = self._client.ask("snapshot")
+        snapshot, self.waiting = unpack_snapshot(answer), answer.values["waiting"]
+        self.time_s, self._sample_rate = snapshot.time_s, snapshot.sample_rate
+        return snapshot
+
+    def levels(self) -> Levels:
+        levels = Levels(*self._client.ask("levels").values["levels"])
+        self.time_s = levels.time_s
+        return levels
+
+    @property
+    def config(self) -> Config:
+        return replace(self.settings.config(), sample_rate=self._sample_rate)
+
+    def set_watching(self, watching: bool) -> None:
+        self._client.ask("watch", on=watching)
+
+    def set_bypass(self, bypass: bool) -> None:
+        self._client.ask("bypass", on=bypass)
+
+    def set_listening(self, listening: bool) -> None:
+        self._client.ask("listen", on=listening)
+
+    def start_recording(self, folder: Path) -> None:
+        self._client.ask("record", folder=str(folder.absolute()))
+
+    def stop_recording(self) -> None:
+        self._client.ask("record", folder=None)
+
+    def play(self, samples: NDArray[np.float32]) -> None:
+        for piece in np.array_split(np.asarray(samples, np.float32), 1 + 4 * samples.size // _SOUND_PIECE_BYTES):
+            self._client.ask("play", piece)
+
+    def play_file(self, path: Path) -> None:
+        self._client.ask("play_file", path=str(path.absolute()))
+
+    def stop_playing(self) -> None:
+        self._client.ask("stop_playing")
+
+    def tap(self) -> RemoteTap:
+        return RemoteTap(self._address)
+
+    def _take_settings(self, answer: dict[str, Any]) -> None:
+        if "settings" not in answer:
+            raise UnechoError('an older unecho is running. End it with "unecho stop", and press Start.')
+        self.settings = Settings(**answer["settings"])
+        self.is_for_window: bool = answer["for_window"]

@@ -1,0 +1,98 @@
+"""The window's life: in the tray, brought back, closed and quit, and what each means for the service."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QSystemTrayIcon
+
+from unecho._live.options import RunOptions
+from unecho._live.settings import Settings
+from unecho._window.controller import Controller
+from unecho._window.dialogs.help import message_box
+from unecho._window.main_window import MainWindow
+from unecho._window.memory import WindowMemory
+from unecho._window.service_link import Farewell
+from unecho._window.tray import Tray
+
+_LOOK_EVERY_MS = 1000
+_TELLING_MS = 8000
+_STAYING = "unecho keeps running"
+_FOR_THE_CALL = 'An app is using its microphone. To end unecho, open it again and choose Quit, or run "unecho stop".'
+_IN_THE_TRAY = "It goes on removing echo from the tray. Quit is in the icon's menu."
+
+
+class Presenter(QObject):
+    """The window is shown, and the sound starts."""
+
+    ended = Signal()
+
+    def __init__(self, settings: Settings, options: RunOptions) -> None:
+        super().__init__()
+        self.controller, self._memory = Controller(settings, options), WindowMemory.load()
+        self.window = MainWindow(self.controller, self._memory)
+        self.tray = Tray(self, self.controller) if QSystemTrayIcon.isSystemTrayAvailable() else None
+        self._has_ended = False
+        self._looks = QTimer(self, interval=_LOOK_EVERY_MS)
+        self._connect()
+        self.window.dashboard.notice.show_message(options.notice)
+        self.window.show()
+        self.controller.start()
+        self.controller.find_devices()
+        self._looks.start()
+
+    def welcome(self, loopback: bool, overrides: dict[str, object]) -> None:
+        """A second launch."""
+        if not self._has_ended:
+            self.window.bring_to_front()
+            self.controller.override_settings(**overrides)
+            if loopback and not (self.controller.source == "room" and self.controller.running):
+                self.controller.start("room")
+
+    def end(self, farewell: Farewell, *, may_tell: bool = False) -> None:
+        if self._has_ended:
+            return
+        self._has_ended = True
+        self._looks.stop()
+        self.window.put_away()
+        self.window.sidebar.recordings.give_up_saving()
+        if self.tray:
+            self.tray.hide()
+        if self.controller.close(farewell) and may_tell and self._tells_for_the_first_time():
+            self.farewell = message_box(None, _STAYING, _FOR_THE_CALL)
+            self.farewell.finished.connect(self.ended)
+            self.farewell.show()
+            QTimer.singleShot(_TELLING_MS, self.farewell, self.farewell.accept)
+        else:
+            self.ended.emit()
+
+    def _connect(self) -> None:
+        self.window.closed.connect(self._close)
+        self.window.quit_asked.connect(lambda: self.end("quit"))
+        self.controller.service_stopped.connect(self._follow_service)
+        self._looks.timeout.connect(self._look)
+        if self.tray:
+            self.tray.open_asked.connect(self.window.bring_to_front)
+            self.tray.quit_asked.connect(lambda: self.end("quit"))
+            self.controller.changed.connect(self.tray.show_state)
+            self.tray.show()
+
+    def _close(self) -> None:
+        if self._has_ended or not self.tray:
+            self.end("close", may_tell=True)
+            return
+        if self.controller.source != "devices":
+            self.controller.set_cancelling(False)  # nobody could see or stop a simulation
+        if self._tells_for_the_first_time():
+            self.tray.showMessage(_STAYING, _IN_THE_TRAY)
+
+    def _follow_service(self) -> None:
+        self.end("close")
+
+    def _look(self) -> None:
+        if not self.controller.link.connected and not self.controller.starting:
+            self.controller.look_for_service()
+        if self.tray:
+            self.tray.show_state()
+
+    def _tells_for_the_first_time(self) -> bool:
+        told, self._memory.told_of_staying = self._memory.told_of_staying, True
+        self._memory.save()
+        return not told
