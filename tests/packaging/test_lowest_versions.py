@@ -44,10 +44,10 @@ def test_a_file_is_processed_and_plotted(python, tmp_path):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", ["out.mp4", "out.mkv", "out.m4a"])
-def test_a_container_is_read_and_written(python, tmp_path, name):
+@pytest.mark.parametrize(("given", "name"), [("a.mp4", "out.mp4"), ("a.mkv", "out.mkv"), ("a.mp4", "out.m4a")])
+def test_a_container_is_read_and_written(python, tmp_path, given, name):
     mic, ref = call(8)
-    video = write_container(tmp_path / "video.mp4", mic, ref, picture="libx264")
+    video = write_container(tmp_path / given, mic, ref, picture="libx264")
     python("-m", "unecho", "process", video, "-o", name, cwd=tmp_path)
     assert removed_db(mic, read_track(tmp_path / name)) > 15
     assert name == "out.m4a" or packets(tmp_path / name, 0) == packets(video, 0)

@@ -14,6 +14,8 @@ _LEAST_REWIND_S = 0.5  # less is left silent, since a container's seek is not ex
 class PlacedReference:
     """Reads on from the microphone's frame `start`. `blocks_from` gives the reference from a frame, at that rate."""
 
+    _ref_position: int
+
     def __init__(
         self,
         blocks_from: Callable[[int], Iterable[Block]],
@@ -47,4 +49,4 @@ class PlacedReference:
 
     def _go_to(self, ref_position: int) -> None:
         self._feed = Feed(self._blocks_from(ref_position), self._channels)
-        self._ref_position: int = ref_position
+        self._ref_position = ref_position
