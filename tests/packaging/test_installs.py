@@ -56,6 +56,9 @@ def test_an_installed_unecho_runs_the_loopback_and_processes_a_file(way, dist, r
     lines = run(unecho, "--headless", "--loopback", "--rate", "8000", "--duration", "1.2", "--json", cwd=tmp_path)
     assert json.loads(lines.splitlines()[-1])["mic_dbfs"] > -60
 
+    run(unecho, "setup", "--menu", cwd=tmp_path, XDG_DATA_HOME=str(tmp_path))
+    assert f'Exec="{unecho.with_name("python")}"' in (tmp_path / "applications/unecho.desktop").read_text()
+
     mic, ref = call(3, 8000)
     files = write(tmp_path / "mic.wav", mic, 8000), write(tmp_path / "ref.wav", ref, 8000)
     run(unecho, "process", *files, "-o", "out.wav", cwd=tmp_path)
@@ -67,7 +70,7 @@ def test_the_wheel_is_abi3_typed_and_has_every_asset(dist):
     with zipfile.ZipFile(dist["wheel"]) as wheel:
         names = set(wheel.namelist())
     assets = {f"unecho/{path.relative_to(ROOT)}" for path in (ROOT / "assets").rglob("*") if path.is_file()}
-    assert assets | {"unecho/py.typed", "unecho/_native.abi3.so"} <= names
+    assert assets | {"unecho/docs/troubleshooting.md", "unecho/py.typed", "unecho/_native.abi3.so"} <= names
     assert all(name.startswith("unecho") for name in names)
     assert any(name.endswith("/LICENSE") for name in names)
 

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from tests.window.user import FAST, User
+from unecho._daemon.client import stop_running
 from unecho._live.options import RunOptions
 from unecho._window.app import make_application, open_window
 
@@ -12,21 +13,25 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 
 @pytest.fixture
-def launch(qtbot):
-    """`launch(options, **settings)` opens the real window, and gives the User in front of it."""
-    windows = []
+def launch(qtbot, start_room):
+    """`launch(options, **settings)` opens the real window, and gives the User in front of it.
+
+    It asks for `start_room` so as to end before the room does.
+    """
+    presenters = []
 
     def launch(options, **settings):
         make_application()
-        windows.append(open_window(replace(FAST, **settings), options))
-        qtbot.addWidget(windows[-1])
-        user = User(qtbot, windows[-1])
+        presenters.append(open_window(replace(FAST, **settings), options))
+        user = User(qtbot, presenters[-1])
         user.settle()
         return user
 
     yield launch
-    for window in windows:
-        window.controller.close()
+    for presenter in presenters:
+        presenter.end("quit")
+        presenter.window.deleteLater()
+    stop_running()  # one that a closed window has left for a call
 
 
 @pytest.fixture

@@ -4,13 +4,15 @@ import os
 import signal
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QMessageBox, QSlider, QTextBrowser, QWidget
 
 from unecho._core.assets import asset_path
 from unecho._live.options import RunOptions
+from unecho._window import memory, status
 from unecho._window.widgets.text import Line
 
 LOOPBACK = (sys.executable, "-m", "unecho", "--loopback", "--rate", "16000")
@@ -46,12 +48,12 @@ def test_a_notice_from_the_command_line_is_shown_as_plain_text(launch):
     assert {label.textFormat() for label in shown(user.window, QLabel)} == {Qt.TextFormat.PlainText}
 
 
-@pytest.mark.parametrize("keys", ["Ctrl+1", "Ctrl+2"])
-def test_at_1280_by_720_nothing_is_cut_off_or_overlaps(user, keys):
-    user.window.resize(1280, 720)
+@pytest.mark.parametrize("keys", ["Ctrl+1", "Ctrl+2", "Ctrl+0"])
+def test_at_1024_by_600_nothing_is_cut_off_or_overlaps(user, keys):
+    user.window.resize(1024, 600)
     user.shortcut(keys)
-    user.wait_for_sound(0.3)
-    assert user.window.size().toTuple() == (1280, 720)
+    user.wait_for_sound(0.5)
+    assert user.window.width() <= 1024 and user.window.height() <= 600
     widgets = shown(user.window, QLabel, *CONTROLS)
     areas = [QRect(widget.mapTo(user.window, QPoint()), widget.size()) for widget in widgets]
     for index, area in enumerate(areas):
@@ -60,13 +62,45 @@ def test_at_1280_by_720_nothing_is_cut_off_or_overlaps(user, keys):
     for widget in shown(user.window, QLabel, QAbstractButton):
         if not (isinstance(widget, QLabel) and widget.wordWrap()):
             assert widget.fontMetrics().horizontalAdvance(widget.text()) <= widget.width(), widget.text()
+    headline, statuses = user.dashboard.status.headline, [*vars(status).values(), *status._PROBLEMS.values()]
+    for each in (each for each in statuses if isinstance(each, status.Status)):
+        assert headline.fontMetrics().horizontalAdvance(each.headline) < headline.width(), each.headline
 
 
-def test_the_longest_status_fits_at_1280_pixels(user):
-    user.window.resize(1280, 720)
-    user.settle()
-    headline = user.dashboard.status.headline
-    assert headline.fontMetrics().horizontalAdvance("The microphone is silent: check its permission") < headline.width()
+def test_the_compact_view_and_the_size_are_remembered(launch):
+    user = launch(RunOptions(loopback=True))
+    user.window.resize(1100, 640)
+    user.click(user.window.compact)
+    assert not user.dashboard.live.isVisible() and user.window.height() < 250
+    user.window.close()
+    user = launch(RunOptions(loopback=True))
+    assert user.dashboard.start.isVisible() and not user.sidebar.isVisible()
+    user.click(user.window.compact)
+    assert user.dashboard.live.isVisible() and user.window.height() == 640
+    assert user.window.width() == max(user.window.minimumWidth(), min(1100, user.window.screen().size().width()))
+
+
+@pytest.mark.parametrize("text", ["", "[]", '{"version": 2, "compact": true}', '{"version": 1, "width_px": "wide"}'])
+def test_a_damaged_memory_of_the_window_is_passed_over(text):
+    memory._path().parent.mkdir(parents=True)
+    memory._path().write_text(text)
+    assert memory.WindowMemory.load() == memory.WindowMemory()
+
+
+def test_a_second_launch_raises_the_first_window():
+    with subprocess.Popen([*LOOPBACK, "--json", "--duration", "30"], stdout=subprocess.PIPE) as first:
+        first.stdout.readline()
+        second = subprocess.run([*LOOPBACK, "--algorithm", "subband-nlms"], capture_output=True, text=True, timeout=20)
+        assert second.returncode == 0 and "open already" in second.stderr
+        assert "subband-nlms" in {json.loads(first.stdout.readline())["algorithm"] for _ in range(4)}
+        first.terminate()
+
+
+def test_help_has_the_version_and_the_troubleshooting_page(user):
+    user.pick_from_menu("&About unecho")
+    assert user.window.findChild(QMessageBox).text() == f"unecho {metadata.version('unecho')}"
+    user.pick_from_menu("&Troubleshooting")
+    assert user.window.findChild(QTextBrowser).toPlainText().startswith("Troubleshooting")
 
 
 def test_a_line_that_is_too_long_is_whole_in_its_tooltip(qtbot):
@@ -78,7 +112,7 @@ def test_a_line_that_is_too_long_is_whole_in_its_tooltip(qtbot):
 
 def test_every_control_has_a_name_and_can_be_reached_by_keyboard(launch):
     user = launch(RunOptions(loopback=True), algorithm="pcp")
-    for show_tab in (lambda: None, user.open_canceller_tab):
+    for show_tab in (lambda: None, user.open_advanced_tab):
         show_tab()
         controls = [control for control in shown(user.window, *CONTROLS) if control.isEnabled()]
         reached = set()

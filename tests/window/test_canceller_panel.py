@@ -7,7 +7,7 @@ from unecho._window.theme import DARK, LIGHT, current_theme
 
 
 def test_every_algorithm_can_be_chosen_while_the_sound_goes_on(user):
-    panel, session = user.open_canceller_tab(), user.controller.session
+    panel, session = user.open_advanced_tab(), user.controller.session
     for name, algorithm in reversed(CANCELLER_ALGORITHMS.items()):
         user.choose(panel.algorithm, algorithm.title)
         assert session.config.algorithm == name
@@ -16,7 +16,7 @@ def test_every_algorithm_can_be_chosen_while_the_sound_goes_on(user):
 
 
 def test_changes_reach_the_canceller_and_are_remembered(user):
-    panel = user.open_canceller_tab()
+    panel = user.open_advanced_tab()
     user.choose(panel.algorithm, "IPNLMS")
     user.type(panel.parameters.fields["alpha"].entry, "-0.5")
     user.choose(panel.suppressor, "Classic")
@@ -29,7 +29,7 @@ def test_changes_reach_the_canceller_and_are_remembered(user):
 
 def test_a_bad_parameter_is_explained_in_place_and_an_empty_one_is_the_default(launch):
     user = launch(RunOptions(loopback=True), algorithm="nlms", parameters={"mu": 0.25})
-    field = user.open_canceller_tab().parameters.fields["mu"]
+    field = user.open_advanced_tab().parameters.fields["mu"]
     assert field.entry.text() == "0.25"
     user.type(field.entry, "7")
     assert field.error.isVisible() and "(0, 1]" in field.error.text()
@@ -42,7 +42,7 @@ def test_a_bad_parameter_is_explained_in_place_and_an_empty_one_is_the_default(l
 def test_a_broken_settings_file_is_reported_and_left_alone(user):
     settings_path().parent.mkdir(parents=True)
     settings_path().write_text("rate = 16000\ntheme = = dark\n")
-    user.choose(user.open_canceller_tab().algorithm, "NLMS")
+    user.choose(user.open_advanced_tab().algorithm, "NLMS")
     assert user.controller.session.config.algorithm == "nlms"
     assert "line 2" in user.notice
     assert settings_path().read_text() == "rate = 16000\ntheme = = dark\n"

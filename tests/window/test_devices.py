@@ -1,4 +1,4 @@
-"""The window on a real sound server."""
+"""The window as the face of a service on a real sound server."""
 
 import json
 import shutil
@@ -8,77 +8,85 @@ import sys
 import pytest
 from PySide6.QtWidgets import QLabel
 
-from tests.sound_server.room import wait_for
+from tests.sound_server.call import Listener, level_db
+from tests.sound_server.program import FAR_SPEECH, Daemon
 from unecho._core.assets import asset_path
-from unecho._daemon.control import running_snapshot
+from unecho._daemon.client import running_status
 from unecho._live.options import RunOptions
 from unecho._live.settings import load_settings
-from unecho._window.panels.check_dialog import CheckDialog
+from unecho._window.dialogs.check import CheckDialog
+from unecho._window.dialogs.difference import DifferenceDialog
 
 UNECHO = (sys.executable, "-m", "unecho")
 
 
 def test_devices_are_offered_to_apps_chosen_unplugged_and_taken_away(pipewire_room, launch):
     user = launch(RunOptions(), rate=48000)
-    apps, transport = user.sidebar.apps, user.transport
+    call, wiring = user.sidebar.call, user.sidebar.wiring
     assert "unecho_mic" in pipewire_room.names("sources")
-    assert not transport.listen.isChecked()
+    user.wait_until(lambda: user.headline == "No app is using unecho")
 
     properties = "sink_properties=\"device.description='<b>USB & co'\""
     module = pipewire_room.pactl("load-module", "module-null-sink", "sink_name=usb", properties)
-    user.choose(transport.loudspeaker, "<b>USB & co")
-    user.wait_until(lambda: user.controller.session.snapshot().output == "<b>USB & co")
+    user.choose(call.loudspeaker, "<b>USB & co")
+    user.wait_until(lambda: user.controller.run.snapshot.output == "<b>USB & co")
     assert load_settings().output == "usb"
-    assert not any("unecho" in transport.loudspeaker.itemText(row) for row in range(transport.loudspeaker.count()))
+    assert not any("unecho" in call.loudspeaker.itemText(row) for row in range(call.loudspeaker.count()))
 
     pipewire_room.pactl("unload-module", module.strip())
     user.wait_until(lambda: user.headline == "Waiting for the devices")
-    user.choose(transport.loudspeaker, "System default")
-    user.choose(transport.microphone, transport.microphone.itemText(1))
-    user.wait_until(lambda: user.headline != "Waiting for the devices")
-    assert load_settings().input == transport.microphone.choice() != ""
+    user.choose(call.loudspeaker, "System default")
+    pipewire_room.pactl("set-source-mute", "mic", "1")
+    user.wait_until(lambda: user.headline == "The microphone is muted" and call.facts.muted.text().startswith("Yes"))
 
-    user.click(apps.switches["set_default"])
-    user.wait_until(lambda: pipewire_room.pactl("get-default-source").strip() == "unecho_mic")
-    user.click(apps.switches["virtual_devices"])
+    user.open_advanced_tab()
+    user.click(wiring.offer)
     assert "unecho_mic" not in pipewire_room.names("sources")
-    user.choose(apps.rate, "16 kHz")
-    assert user.controller.session.config.sample_rate == 16000
-    for name, cable in apps.cables.items():
-        user.choose(cable, cable.itemText(1))
-        assert getattr(load_settings(), name) == cable.choice() != ""
+    user.choose(wiring.rate, "16 kHz")
+    user.wait_until(lambda: user.controller.run.snapshot.sample_rate == 16000 and len(user.controller.run.history.rows))
 
 
 def test_listening_is_switched_off_on_the_way_to_the_real_microphone(pipewire_room, launch):
     user = launch(RunOptions(loopback=True))
     user.click(user.transport.listen)
-    assert user.transport.listen.isChecked() and pipewire_room.pactl("list", "short", "sink-inputs")
+    assert user.transport.listen.isChecked() and pipewire_room.streams("sink-inputs", "unecho")
+    assert "unecho_mic" not in pipewire_room.names("sources")
     user.click(user.transport.source.buttons["devices"])
     assert user.controller.running and not user.transport.listen.isChecked()
     user.window.close()
     assert "unecho_mic" not in pipewire_room.names("sources")
 
 
-def test_a_running_daemon_is_shown_and_can_be_taken_over(pipewire_room, launch):
-    daemon = pipewire_room.spawn(*UNECHO, "--headless", "--play", asset_path("speech_far.flac"))
-    wait_for("the daemon", running_snapshot, 30)
-    user = launch(RunOptions())
-    assert "already running" in user.notice
-    assert user.transport.start.text() == "Take over" and not user.transport.bypass.isEnabled()
+def test_a_daemon_is_worked_like_the_windows_own_service_but_outlasts_quit(pipewire_room, launch):
+    daemon = Daemon(pipewire_room, "--play", FAR_SPEECH, "--strength", "0.8")
+    user = launch(RunOptions(overrides=("tail_ms",)))
+    assert (user.controller.settings.strength, daemon.ask("settings")["settings"]["tail_ms"]) == (0.8, 128)
     user.wait_until(lambda: user.dashboard.status.meters["ref_dbfs"].level_dbfs > -40)
     user.click(user.transport.start)
-    assert daemon.wait(10) == 0
-    assert user.controller.session and not user.notice
-    assert pipewire_room.names("sources").count("unecho_mic") == 1
+    assert daemon.status()["bypass"] and user.transport.start.text() == "Start"
 
-    stop = pipewire_room.spawn(*UNECHO, "stop")
-    user.wait_until(lambda: stop.poll() == 0)
-    assert not user.window.isVisible()
+    daemon.kill()
+    user.wait_until(lambda: user.headline == "Not running")
+    daemon = Daemon(pipewire_room)
+    user.wait_until(lambda: user.transport.start.text() == "Stop")
+    user.press_shortcut("Ctrl+Q")
+    assert not user.window.isVisible() and daemon.status()["state"] == "running"
+
+
+def test_the_loopback_leaves_the_service_alone_until_the_return(pipewire_room, launch):
+    user = launch(RunOptions())
+    user.shortcut("Ctrl+L")
+    user.choose(user.open_advanced_tab().algorithm, "Subband NLMS")
+    user.click(user.transport.bypass)
+    user.wait_until(lambda: running_status()["idle"])
+    assert (running_status()["algorithm"], running_status()["bypass"]) == ("auto", False)
+    user.shortcut("Ctrl+D")
+    assert (running_status()["algorithm"], running_status()["bypass"]) == ("subband-nlms", False)
 
 
 def test_the_check_reports_on_the_room_and_plays_the_takes(pipewire_room, launch):
     user = launch(RunOptions(loopback=True))
-    user.click(user.transport.check)
+    user.shortcut("Ctrl+K")
     dialog = user.window.findChild(CheckDialog)
     user.click(dialog.begin)
     user.wait_until(dialog.begin.isEnabled)
@@ -93,6 +101,19 @@ def test_the_check_reports_on_the_room_and_plays_the_takes(pipewire_room, launch
     user.click(dialog.begin)
     dialog.reject()
     assert session.ended
+
+
+def test_the_difference_is_recorded_and_played(pipewire_room, launch):
+    user = launch(RunOptions())
+    user.click(user.sidebar.call.difference)
+    dialog = user.window.findChild(DifferenceDialog)
+    user.click(dialog.begin)
+    user.wait_until(dialog.begin.isEnabled)
+    before, after = dialog.sounds.values()
+    assert len(before) == len(after) == 5 * 16000
+    assert level_db(before) > max(-30, level_db(after) + 25)
+    loudspeaker = Listener(pipewire_room, "speaker.monitor")
+    user.wait_until(lambda: loudspeaker.frames > 48000 and level_db(loudspeaker.since(0)) > -35)
 
 
 def test_a_check_without_devices_says_so(user):

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 import soundfile
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
+from tests.files.recordings import call, read, removed_db
 from unecho._room import Scene, SimulatedRoom
 
 
@@ -15,12 +17,33 @@ def test_a_pair_of_recordings_is_processed_to_its_end(user, file_answers, tmp_pa
     for path, signal in zip(file_answers, SimulatedRoom(8000, Scene("phone-line", "noise")).read(16000), strict=True):
         soundfile.write(path, signal, 8000)
     user.click(user.transport.source.buttons["recordings"])
-    assert user.transport.microphone.currentText() == "<i>mic.wav"
+    assert user.sidebar.recordings.microphone.text() == "<i>mic.wav"
     user.wait_until(lambda: user.headline == "The recordings have ended")
-    assert user.controller.run.snapshot().time_s == pytest.approx(2, abs=0.05)
+    assert user.controller.run.snapshot.time_s == pytest.approx(2, abs=0.05)
     assert user.dashboard.live.erle.curves[0].points[-1, 1] > 6
     assert not user.dashboard.live.misalignment.isVisible()
     user.wait_until(lambda: user.transport.start.text() == "Start")
+
+
+def test_one_file_with_both_signals_is_sought_in_and_saved(user, file_answers, tmp_path):
+    mic, ref = call(12, 8000)
+    soundfile.write(both := tmp_path / "both.flac", np.column_stack([ref, mic]), 8000)
+    file_answers += [both, both, both, tmp_path / "clean.wav"]
+    user.shortcut("Ctrl+O")
+    panel = user.sidebar.recordings
+    assert "microphone" in panel.chosen.text()
+    user.press(panel.position.handle, Qt.Key.Key_End)
+    user.wait_until(lambda: user.headline == "The recordings have ended")
+    assert user.controller.run.snapshot.time_s < 6 and panel.position.value.text() == "0:12 of 0:12"
+    user.press(panel.position.handle, Qt.Key.Key_PageDown)
+    assert user.controller.running and 10.5 < user.controller.run.position_s < 12
+
+    user.click(panel.save)
+    user.wait_until(lambda: "both.flac" in user.notice and panel.save.text().startswith("Save"))
+    assert soundfile.info(both).channels == 2
+    user.click(panel.save)
+    user.wait_until(lambda: user.notice.startswith("Saved"))
+    assert removed_db(mic, read(tmp_path / "clean.wav"), last_frames=80000) > 20
 
 
 def test_cancelling_the_choice_of_recordings_changes_nothing(user, file_answers, tmp_path):
@@ -38,11 +61,12 @@ def test_recordings_that_cannot_be_read_are_a_message(user, file_answers, tmp_pa
 
 def test_a_take_is_recorded_between_two_clicks(user, file_answers, tmp_path):
     file_answers.append(tmp_path)
-    user.click(user.transport.record)
-    assert user.transport.record.text() == "Recording"
+    user.open_advanced_tab()
+    user.click(user.sidebar.record)
+    assert user.sidebar.record.text() == "Recording"
     user.wait_for_sound(0.5)
-    user.click(user.transport.record)
-    assert not user.transport.record.isChecked()
+    user.click(user.sidebar.record)
+    assert not user.sidebar.record.isChecked()
     assert all(soundfile.info(tmp_path / f"{name}.wav").duration >= 0.45 for name in ("mic", "ref", "out"))
 
 

@@ -35,7 +35,7 @@ def test_stop_keeps_the_plots_and_start_begins_afresh(user):
     user.click(user.transport.start)
     assert (user.headline, user.transport.start.text(), first.session.ended) == ("Stopped", "Start", True)
     assert len(user.dashboard.live.erle.curves[0].points)
-    assert not user.transport.record.isEnabled()
+    assert not user.sidebar.record.isEnabled()
     user.shortcut("Ctrl+Return")
     assert user.transport.start.text() == "Stop"
     assert user.controller.running and user.controller.run is not first
@@ -43,7 +43,7 @@ def test_stop_keeps_the_plots_and_start_begins_afresh(user):
 
 def test_bypass_passes_the_microphone_on_and_outlasts_a_restart(user):
     user.click(user.transport.bypass)
-    assert user.headline.startswith("Bypassed")
+    assert user.headline == "The echo is left in"
     user.click(user.transport.start)
     user.click(user.transport.start)
     session = user.controller.session
@@ -52,7 +52,7 @@ def test_bypass_passes_the_microphone_on_and_outlasts_a_restart(user):
         take = tap.read()
     assert np.allclose(take.out[-4000:], take.mic[-4000 - session.latency_frames : -session.latency_frames], atol=1e-4)
     user.shortcut("Ctrl+B")
-    assert not session.bypass and not user.headline.startswith("Bypassed")
+    assert not session.snapshot().bypass and user.headline != "The echo is left in"
 
 
 def test_listening_without_a_loudspeaker_is_a_message_and_the_room_goes_on(user):

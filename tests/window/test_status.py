@@ -6,14 +6,16 @@ import pytest
 from tests.window.user import STATS
 from unecho._core.echo_path import EchoPath
 from unecho._live.snapshot import Snapshot
-from unecho._window.status import SteadyStatus, describe
+from unecho._window.status import LossWatch, SteadyStatus, describe
 
 
-def status(stats=None, **changes):
+def status(stats=None, has_users=True, **changes):
     state = {"state": "running", "message": "", "switching": False, "bypass": False, "recording": False}
     figures = {"time_s": 1, "latency_ms": 16, "cpu_load": 0, "lost_blocks": 0, "sample_rate": 16000}
     path, names = EchoPath(np.zeros(8), 0, 16000), {"algorithm": "auto", "input": "", "output": ""}
-    return describe(Snapshot(replace(STATS, **stats or {}), path, **state | figures | names | changes))
+    return describe(
+        Snapshot(replace(STATS, **stats or {}), path, **state | figures | names | changes), has_users=has_users
+    )
 
 
 @pytest.mark.parametrize(
@@ -22,9 +24,9 @@ def status(stats=None, **changes):
         ({}, "Removing 42 dB of echo"),
         ({"double_talk": True}, "Both sides are talking"),
         ({"erle_db": 0.4, "converged": False}, "Learning the room"),
-        ({"problem": "silent microphone"}, "The microphone is silent: check its permission"),
-        ({"problem": "clipping", "double_talk": True}, "The microphone is clipping: turn it down"),
-        ({"problem": "no reference"}, "Waiting for the other side to talk"),
+        ({"problem": "silent microphone"}, "The microphone is silent"),
+        ({"problem": "clipping", "double_talk": True}, "The microphone is clipping"),
+        ({"problem": "no reference"}, "The loudspeaker is quiet"),
         ({"problem": "no echo found"}, "No echo to remove"),
     ],
 )
@@ -47,4 +49,29 @@ def test_a_blip_of_double_talk_is_not_shown_but_a_spell_is():
 def test_what_the_user_does_shows_at_once():
     steady = SteadyStatus()
     steady.follow(status(), 0)
-    assert steady.follow(status(bypass=True), 0.01).headline.startswith("Bypassed")
+    assert steady.follow(status(bypass=True), 0.01).headline == "The echo is left in"
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"muted": True},
+        {"overloaded": True},
+        {"cpu_load": 0.95},
+        {"has_users": False, "offered": True},
+        {"has_users": False},
+        {"bypass": True},
+        {"message": "recording has stopped."},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("double_talk", [False, True])
+def test_it_is_never_green_while_something_is_wrong(wrong, double_talk):
+    assert status({"double_talk": double_talk}).tone == "good"
+    assert status({"double_talk": double_talk}, **wrong).tone != "good"
+
+
+def test_a_spell_of_lost_blocks_is_noticed_and_forgotten():
+    watch = LossWatch()
+    counts = {0: 100, 1: 101, 2: 110, 3: 110, 6: 110}
+    assert [watch.breaks_up(count, time_s) for time_s, count in counts.items()] == [False, False, True, True, False]

@@ -16,8 +16,9 @@ _PATIENCE_MS = 20_000
 
 
 class User:
-    def __init__(self, qtbot, window):
+    def __init__(self, qtbot, presenter):
         self._qtbot = qtbot
+        self.presenter, window = presenter, presenter.window
         self.window, self.controller = window, window.controller
         self.sidebar, self.transport, self.dashboard = window.sidebar, window.sidebar.transport, window.dashboard
 
@@ -41,7 +42,7 @@ class User:
         """Until all that was asked for is done and shown."""
         done = threading.Event()
         self.controller.worker.do(done.set)
-        self.wait_until(done.is_set)
+        self.wait_until(lambda: done.is_set() or self.presenter._has_ended)
         QApplication.processEvents()
 
     def click(self, button):
@@ -80,7 +81,7 @@ class User:
         next(action for action in self.window.findChildren(QAction) if action.text() == title).trigger()
         self.settle()
 
-    def open_canceller_tab(self):
+    def open_advanced_tab(self):
         bar = self.sidebar.tabs.tabBar()
         QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(bar.count() - 1).center())
         return self.sidebar.canceller

@@ -50,10 +50,11 @@ def pack_snapshot(snapshot: Snapshot) -> Message:
 
 def unpack_snapshot(message: Message) -> Snapshot:
     assert message.array is not None
-    values = message.values
+    path = EchoPath(message.array, message.values["delay_frames"], message.values["sample_rate"])
+    values = message.values | {"sparseness": path.sparseness()}
     parts: dict[str, Any] = {
         "stats": Stats(**{field.name: values[field.name] for field in fields(Stats)}),
-        "path": EchoPath(message.array, values["delay_frames"], values["sample_rate"]),
+        "path": path,
         "apps": tuple(values["apps"]),
     }
     return Snapshot(**{field.name: (values | parts)[field.name] for field in fields(Snapshot)})

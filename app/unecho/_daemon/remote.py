@@ -69,7 +69,7 @@ class RemoteSession:
         self._address = Address.of(loopback=False)
         self._client = Client(self._address)
         self.time_s = 0.0
-        """As of the last snapshot or levels."""
+        """As of the last snapshot."""
         self.waiting: list[str] = []
         """The settings that change once nothing records, as of the last snapshot."""
         try:
@@ -95,9 +95,7 @@ class RemoteSession:
         return snapshot
 
     def levels(self) -> Levels:
-        levels = Levels(*self._client.ask("levels").values["levels"])
-        self.time_s = levels.time_s
-        return levels
+        return Levels(*self._client.ask("levels").values["levels"])
 
     @property
     def config(self) -> Config:

@@ -47,8 +47,8 @@ class Requests:
         return Message(self._service.session.snapshot().as_json() | self._own_status())
 
     def do_snapshot(self) -> Message:
-        """The status with the learned path, which is all that the plots show."""
-        values, path = pack_snapshot(self._service.session.snapshot())
+        """The status with the learned path, which is all that the plots show. The client works out the sparseness."""
+        values, path = pack_snapshot(self._service.session.snapshot(with_sparseness=False))
         return Message(values | self._own_status(), path)
 
     def do_levels(self) -> Message:

@@ -89,10 +89,10 @@ class Session:
     def latency_frames(self) -> int:
         return self._engine.latency_frames
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self, *, with_sparseness: bool = True) -> Snapshot:
         reading, status, recorder = self._engine.poll(), self._driver.status, self._recorder
         return Snapshot(
-            stats=reading.stats_at_rest if status.idle else reading.stats,
+            stats=reading.stats(at_rest=status.idle, with_sparseness=with_sparseness),
             path=reading.path,
             state=status.state,
             message=self._failure or status.message or (recorder.failure if recorder else "") or self._overload,
@@ -120,7 +120,7 @@ class Session:
     def levels(self) -> Levels:
         """Far cheaper than a snapshot."""
         stats = self._engine.poll().native_stats
-        return Levels(self.time_s, stats.ref_dbfs, stats.mic_dbfs, stats.out_dbfs)
+        return Levels(stats.ref_dbfs, stats.mic_dbfs, stats.out_dbfs)
 
     def set_bypass(self, bypass: bool) -> None:
         """Passes the bare microphone on. The canceller goes on learning."""

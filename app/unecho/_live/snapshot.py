@@ -1,7 +1,6 @@
 """A session's state at one moment."""
 
 from dataclasses import asdict, dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,9 +16,8 @@ _SILENT_LEVELS: dict[str, Any] = dict.fromkeys(("mic_dbfs", "ref_dbfs", "out_dbf
 
 
 class Levels(NamedTuple):
-    """The little that changes with every frame of a display."""
+    """What the meters show, which has to be fresher than all else."""
 
-    time_s: float
     ref_dbfs: float
     mic_dbfs: float
     out_dbfs: float
@@ -39,15 +37,10 @@ class Reading:
             ffi.new("UeStats *", _SILENT_LEVELS), EchoPath(np.zeros(sample_rate // 100, np.float32), 0, sample_rate)
         )
 
-    @cached_property
-    def stats(self) -> Stats:
-        """Worked out only when asked for, as the sparseness costs an FFT."""
-        return Stats._from_native(self.native_stats, self.path.sparseness())
-
-    @cached_property
-    def stats_at_rest(self) -> Stats:
-        """What has been learned, without what was last heard."""
-        return replace(self.stats, double_talk=False, problem=None, **_SILENT_LEVELS)
+    def stats(self, *, at_rest: bool, with_sparseness: bool) -> Stats:
+        """At rest, what has been learned without what was last heard. The sparseness costs an FFT of the path."""
+        stats = Stats._from_native(self.native_stats, self.path.sparseness() if with_sparseness else 0.0)
+        return replace(stats, double_talk=False, problem=None, **_SILENT_LEVELS) if at_rest else stats
 
 
 @dataclass(frozen=True)

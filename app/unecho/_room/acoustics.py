@@ -33,6 +33,8 @@ class DelayLine:
         """The last block written, each frame with its own delay."""
         positions = np.arange(len(self._history) - len(delays_frames), len(self._history)) - delays_frames
         whole, phases = np.divmod(np.rint(positions * _PHASES).astype(np.int64), _PHASES)
+        if phases[0] == phases[-1] and whole[-1] - whole[0] == len(whole) - 1:  # without drift, one kernel serves all
+            return np.correlate(self._history[whole[0] + 1 - 2 * LOOKAHEAD_FRAMES : whole[-1] + 1], _KERNELS[phases[0]])
         spans = np.lib.stride_tricks.sliding_window_view(self._history, 2 * LOOKAHEAD_FRAMES)
         return np.asarray(np.einsum("ij,ij->i", spans[whole + 1 - 2 * LOOKAHEAD_FRAMES], _KERNELS[phases]))
 

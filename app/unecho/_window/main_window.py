@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDialog, QLayout, QMainWindow, QWidget
 
 from unecho._live.snapshot import Snapshot
@@ -86,10 +86,16 @@ class MainWindow(QMainWindow):
         self.put_away()
         self.closed.emit()
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Show, QEvent.Type.Hide, QEvent.Type.WindowStateChange):
-            self._follow_visibility(hiding=event.type() == QEvent.Type.Hide)
-        return super().event(event)
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow_visibility(hiding=False)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._follow_visibility(hiding=True)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.WindowStateChange:
+            self._follow_visibility(hiding=False)
+        super().changeEvent(event)
 
     def _add_menus(self) -> None:
         sidebar, views = self.sidebar, self.dashboard.view.buttons

@@ -23,7 +23,8 @@ from unecho._live.snapshot import Levels, Snapshot
 from unecho._room import Scene, SimulatedRoom
 from unecho._window.history import STEP_S, History
 
-_LEVELS_A_STEP = 3
+_LEVELS_A_STEP = 2
+_MISALIGNMENT_STEP_S = 0.45  # it costs more than all the other figures together
 _UNSEEN_STEP_S = 1  # of the service, for the tray icon
 
 
@@ -36,8 +37,9 @@ class Run:
         self.session = session
         self.history = History()
         self.snapshot: Snapshot = session.snapshot()
-        self.levels = Levels(0, -math.inf, -math.inf, -math.inf)
+        self.levels = Levels(-math.inf, -math.inf, -math.inf)
         self._refreshing = threading.Lock()
+        self._misalignment = -math.inf, math.nan  # when, and in dB
         self._is_seen = False
         self._stopping = False
         self._roused = threading.Event()
@@ -45,7 +47,7 @@ class Run:
 
     @property
     def running(self) -> bool:
-        return self._thread.is_alive()
+        return self._thread.is_alive() and self.snapshot.state not in ("stopped", "finished")
 
     def start(self) -> None:
         self.refresh()
@@ -54,7 +56,7 @@ class Run:
     def stop(self) -> None:
         self._stopping = True
         self._roused.set()
-        if self.running:
+        if self._thread.is_alive():
             self._thread.join()
 
     def set_seen(self, seen: bool) -> None:
@@ -85,20 +87,23 @@ class Run:
         for tick in itertools.count():
             self._roused.wait(self._step_s())
             self._roused.clear()
-            if self._stopping or self.snapshot.state in ("stopped", "finished"):
+            if self._stopping or not self.running:
                 return
-            if self._is_seen:
+            if tick % _LEVELS_A_STEP and self._is_seen:
                 self._take_levels()
-            if tick % _LEVELS_A_STEP == 0 or not self._is_seen:
+            else:
                 self._add_to_history()
 
     def _add_to_history(self) -> None:
         before_s = self.snapshot.time_s
         self.refresh()
-        snapshot = self.snapshot
+        snapshot, stats = self.snapshot, self.snapshot.stats
+        self.levels = Levels(stats.ref_dbfs, stats.mic_dbfs, stats.out_dbfs)
         if snapshot.time_s < before_s:  # the service has begun a new session
             self.history = History()
-        self.history.add(snapshot.time_s, snapshot.stats, self.misalignment_db(snapshot.path))
+        if abs(snapshot.time_s - self._misalignment[0]) > _MISALIGNMENT_STEP_S:
+            self._misalignment = snapshot.time_s, self.misalignment_db(snapshot.path)
+        self.history.add(snapshot.time_s, snapshot.stats, self._misalignment[1])
 
 
 class ServiceRun(Run):

@@ -37,7 +37,7 @@ class Dashboard(QWidget):
         self.facts, self.start = Facts(), StartButton(controller)
         self._stack, self._full, self._compact = QStackedWidget(), QWidget(), QWidget()
         self._steady, self._losses = status.SteadyStatus(), status.LossWatch()
-        self._figures_due = 0.0
+        self._figures_due = self._shown_at = 0.0
         self._lay_out()
         self.view.chosen.connect(self._choose_view)
 
@@ -48,11 +48,12 @@ class Dashboard(QWidget):
     def show_frame(self, run: Run) -> None:
         """What moves between two snapshots."""
         self.status.show_levels(run.levels if run.snapshot.state == "running" else None)
-        if self.live.isVisible():
-            self.live.show_time(max(run.levels.time_s, run.snapshot.time_s))
+        if self.live.isVisible() and run.snapshot.state == "running":
+            self.live.show_age(time.monotonic() - self._shown_at)
 
     def show_snapshot(self, run: Run | None, snapshot: Snapshot | None) -> None:
         controller, now = self._controller, time.monotonic()
+        self._shown_at = now
         self.status.show_status(self._steady.follow(self._describe(snapshot, now), now))
         if not controller.running:
             self.status.show_levels(None)

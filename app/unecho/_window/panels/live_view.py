@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from unecho._live.snapshot import Snapshot
-from unecho._window.history import History
+from unecho._window.history import STEP_S, History
 from unecho._window.plots.band_map import BandMap
 from unecho._window.plots.legend import Series
 from unecho._window.plots.path_plot import PathPlot
@@ -20,19 +20,28 @@ class LiveView(QWidget):
         self.erle = TimePlot(ERLE, [Series("Total", "blue"), Series("Linear", "orange")], legend=True)
         self.sparseness = TimePlot(SPARSENESS, [Series("Sparseness", "green")])
         self.misalignment = TimePlot(MISALIGNMENT, [Series("Misalignment", "blue")])
+        self._run: Run | None = None
+        self._turn = 0
         over_time = shared(row(self.erle, shared(row(self.sparseness, self.misalignment))))
         self.setLayout(shared(column(shared(row(self.path, self.bands)), over_time)))
 
     def show_run(self, run: Run | None, snapshot: Snapshot | None) -> None:
         now_s, path = (snapshot.time_s, snapshot.path) if snapshot else (0, None)
         history = run.history if run else History()
-        self.path.show_paths(run.true_path() if run else None, [path])
-        self.bands.show_path(path)
-        self.sparseness.show_histories(now_s, [(history, "sparseness")])
-        if self.misalignment.isVisible():
-            self.misalignment.show_histories(now_s, [(history, "misalignment_db")])
         self.erle.show_histories(now_s, [(history, "erle_db"), (history, "linear_erle_db")])
+        # Each of the others takes every second or fourth snapshot. They take turns, which keeps the frames even.
+        self._turn += 1
+        is_all_due = not (run and run.running) or run is not self._run
+        self._run = run
+        if self._turn % 2 == 0 or is_all_due:
+            self.path.show_paths(run.true_path() if run else None, [path])
+        if self._turn % 2 == 1 or is_all_due:
+            self.bands.show_path(path)
+        if self._turn % 4 == 1 or is_all_due:
+            self.sparseness.show_histories(now_s, [(history, "sparseness")])
+        if self._turn % 4 == 3 or is_all_due:
+            self.misalignment.show_histories(now_s, [(history, "misalignment_db")])
 
-    def show_time(self, now_s: float) -> None:
-        """Between two snapshots, only ERLE moves on."""
-        self.erle.scroll_to(now_s)
+    def show_age(self, age_s: float) -> None:
+        """Of the last snapshot. Until the next, only ERLE moves on."""
+        self.erle.scroll(min(age_s, 2 * STEP_S))

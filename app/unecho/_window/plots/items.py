@@ -20,6 +20,10 @@ class Layer(pg.GraphicsObject):  # type: ignore[misc]
         super().__init__()
         self._bounds = QRectF()
 
+    def keep_picture(self) -> None:
+        """For a layer that is painted more often than it changes."""
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
+
     def viewRangeChanged(self) -> None:
         self.prepareGeometryChange()
         self._bounds = self.getViewBox().viewRect()
@@ -44,6 +48,7 @@ class Grid(Layer):
         self._x_axis, self._y_axis = x_axis, y_axis
         self._lines: list[QLineF] = []
         self._laid_out_for = QTransform()
+        self.keep_picture()
 
     def draw(self, painter: QPainter, to_pixels: QTransform) -> None:
         if to_pixels != self._laid_out_for:
@@ -69,10 +74,6 @@ class Curve(Layer):
 
     def show_points(self, x: NDArray[np.floating], y: NDArray[np.floating]) -> None:
         self.points = np.column_stack([x, y])[np.isfinite(y)]
-        self.update()
-
-    def shift(self, by_x: float) -> None:
-        self.points[:, 0] += by_x
         self.update()
 
     def draw(self, painter: QPainter, to_pixels: QTransform) -> None:

@@ -65,10 +65,11 @@ class TimePlot(PlotCard):
     def __init__(self, quantity: Quantity, series: list[Series], *, legend: bool = False) -> None:
         super().__init__(quantity.title, quantity.explanation, "Time from now (s)", quantity.axis)
         self._quantity, self._series = quantity, series
-        self._now_s = 0.0
         self.add(Grid(*self.axes))
         self.shading = self.add(Curve(_DOUBLE_TALK))
         self.curves = [self.add(Curve(each, bold=True)) for each in series]
+        for curve in (self.shading, *self.curves):
+            curve.keep_picture()
         for each in [*series, _DOUBLE_TALK] if legend else []:
             self.header.addWidget(LegendEntry(each))
         self.show_range(X, -_SHORT_SPAN_S, 0)
@@ -85,13 +86,12 @@ class TimePlot(PlotCard):
         young = now_s - first["time_s"].min(initial=now_s) <= _SHORT_SPAN_S
         self.show_range(X, -_SHORT_SPAN_S if young else -_SPAN_S, 0)
         self._shade(first, now_s)
-        self._now_s = now_s
+        self.scroll(0)
 
-    def scroll_to(self, now_s: float) -> None:
-        """Moves the curves on without a new value, which costs far less."""
+    def scroll(self, by_s: float) -> None:
+        """Moves the curves into the past. Qt keeps their pictures, so that costs far less than new values."""
         for curve in (self.shading, *self.curves):
-            curve.shift(self._now_s - now_s)
-        self._now_s = now_s
+            curve.setX(-by_s)
 
     def readout(self, x: float, y: float) -> str:
         lines = [f"{-x:.1f} s ago"]

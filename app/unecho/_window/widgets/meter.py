@@ -26,26 +26,34 @@ class Meter(QWidget):
         self._role = role
         self.level_dbfs = self.peak_dbfs = FLOOR_DBFS
         self._shown_at = time.monotonic()
+        self._painted = 0, 0, 0
 
     def show_level(self, dbfs: float) -> None:
         now = time.monotonic()
         self.level_dbfs = max(FLOOR_DBFS, dbfs)
         self.peak_dbfs = max(self.level_dbfs, self.peak_dbfs - _PEAK_FALL_DB_PER_S * (now - self._shown_at))
         self._shown_at = now
-        self.update()
+        if self._cells() != self._painted:
+            self.update()
 
     def clear(self) -> None:
         self.peak_dbfs = FLOOR_DBFS
         self.show_level(FLOOR_DBFS)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, cells = current_theme(), self.width() // _PITCH_PX
-        lit, peak = (round(cells * (1 - dbfs / FLOOR_DBFS)) for dbfs in (self.level_dbfs, self.peak_dbfs))
+        theme = current_theme()
+        cells, lit, peak = self._painted = self._cells()
         with QPainter(self) as painter:
             for first, end, role in ((lit, cells, "line"), (0, lit, self._role), (max(peak - 1, 0), peak, self._role)):
                 painter.fillRect(first * _PITCH_PX, 0, (end - first) * _PITCH_PX, _HEIGHT_PX, theme.colour(role))
             painter.setPen(QPen(theme.colour("card"), _GAP_PX))
             painter.drawLines(_gaps(cells))
+
+    def _cells(self) -> tuple[int, int, int]:
+        """All, those that are lit, and those up to the peak."""
+        cells = self.width() // _PITCH_PX
+        lit, peak = (round(cells * (1 - dbfs / FLOOR_DBFS)) for dbfs in (self.level_dbfs, self.peak_dbfs))
+        return cells, lit, peak
 
 
 @cache
