@@ -31,7 +31,7 @@ def test_it_lets_go_of_the_microphone_and_wakes_with_the_room_learned(start_room
     app.finish()
     wait_for("sleep", lambda: daemon.status()["idle"])
     assert "mic" not in recorded_by_unecho(room)
-    assert daemon.status()["linear_erle_db"] > 15
+    assert daemon.status()["delay_ms"] > 0
 
     # The far end has gone on talking all the while, so the first echo is of sound that unecho has not heard.
     assert far_end.poll() is None

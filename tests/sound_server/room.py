@@ -189,7 +189,7 @@ class Room:
 
     def _serve(self, *argv: str | Path, **popen: Any) -> subprocess.Popen[bytes]:
         self._servers.append(self.spawn(*argv, env={"HOME": str(self.home)}, **popen))
-        if sys.platform == "linux":
+        if sys.platform == "linux" and argv[0] != "wireplumber":  # its scripts would starve the audio threads
             with suppress(OSError):  # where it is allowed, a busy machine then leaves the room's audio alone
                 os.sched_setscheduler(self._servers[-1].pid, os.SCHED_RR, os.sched_param(_SERVER_PRIORITY))
         return self._servers[-1]

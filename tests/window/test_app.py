@@ -77,7 +77,7 @@ def test_the_compact_view_and_the_size_are_remembered(launch):
     assert user.dashboard.start.isVisible() and not user.sidebar.isVisible()
     user.click(user.window.compact)
     assert user.dashboard.live.isVisible() and user.window.height() == 640
-    assert user.window.width() == max(user.window.minimumWidth(), min(1100, user.window.screen().size().width()))
+    assert memory.WindowMemory.load().width_px == 1100  # more than the offscreen platform's screen has
 
 
 @pytest.mark.parametrize("text", ["", "[]", '{"version": 2, "compact": true}', '{"version": 1, "width_px": "wide"}'])

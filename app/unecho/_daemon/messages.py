@@ -51,7 +51,7 @@ def pack_snapshot(snapshot: Snapshot) -> Message:
 def unpack_snapshot(message: Message) -> Snapshot:
     assert message.array is not None
     path = EchoPath(message.array, message.values["delay_frames"], message.values["sample_rate"])
-    values = message.values | {"sparseness": path.sparseness()}
+    values: dict[str, Any] = message.values | {"sparseness": path.sparseness()}
     parts: dict[str, Any] = {
         "stats": Stats(**{field.name: values[field.name] for field in fields(Stats)}),
         "path": path,

@@ -1,6 +1,7 @@
 """Keeps the virtual devices there, in step with the real ones, and with their apps on them."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from unecho._live.desktop.defaults import Defaults
 from unecho._live.desktop.memory import Memory
 from unecho._live.desktop.mirror import Mirror, Volumes
 from unecho._live.hosts.device import KINDS, Device, Kind
-from unecho._live.hosts.pulse.libpulse import record_a_moment
+from unecho._live.hosts.pulse.libpulse import kept_running
 from unecho._live.hosts.pulse.modules import ModuleDevices, sweep
 from unecho._live.hosts.pulse.view import AppStream
 from unecho._live.hosts.stream import Engine
@@ -107,16 +108,23 @@ class Presence:
         self._await_devices(self._devices)
 
     def _await_devices(self, devices: VirtualDevices) -> None:
+        self._look_until(lambda: self._are_present(devices))
+        if self._server.is_pipewire:  # from version 1 on, it shows no mute or volume of a device that has never run
+            with kept_running([device for name in (MICROPHONE, FAR_END) if (device := self._own("input", name))]):
+                self._look_until(self._have_volumes)
+
+    def _look_until(self, condition: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _APPEAR_PATIENCE_S
         self._catalog.look()
-        while not self._are_present(devices):
+        while not condition():
             if time.monotonic() > deadline:
                 raise UnechoError("the virtual devices did not appear. Check that the session manager is running.")
             time.sleep(_APPEAR_POLL_S)
             self._catalog.look()
-        if self._server.is_pipewire:  # from version 1 on, it shows no mute or volume of a device that has never run
-            record_a_moment([device for name in (MICROPHONE, FAR_END) if (device := self._own("input", name))])
-            self._catalog.look()
+
+    def _have_volumes(self) -> bool:
+        nodes = (self._catalog.view.node(kind, name) for kind, name in FOR_APPS.items())
+        return all(node and any(node.level.volumes) for node in nodes)
 
     def _welcome(self, device: Device) -> None:
         """A device that has just appeared gets back the apps that it had."""

@@ -32,20 +32,25 @@ def promote(thread_id: int) -> None:
             os.sched_setscheduler(thread_id, os.SCHED_RR | os.SCHED_RESET_ON_FORK, os.sched_param(_PRIORITY))
     needs_rtkit = not is_real_time(thread_id)
     if is_protected:
-        _limit_running_time(required=needs_rtkit)
+        _limit_running_time(with_end=needs_rtkit)
         if needs_rtkit:
             _ask_rtkit(thread_id)
 
 
-def _limit_running_time(*, required: bool) -> None:
-    """The warning has to come well before the end, which PipeWire's own limits do not see to."""
+def _limit_running_time(*, with_end: bool) -> None:
+    """The warning has to come well before the end, which PipeWire's own limits do not see to.
+
+    It also frees a thread that spins while it waits for an ordinary one, as PortAudio's does on ALSA's pulse plugin.
+    """
     import resource
 
     _, kill_us = resource.getrlimit(resource.RLIMIT_RTTIME)
-    unlimited = kill_us == resource.RLIM_INFINITY
-    if required or not unlimited:
-        kill_us = _KILL_US if unlimited else min(kill_us, _KILL_US)
-        resource.setrlimit(resource.RLIMIT_RTTIME, (min(_WARNING_US, kill_us // 2), kill_us))
+    if kill_us != resource.RLIM_INFINITY:
+        kill_us = min(kill_us, _KILL_US)
+    elif with_end:
+        kill_us = _KILL_US
+    warning_us = _WARNING_US if kill_us == resource.RLIM_INFINITY else min(_WARNING_US, kill_us // 2)
+    resource.setrlimit(resource.RLIMIT_RTTIME, (warning_us, kill_us))
 
 
 def _ask_rtkit(thread_id: int) -> None:

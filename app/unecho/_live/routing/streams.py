@@ -26,6 +26,7 @@ class Streams:
         self.real_time = False
         """Of the thread that last served the microphone."""
         self._open: dict[Route, Stream] = {}
+        self._meant: set[str] = set()
         self._suspended_s = suspended_s()
         self._resumed_until = 0.0
 
@@ -43,6 +44,7 @@ class Streams:
         return outward_ms + sum(stream.latency_ms for stream in streams if stream.route.microphone)
 
     def follow(self, backend: Backend, routes: list[Route]) -> None:
+        self._meant = {device.name for route in routes for device in route.devices}
         for route in [route for route in self._open if route not in routes]:
             self._open.pop(route).close()
         for route in routes:
@@ -55,8 +57,7 @@ class Streams:
 
     def close_if_moved(self, view: View) -> None:
         """Those of ALSA's plugin can be moved by a mixer or by the server, perhaps onto unecho's own devices."""
-        meant = {device.name for route in self._open for device in route.devices} | {""}
-        if self._open and any(stream.is_own and stream.device not in meant for stream in view.streams):
+        if self._open and {stream.device for stream in view.streams if stream.is_own and stream.device} - self._meant:
             _log.warning("a stream was moved to another device, and is opened afresh. Choose devices in unecho.")
             self.close()
 

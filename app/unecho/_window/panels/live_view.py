@@ -44,4 +44,4 @@ class LiveView(QWidget):
 
     def show_age(self, age_s: float) -> None:
         """Of the last snapshot. Until the next, only ERLE moves on."""
-        self.erle.scroll(min(age_s, 2 * STEP_S))
+        self.erle.age(min(age_s, 2 * STEP_S))

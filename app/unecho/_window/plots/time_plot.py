@@ -86,9 +86,9 @@ class TimePlot(PlotCard):
         young = now_s - first["time_s"].min(initial=now_s) <= _SHORT_SPAN_S
         self.show_range(X, -_SHORT_SPAN_S if young else -_SPAN_S, 0)
         self._shade(first, now_s)
-        self.scroll(0)
+        self.age(0)
 
-    def scroll(self, by_s: float) -> None:
+    def age(self, by_s: float) -> None:
         """Moves the curves into the past. Qt keeps their pictures, so that costs far less than new values."""
         for curve in (self.shading, *self.curves):
             curve.setX(-by_s)

@@ -2,8 +2,8 @@
 
 import ctypes
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from ctypes import c_char_p, c_int, c_size_t, c_uint8, c_uint32, c_void_p
 from functools import cache
 from typing import Any
@@ -149,8 +149,10 @@ class Streams:
         return UnechoError(f"cannot open {subject}: {cause}. Check that other programs can use it.")
 
 
-def record_a_moment(devices: list[Device]) -> None:
-    """Makes them run once."""
+@contextmanager
+def kept_running(devices: list[Device]) -> Iterator[None]:
+    """By recording from them."""
     with closing(Streams(RATE, _CAPTURE_BLOCK_S)) as streams:
         for stream in [streams.open("Warm-up", device, 1) for device in devices]:
             streams.await_audio(stream)
+        yield
