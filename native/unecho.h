@@ -15,6 +15,8 @@
 #define UE_MAX_TAIL_MS 1000
 #define UE_MAX_DELAY_MS 10000
 #define UE_MAX_REFERENCE_LEAD_S 30
+#define UE_MAX_ARRIVALS 4
+#define UE_GROUP_BANDS 16
 /* Floats run from -1 to 1. A finite sample beyond this is taken for a wrong scale, not for a loud sound. */
 #define UE_MAX_FLOAT_PEAK 64
 
@@ -32,7 +34,9 @@ typedef enum {
     UE_PROBLEM_NO_REFERENCE,
     UE_PROBLEM_SILENT_MICROPHONE,
     UE_PROBLEM_CLIPPING,
-    UE_PROBLEM_NO_ECHO
+    UE_PROBLEM_NO_ECHO,
+    UE_PROBLEM_REFERENCE_FOLLOWS,
+    UE_PROBLEM_PROCESSED_MICROPHONE
 } UeProblem;
 
 typedef struct UeCanceller UeCanceller;
@@ -68,8 +72,19 @@ typedef struct {
 typedef struct {
     int bands;           /* 0: `taps` real samples. Otherwise `bands` x `taps` complex values, a band a row */
     int taps;            /* subband taps are `bands` samples apart */
-    double delay_frames; /* from the reference to the first tap */
+    double delay_frames; /* from the reference to the first tap; below zero for taps that look ahead */
 } UePathLayout;
+
+/* How to read a copy of the room that `auto` last trusted: `[mic][ref][group][tap][real, imaginary][band]`. */
+typedef struct {
+    int mic_channels, ref_channels;
+    int groups; /* of UE_GROUP_BANDS bands each */
+    int taps;
+    int arrival_count; /* 0, with no taps, while no room is known */
+    int arrival_taps[UE_MAX_ARRIVALS];
+    int strongest_tap;
+    bool high_passed; /* the path includes the microphone's high-pass */
+} UeRoomLayout;
 
 /* NULL if `count` is not the weight count, or if memory runs out. Any number of cancellers can share a network. */
 UeNetwork *ue_network_create(const float *weights, size_t count);
@@ -95,5 +110,12 @@ void ue_canceller_drop_reference(UeCanceller *canceller);
 
 /* These are plain copies, cheap enough for the audio thread. */
 void ue_canceller_stats(const UeCanceller *canceller, UeStats *stats);
+/* The most that a copy can take. How much it does take grows and shrinks with the room. */
 size_t ue_canceller_path_floats(const UeCanceller *canceller);
 UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channel, int ref_channel, float *path);
+size_t ue_canceller_room_floats(const UeCanceller *canceller);
+UeRoomLayout ue_canceller_copy_room(const UeCanceller *canceller, float *weights);
+
+/* Before the first frame: a room to try, at any delay and volume. It may come from another sample rate or tail. False,
+ * with nothing done, if it has other channels or its arrivals are out of order. */
+bool ue_canceller_load_room(UeCanceller *canceller, const UeRoomLayout *layout, const float *weights);

@@ -1,61 +1,72 @@
 #include "align/aligner.h"
 
-#include <stdlib.h>
+#include "align/placement.h"
+#include "align/pursuit.h"
+#include "auto/tap_review.h"
 
 enum {
-    /* While all is well the search rests for three blocks in four. */
-    SETTLED_SEARCH_BLOCKS = 4,
-    /* The search may put the echo this much later than the direct sound: it can be a strong reflection. */
-    TOLERATED_LATE_HOPS = 6,
-    /* Searches in a row that have to disagree before the filter is moved. A trusted one gets time to find a jump. */
-    DISPUTES = 3,
-    TRUSTED_DISPUTES = 10,
-    /* A filter that matches has learned a direct sound that is this near to where it was expected. */
-    LEARNED_REACH_HOPS = 12,
-    FEWEST_LEAD_TAPS = 2,
+    /* Taps are judged once the filter has been trusted this often since it was last given an arrival. */
+    TRUSTS_BEFORE_REVIEW = 3,
+    LOOK_AHEAD_HOPS = MOST_REVISED_HOPS - 1,
 };
 
+/* Of well-matched echo. A jitter buffer may not leave time for trust, so there is a sketch before. */
+static const float SKETCH_S = 0.3f;
 static const float TRUST_S = 0.5f;
 /* Of sounding reference. Longer once an echo has been heard, because a loud near talker can hide it for a while. */
 static const float DOUBTED_S = 0.2f;
 static const float NO_ECHO_S = 2;
 static const float ECHO_GONE_S = 4;
 static const float LONGEST_REVERBERATION_S = 1;
-/* 0.1 ms. Anything less is the drift tracker's to follow. */
-static const float SMALLEST_JUMP_HOPS = 0.025f;
+/* Of the usual match. A singer leaves it alone, and a move lowers it. */
+static const float SINGER_MATCH = 0.8f;
 
-int aligner_reach_hops(int taps) { return maxi(taps, JUMP_HOPS + JUMP_TAPS) + 2 * SPAN_HOPS; }
+int aligner_reach_hops(const TapPlan *plan) {
+    return plan->groups[0].capacity + JUMP_HOPS + JUMP_TAPS + 2 * SPAN_HOPS + JUMP_AHEAD_HOPS;
+}
 
-void aligner_init(Aligner *aligner, Arena *arena, const FilterBank *bank, const DelayLine *line, int lags,
-                  int lead_taps) {
-    *aligner = (Aligner){.bank = bank, .line = line, .lead_taps = lead_taps, .silent_hops = INT16_MAX};
-    delay_search_init(&aligner->search, arena, lags, line->channels);
-    jump_finder_init(&aligner->jumps, arena, line, lags * bank->hop);
+void aligner_init(Aligner *aligner, Arena *arena, AlignedReference *reference, DelayLine *line, int lags,
+                  bool looks_ahead) {
+    int hop = reference->bank->hop;
+    *aligner = (Aligner){.bank = reference->bank,
+                         .line = line,
+                         .plan = &reference->plan,
+                         .shortest_delay_frames = looks_ahead ? -LOOK_AHEAD_HOPS * hop : 0,
+                         .silent_hops = INT16_MAX};
+    white_signal_init(&aligner->white_ref, arena, line->channels, lags);
+    white_signal_init(&aligner->white_mic, arena, 1, SIDETONE_LAGS);
+    delay_search_init(&aligner->search, arena, &aligner->white_mic, &aligner->white_ref, lags);
+    scout_init(&aligner->scout, arena, &aligner->white_ref, lags);
+    sidetone_init(&aligner->sidetone, arena, &aligner->white_ref, &aligner->white_mic);
+    jump_finder_init(&aligner->jumps, arena, line, lags * hop);
     drift_tracker_init(&aligner->drift);
     echo_match_init(&aligner->match);
 }
 
-static void set_delay(Aligner *aligner, double frames) {
-    aligner->delay_frames = fmin(fmax(frames, 0), aligner->search.lags * aligner->bank->hop);
-}
-
-static int direct_lag(const Aligner *aligner) {
-    return (int)lround(aligner->delay_frames / aligner->bank->hop) + aligner->direct_tap;
-}
-
-static void take_in_hop(Aligner *aligner, const BandGroup *mic) {
-    const BandGroup *ref[UE_MAX_CHANNELS];
-    float power = 0;
-    for (int channel = 0; channel < aligner->line->channels; channel++) {
+static void take_in_hop(Aligner *aligner, const BandGroup *mic, const BandGroup *error) {
+    int channels = aligner->line->channels;
+    for (int channel = 0; channel < channels; channel++) {
         const float *span = delay_line_view(aligner->line, channel, 0, SPAN_HOPS * aligner->bank->hop);
-        filter_bank_analyse(aligner->bank, span, aligner->newest[channel], SEARCH_GROUPS);
-        ref[channel] = aligner->newest[channel];
-        power += spectrum_power(ref[channel], SEARCH_GROUPS);
+        filter_bank_analyse(aligner->bank, span, &aligner->newest[channel * SEARCH_GROUPS], SEARCH_GROUPS);
     }
-    aligner->silent_hops = power < INAUDIBLE_POWER ? mini(aligner->silent_hops + 1, INT16_MAX) : 0;
-    delay_search_push(&aligner->search, mic, ref);
+    bool silent = spectrum_power(aligner->newest, channels * SEARCH_GROUPS) < INAUDIBLE_POWER;
+    aligner->silent_hops = silent ? mini(aligner->silent_hops + 1, INT16_MAX) : 0;
+    white_signal_push(&aligner->white_ref, aligner->newest);
+    white_signal_push(&aligner->white_mic, mic);
+    white_signal_push(&aligner->scout.white_error, error);
     jump_finder_push(&aligner->jumps, mic);
     aligner->hops++;
+}
+
+static void follow_match(Aligner *aligner, const AutoFilter *filter) {
+    if (filter->echo_return >= RETURN_LIKELY) {
+        if (filter->echo_return == RETURN_CERTAIN) echo_match_restore(&aligner->match);
+        if (aligner_doubts_echo(aligner)) delay_search_forget(&aligner->search);
+        aligner->unanswered_s = 0;
+    }
+    if (!echo_match_update(&aligner->match, filter) || !aligner->trusted) return;
+    delay_search_forget(&aligner->search);
+    scout_forget(&aligner->scout, aligner->plan);
 }
 
 /* A reference far louder than before gets a new hearing, and a muted microphone proves nothing. */
@@ -65,84 +76,62 @@ static void wait_for_echo(Aligner *aligner, const AutoFilter *filter) {
 }
 
 static void follow_drift(Aligner *aligner, Evidence timing) {
-    if (!aligner->found || aligner->delay_frames < MIN_FRACTIONAL_DELAY_FRAMES) return;
+    if (!aligner->found || placement_is_cramped(aligner)) return;
+    bool misleads = tonality_is_tone(&aligner->tonality) || (aligner->trusted && aligner->unanswered_s > DOUBTED_S);
+    if (misleads) timing = (Evidence){0, 0};
     double change_hops = drift_tracker_update(&aligner->drift, timing.value, timing.weight);
-    set_delay(aligner, aligner->delay_frames + change_hops * aligner->bank->hop);
+    placement_set_delay(aligner, aligner->delay_frames + change_hops * aligner->bank->hop);
 }
 
-/* Puts the direct sound `lead_taps` into the filter, or as far in as its delay allows. */
-static Alignment anchor(Aligner *aligner, AlignmentEvent event, int direct_tap) {
-    int hop = aligner->bank->hop, spare_hops = (int)(aligner->delay_frames / hop);
-    int shift_hops = maxi(direct_tap - aligner->lead_taps, -spare_hops);
-    bool too_short_to_follow_drift = aligner->delay_frames + shift_hops * hop < MIN_FRACTIONAL_DELAY_FRAMES;
-    if (too_short_to_follow_drift && direct_tap - shift_hops > FEWEST_LEAD_TAPS) shift_hops++;
-    set_delay(aligner, aligner->delay_frames + shift_hops * hop);
-    aligner->direct_tap = direct_tap - shift_hops;
-    return (Alignment){event, shift_hops};
+static Alignment trust(Aligner *aligner, const AutoFilter *filter) {
+    aligner->match.steady_hops = 0;
+    aligner->trusted = true;
+    int idle_arrival = review_arrivals(aligner->plan, filter);
+    if (aligner->calm_trusts < TRUSTS_BEFORE_REVIEW)
+        aligner->calm_trusts++;
+    else if (idle_arrival >= 0)
+        return placement_drop_arrival(aligner, idle_arrival);
+    else
+        review_run_lengths(aligner->plan, filter);
+    return (Alignment){.event = ALIGNMENT_TRUST};
 }
 
-static Alignment follow_jump(Aligner *aligner, const AutoFilter *filter, int lag) {
-    int hop = aligner->bank->hop;
-    double frames;
-    Alignment none = {ALIGNMENT_HOLDS, 0};
-    if (!jump_finder_locate(&aligner->jumps, filter, aligner->delay_frames, (lag - aligner->direct_tap) * hop, &frames))
-        return none;
-    frames += aligner->drift.drift * hop * JUMP_HOPS / 2; /* the fit is a mean over its hops */
-    int shift_hops = taps_before_zero_delay(frames, hop);
-    if (shift_hops > aligner->direct_tap || fabs(frames - aligner->delay_frames) < (float)hop * SMALLEST_JUMP_HOPS)
-        return none;
-    set_delay(aligner, frames + shift_hops * hop);
-    aligner->direct_tap -= shift_hops;
-    drift_tracker_unsettle(&aligner->drift);
-    echo_match_restore(&aligner->match);
-    aligner->disputes = 0;
-    return (Alignment){ALIGNMENT_JUMPED, shift_hops};
-}
-
-static Alignment adopt(Aligner *aligner, int offset_hops) {
-    bool learned = aligner->found && !aligner->match.lost_hops && abs(offset_hops) < LEARNED_REACH_HOPS;
-    aligner->found = true;
-    aligner->disputes = 0;
-    if (!learned) drift_tracker_init(&aligner->drift);
-    return anchor(aligner, learned ? ALIGNMENT_SHIFTED : ALIGNMENT_FOUND, aligner->direct_tap + offset_hops);
-}
-
-static Alignment search(Aligner *aligner, const AutoFilter *filter) {
-    DelayEstimate estimate = delay_search_update(&aligner->search);
-    int offset_hops = estimate.lag - direct_lag(aligner);
-    bool disputed = estimate.certain && (offset_hops < -1 || offset_hops > TOLERATED_LATE_HOPS);
-    aligner->disputes = disputed ? aligner->disputes + 1 : 0;
-    if (estimate.certain || (aligner->found && delay_search_hears(&aligner->search, direct_lag(aligner))))
-        aligner->unanswered_s = 0;
-
-    if (aligner->trusted && (aligner->match.lost_hops || disputed)) {
-        Alignment jump = follow_jump(aligner, filter, disputed ? estimate.lag : estimate.recent_lag);
-        if (jump.event == ALIGNMENT_JUMPED && abs(estimate.lag - direct_lag(aligner)) > 1)
-            delay_search_forget(&aligner->search);
-        if (jump.event == ALIGNMENT_JUMPED) return jump;
+/* What a filter makes of hiss, a tone or a singer can match too, and must not replace the known room. */
+static Alignment judge_filter(Aligner *aligner, const AutoFilter *filter) {
+    EchoMatch *match = &aligner->match;
+    if (aligner->unanswered_s >= DOUBTED_S || tonality_is_tone(&aligner->tonality) ||
+        singer_watch_hears(&filter->singer)) {
+        match->good_hops = 0;
+        match->steady_hops = mini(match->steady_hops, 1);
     }
-    bool convinced =
-        aligner->found ? aligner->disputes >= (aligner->trusted ? TRUSTED_DISPUTES : DISPUTES) : estimate.certain;
-    return convinced ? adopt(aligner, offset_hops) : (Alignment){ALIGNMENT_HOLDS, 0};
+    if (match->steady_hops > hops_in(TRUST_S)) return trust(aligner, filter);
+    if (filter->known.ripe || match->good_hops <= hops_in(SKETCH_S)) return NO_REALIGNMENT;
+    match->good_hops = 0;
+    return (Alignment){.event = ALIGNMENT_SKETCH};
 }
 
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter) {
-    take_in_hop(aligner, mic);
-    if (echo_match_update(&aligner->match, filter) && aligner->trusted) delay_search_forget(&aligner->search);
+    take_in_hop(aligner, mic, filter->error);
+    follow_match(aligner, filter);
     follow_drift(aligner, filter->sums.timing);
     wait_for_echo(aligner, filter);
 
-    bool settled = aligner->trusted && !aligner->match.lost_hops && !aligner->disputes;
-    if (aligner->hops % (SEARCH_BLOCK_HOPS * (settled ? SETTLED_SEARCH_BLOCKS : 1)) == 0)
-        return search(aligner, filter);
-    if (aligner->found && aligner->match.steady_hops > hops_in(TRUST_S)) {
-        aligner->match.steady_hops = 0;
-        aligner->trusted = true;
-        return (Alignment){ALIGNMENT_TRUST, 0};
+    if (aligner->hops % SEARCH_BLOCK_HOPS == 0) {
+        if (tonality_update(&aligner->tonality, &aligner->white_ref, aligner->newest, filter->reference->usual_power))
+            return (Alignment){.event = ALIGNMENT_TONE_ENDED};
+        return pursuit_update(aligner, filter);
     }
-    if (aligner->found && aligner->delay_frames < MIN_FRACTIONAL_DELAY_FRAMES && aligner->direct_tap > FEWEST_LEAD_TAPS)
-        return anchor(aligner, ALIGNMENT_SHIFTED, aligner->direct_tap);
-    return (Alignment){ALIGNMENT_HOLDS, 0};
+    if (!aligner->found) return NO_REALIGNMENT;
+    Alignment alignment = judge_filter(aligner, filter);
+    bool makes_room = alignment.event == ALIGNMENT_HOLDS && placement_is_cramped(aligner);
+    return makes_room ? placement_anchor(aligner, ALIGNMENT_SHIFTED, aligner->direct_tap) : alignment;
+}
+
+int aligner_revised_hops(const Aligner *aligner) {
+    if (aligner->delay_frames >= MIN_FRACTIONAL_DELAY_FRAMES) return 0;
+    int whole = (int)floor(aligner->delay_frames), hop = aligner->bank->hop;
+    int ahead_frames = (whole == aligner->delay_frames ? 0 : MIN_FRACTIONAL_DELAY_FRAMES) - whole;
+    return round_up(maxi(ahead_frames, 0), hop) / hop;
 }
 
 bool aligner_holds_echo(const Aligner *aligner) { return aligner->found && !aligner->match.lost_hops; }
@@ -152,15 +141,20 @@ bool aligner_doubts_echo(const Aligner *aligner) {
 }
 
 bool aligner_misses_echo(const Aligner *aligner) {
-    return aligner->unanswered_s > (aligner->found ? ECHO_GONE_S : NO_ECHO_S);
+    return aligner->unanswered_s > (aligner->found ? ECHO_GONE_S : NO_ECHO_S) || sidetone_is_alone(&aligner->sidetone);
 }
 
 bool aligner_expects_echo(const Aligner *aligner) {
-    int echo_hops = (aligner->found ? direct_lag(aligner) : aligner->search.lags) + hops_in(LONGEST_REVERBERATION_S);
-    return aligner->silent_hops < echo_hops && !aligner_misses_echo(aligner);
+    int last_lag = aligner->found ? placement_front_lag(aligner) + aligner->plan->reach : aligner->search.lags;
+    return aligner->silent_hops < last_lag + hops_in(LONGEST_REVERBERATION_S) && !aligner_misses_echo(aligner);
+}
+
+bool aligner_allows_singer(const Aligner *aligner) {
+    return tonality_is_music(&aligner->tonality) && aligner->trusted && aligner_holds_echo(aligner) &&
+           echo_match_share(&aligner->match) > SINGER_MATCH * aligner->match.usual;
 }
 
 void aligner_slip(Aligner *aligner, int frames) {
-    set_delay(aligner, aligner->delay_frames + frames);
+    placement_set_delay(aligner, aligner->delay_frames + frames);
     delay_search_forget(&aligner->search);
 }

@@ -13,15 +13,18 @@ static float windowed_sinc(double offset) {
     return offset == 0 ? 1 : (float)(window * sin(PI * offset) / (PI * offset));
 }
 
-void delay_line_init(DelayLine *line, Arena *arena, int channels, int longest_delay_frames, int longest_read_frames) {
+void delay_line_init(DelayLine *line, Arena *arena, const UeConfig *config, int longest_delay_frames,
+                     int longest_read_frames) {
     int mirrored = longest_read_frames + SINC_TAPS + MAX_LANES;
     *line = (DelayLine){.kernels = cpu_kernels()->align,
-                        .channels = channels,
+                        .channels = config->ref_channels,
                         .length = longest_delay_frames + mirrored,
                         .mirrored = mirrored,
                         .sincs = arena_floats(arena, (size_t)(SINC_PHASES + 1) * SINC_TAPS)};
-    for (int channel = 0; channel < channels; channel++)
+    for (int channel = 0; channel < line->channels; channel++) {
         line->rings[channel] = arena_floats(arena, line->length + mirrored);
+        high_pass_init(&line->high_passes[channel], config->sample_rate);
+    }
     if (arena->failed) return;
     for (int phase = 0; phase <= SINC_PHASES; phase++)
         for (int tap = 0; tap < SINC_TAPS; tap++)
@@ -35,6 +38,7 @@ void delay_line_write(DelayLine *line, const float *interleaved, int frames) {
         for (int channel = 0; channel < line->channels; channel++) {
             float *at = line->rings[channel] + line->head;
             take_channel(interleaved + channel, line->channels, at, run);
+            high_pass_filter(&line->high_passes[channel], at, run);
             if (twice > 0) memcpy(at + line->length, at, twice * sizeof *at);
         }
         line->head = line->head + run == line->length ? 0 : line->head + run;
@@ -43,14 +47,27 @@ void delay_line_write(DelayLine *line, const float *interleaved, int frames) {
     }
 }
 
+void delay_line_silence_future(DelayLine *line, int frames) {
+    for (int at = line->head; frames > 0; at = 0) {
+        int run = mini(frames, line->length - at), twice = mini(run, line->mirrored - at);
+        for (int channel = 0; channel < line->channels; channel++) {
+            memset(line->rings[channel] + at, 0, run * sizeof(float));
+            if (twice > 0) memset(line->rings[channel] + at + line->length, 0, twice * sizeof(float));
+        }
+        frames -= run;
+    }
+}
+
 const float *delay_line_view(const DelayLine *line, int channel, int delay_frames, int frames) {
     int start = line->head - delay_frames - frames;
-    return line->rings[channel] + (start < 0 ? start + line->length : start);
+    return line->rings[channel] + (start < 0              ? start + line->length
+                                   : start < line->length ? start
+                                                          : start - line->length);
 }
 
 void delay_line_read(const DelayLine *line, int channel, double delay_frames, float *out, int frames) {
-    int whole = (int)delay_frames;
-    if (whole < MIN_FRACTIONAL_DELAY_FRAMES || whole == delay_frames) {
+    int whole = (int)floor(delay_frames);
+    if (whole == delay_frames) {
         memcpy(out, delay_line_view(line, channel, whole, frames), frames * sizeof *out);
         return;
     }

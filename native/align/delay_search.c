@@ -9,8 +9,6 @@ static const float CORRELATION_KEEP = 0.92f;
 static const float EVIDENCE_SHARE = 0.07f;
 /* Keeps the first few hops of a call from being evidence. */
 static const float SMALLEST_CHANCE = 20;
-/* Evidence is the score's excess over chance, in units of chance. Unrelated speech reaches about 0.4. */
-static const float AUDIBLE_EVIDENCE = 0.5f;
 static const float CERTAIN_EVIDENCE = 0.6f;
 /* How far the peak has to stand above its strongest rival, from zero and from the mean of all. */
 static const float OVER_RIVAL = 2;
@@ -18,43 +16,23 @@ static const float OVER_RIVAL_FROM_MEAN = 2.5f;
 /* The filter bank smears an echo to both sides, and the room's reflections follow it. Neither is a rival. */
 enum { SMEAR_HOPS = 5, REFLECTION_HOPS = 12 };
 
-static int blocks_in(int lags) { return lags / SEARCH_BLOCK_HOPS + 1; }
+/* A peak this high is no accident, and may have rivals of its own kind: other loudspeakers. */
+static const float STRONG_EVIDENCE = 1.2f;
+static const float MARGIN_AMONG_PEAKS = 2;
+enum { MOST_PEAKS = 4 };
 
-void delay_search_init(DelaySearch *search, Arena *arena, int lags, int ref_channels) {
-    *search = (DelaySearch){.kernels = cpu_kernels()->align,
+static int correlations_in(const DelaySearch *search) {
+    return search->late->channels * search->early->channels * SEARCH_GROUPS;
+}
+
+void delay_search_init(DelaySearch *search, Arena *arena, const WhiteSignal *late, const WhiteSignal *early, int lags) {
+    *search = (DelaySearch){.late = late,
+                            .early = early,
                             .lags = lags,
-                            .ref_channels = ref_channels,
-                            .ref_powers = arena_floats(arena, blocks_in(lags) + 1),
                             .chance = arena_floats(arena, blocks_in(lags)),
                             .scores = arena_floats(arena, lags),
                             .evidence = arena_floats(arena, lags)};
-    for (int group = 0; group < SEARCH_GROUPS; group++) {
-        search->mic[group].history = history_take(arena, SEARCH_BLOCK_HOPS);
-        for (int channel = 0; channel < ref_channels; channel++) {
-            search->ref[channel][group].history = history_take(arena, lags + SEARCH_BLOCK_HOPS);
-            search->ref[channel][group].correlation = arena_take(arena, lags, sizeof(BandGroup));
-        }
-    }
-}
-
-static float push_whitened(const DelaySearch *search, SearchSignal *signal, const BandGroup *group) {
-    BandGroup white;
-    float power = search->kernels->whiten(&signal->whitener, group, &white);
-    history_push(&signal->history, &white);
-    return power;
-}
-
-void delay_search_push(DelaySearch *search, const BandGroup *mic, const BandGroup *const *ref) {
-    if (search->pushed_hops++ == SEARCH_BLOCK_HOPS) {
-        memmove(search->ref_powers + 1, search->ref_powers, blocks_in(search->lags) * sizeof *search->ref_powers);
-        search->ref_powers[0] = search->mic_power = 0;
-        search->pushed_hops = 1;
-    }
-    for (int group = 0; group < SEARCH_GROUPS; group++) {
-        search->mic_power += push_whitened(search, &search->mic[group], &mic[group]);
-        for (int channel = 0; channel < search->ref_channels; channel++)
-            search->ref_powers[0] += push_whitened(search, &search->ref[channel][group], &ref[channel][group]);
-    }
+    search->correlation = arena_take(arena, (size_t)correlations_in(search) * lags, sizeof(BandGroup));
 }
 
 static int highest(const float *values, int count) {
@@ -64,26 +42,50 @@ static int highest(const float *values, int count) {
     return best;
 }
 
-static bool stands_clear(const DelaySearch *search, int peak) {
-    float rival = 0, sum = 0;
-    int rivals = 0;
+/* The evidence at the lags that belong to none of some peaks. */
+typedef struct {
+    int highest_lag;
+    float highest, mean;
+} Rivals;
+
+static Rivals rivals_of(const DelaySearch *search, const int *peaks, int peak_count) {
+    Rivals rivals = {0};
+    int count = 0;
     for (int lag = 0; lag < search->lags; lag++) {
-        if (lag >= peak - SMEAR_HOPS && lag <= peak + REFLECTION_HOPS) continue;
-        rival = maxf(rival, search->evidence[lag]);
-        sum += search->evidence[lag];
-        rivals++;
+        bool belongs = false;
+        for (int n = 0; n < peak_count; n++)
+            belongs |= lag >= peaks[n] - SMEAR_HOPS && lag <= peaks[n] + REFLECTION_HOPS;
+        if (belongs) continue;
+        if (search->evidence[lag] > rivals.highest) rivals = (Rivals){lag, search->evidence[lag], rivals.mean};
+        rivals.mean += search->evidence[lag];
+        count++;
     }
-    float mean = sum / (float)rivals, height = search->evidence[peak];
-    return height > CERTAIN_EVIDENCE && height > OVER_RIVAL * rival &&
-           height - mean > OVER_RIVAL_FROM_MEAN * (rival - mean);
+    rivals.mean /= (float)maxi(count, 1);
+    return rivals;
+}
+
+static bool stands_clear(const DelaySearch *search, int peak) {
+    float height = search->evidence[peak];
+    if (height <= CERTAIN_EVIDENCE) return false;
+    int peaks[MOST_PEAKS] = {peak};
+    for (int count = 1;; count++) {
+        Rivals rivals = rivals_of(search, peaks, count);
+        float margin = count > 1 ? MARGIN_AMONG_PEAKS : 1;
+        if (height > margin * OVER_RIVAL * rivals.highest &&
+            height - rivals.mean > margin * OVER_RIVAL_FROM_MEAN * (rivals.highest - rivals.mean))
+            return true;
+        if (height < STRONG_EVIDENCE || count == MOST_PEAKS) return false;
+        peaks[count] = rivals.highest_lag;
+    }
 }
 
 /* Chance differs from lag to lag: after a silence, the short lags are the first to have anything to correlate. */
 static void weigh_against_chance(DelaySearch *search) {
+    const float *early_powers = search->early->block_powers, late_power = search->late->block_powers[0];
     for (int block = 0; block < blocks_in(search->lags); block++) {
-        float ref_power = maxf(search->ref_powers[block], search->ref_powers[block + 1]);
+        float early_power = maxf(early_powers[block], early_powers[block + 1]);
         search->chance[block] = squared(CORRELATION_KEEP) * search->chance[block] +
-                                search->mic_power * ref_power / (SEARCH_BLOCK_HOPS * SEARCH_GROUPS * GROUP_BANDS);
+                                late_power * early_power / (SEARCH_BLOCK_HOPS * SEARCH_GROUPS * GROUP_BANDS);
         float scale = 1 / (search->chance[block] + SMALLEST_CHANCE);
         for (int lag = block * SEARCH_BLOCK_HOPS; lag < mini((block + 1) * SEARCH_BLOCK_HOPS, search->lags); lag++)
             search->evidence[lag] =
@@ -91,29 +93,31 @@ static void weigh_against_chance(DelaySearch *search) {
     }
 }
 
-DelayEstimate delay_search_update(DelaySearch *search) {
+void delay_search_correlate(DelaySearch *search) {
     memset(search->scores, 0, search->lags * sizeof *search->scores);
-    for (int channel = 0; channel < search->ref_channels; channel++)
-        for (int group = 0; group < SEARCH_GROUPS; group++) {
-            const SearchSignal *ref = &search->ref[channel][group];
-            search->kernels->correlate(history_view(&search->mic[group].history), history_view(&ref->history),
-                                       ref->correlation, CORRELATION_KEEP, search->scores, search->lags);
-        }
+    const WhiteSignal *late = search->late, *early = search->early;
+    for (int n = 0; n < correlations_in(search); n++) /* one of the two has a single channel */
+        late->kernels->correlate(history_view(&late->groups[n % (late->channels * SEARCH_GROUPS)].history),
+                                 history_view(&early->groups[n % (early->channels * SEARCH_GROUPS)].history),
+                                 &search->correlation[n * search->lags], CORRELATION_KEEP, search->scores,
+                                 search->lags);
     weigh_against_chance(search);
+}
+
+DelayEstimate delay_search_estimate(const DelaySearch *search) {
     int peak = highest(search->evidence, search->lags);
     return (DelayEstimate){highest(search->scores, search->lags), peak, stands_clear(search, peak)};
 }
 
-bool delay_search_hears(const DelaySearch *search, int lag) {
+float delay_search_evidence_near(const DelaySearch *search, int lag) {
+    float evidence = 0;
     for (int tried = maxi(lag - 1, 0); tried < mini(lag + 4, search->lags); tried++)
-        if (search->evidence[tried] > AUDIBLE_EVIDENCE) return true;
-    return false;
+        evidence = maxf(evidence, search->evidence[tried]);
+    return evidence;
 }
 
 void delay_search_forget(DelaySearch *search) {
     memset(search->chance, 0, blocks_in(search->lags) * sizeof *search->chance);
     memset(search->evidence, 0, search->lags * sizeof *search->evidence);
-    for (int channel = 0; channel < search->ref_channels; channel++)
-        for (int group = 0; group < SEARCH_GROUPS; group++)
-            memset(search->ref[channel][group].correlation, 0, search->lags * sizeof(BandGroup));
+    memset(search->correlation, 0, sizeof(BandGroup) * correlations_in(search) * search->lags);
 }

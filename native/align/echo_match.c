@@ -30,12 +30,14 @@ bool echo_match_update(EchoMatch *match, const AutoFilter *filter) {
     bool was_lost = match->lost_hops > 0;
     if (value < LOST_BELOW * match->usual || (match->steady_hops && filter->recent_gain < LOST_GAIN)) {
         match->lost_hops = hops_in(LOST_S);
-        match->steady_hops = 0;
+        match->steady_hops = match->good_hops = 0;
         return !was_lost;
     }
-    if (telling > 0.5f && was_lost) match->lost_hops--;
-    if (telling > 0.5f && !was_lost && value > STEADY_ABOVE * match->usual)
-        match->steady_hops = mini(match->steady_hops + 1, INT16_MAX);
+    if (telling <= 0.5f) return false;
+    if (was_lost) match->lost_hops--;
+    if (value <= STEADY_ABOVE * match->usual) return false;
+    match->good_hops = mini(match->good_hops + 1, INT16_MAX);
+    if (!was_lost) match->steady_hops = mini(match->steady_hops + 1, INT16_MAX);
     return false;
 }
 

@@ -8,7 +8,8 @@ typedef struct {
     Evidence recent;
     float usual;     /* below 1 on a device that the filter cannot fully follow */
     int lost_hops;   /* of echo, counting down from when it last failed to match */
-    int steady_hops; /* of well-matched echo */
+    int good_hops;   /* of well-matched echo since then */
+    int steady_hops; /* those of them after the count had run out */
 } EchoMatch;
 
 void echo_match_init(EchoMatch *match);

@@ -2,14 +2,9 @@
 
 #include "align/kernels.h"
 
-enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS, MOST_SKIPPED_TAPS = 4 };
+enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS };
 
 typedef BandGroup Estimate[JUMP_GROUPS][JUMP_HOPS];
-
-typedef struct {
-    double delay_frames;
-    float coherence; /* 1 where the filter explains the last JUMP_HOPS of the microphone entirely */
-} JumpFit;
 
 /* Coherences: by which a candidate has to beat the present delay, which is worth a closer look, which rules out a
  * better fit next door, and which proves a jump. Unrelated speech reaches about 0.25. */
@@ -17,10 +12,12 @@ static const float CANDIDATE_MARGIN = 0.1f;
 static const float PROMISING = 0.3f;
 static const float UNAMBIGUOUS = 0.75f;
 static const float CONVINCING = 0.5f;
+/* Less will do for a room that has no place yet, as nothing is lost by it. */
+static const float WORTH_TRYING = 0.4f;
 
 static double hops_at_step(float step) { return (step - (JUMP_STEPS - 1) / 2.0) / JUMP_STEPS_PER_HOP; }
 
-void jump_finder_init(JumpFinder *finder, Arena *arena, const DelayLine *line, int longest_delay_frames) {
+void jump_finder_init(JumpFinder *finder, Arena *arena, DelayLine *line, int longest_delay_frames) {
     *finder = (JumpFinder){.line = line, .longest_delay_frames = longest_delay_frames};
     for (int group = 0; group < JUMP_GROUPS; group++) finder->mic[group] = history_take(arena, JUMP_HOPS);
     for (int n = 0; n < JUMP_STEPS; n++) finder->half_turns[n] = unit_phasor(PI / 2 * hops_at_step((float)n));
@@ -32,8 +29,9 @@ void jump_finder_push(JumpFinder *finder, const BandGroup *mic) {
 
 static void estimate_echo(const AutoFilter *filter, const DelayLine *line, int delay_frames, Estimate estimate) {
     const FilterBank *bank = filter->reference->bank;
-    int skipped = taps_before_zero_delay(delay_frames, bank->hop);
-    delay_frames += skipped * bank->hop;
+    const KnownRoom *room = &filter->known;
+    int first = known_room_front(room, &filter->reference->plan);
+    delay_frames += first * bank->hop;
     for (int channel = 0; channel < line->channels; channel++) {
         BandGroup history[JUMP_GROUPS][JUMP_HOPS + JUMP_TAPS], spectrum[JUMP_GROUPS];
         for (int age = 0; age < JUMP_HOPS + JUMP_TAPS; age++) {
@@ -41,28 +39,39 @@ static void estimate_echo(const AutoFilter *filter, const DelayLine *line, int d
             filter_bank_analyse(bank, span, spectrum, JUMP_GROUPS);
             for (int group = 0; group < JUMP_GROUPS; group++) history[group][age] = spectrum[group];
         }
-        for (int group = 0; group < JUMP_GROUPS; group++) {
-            int taps = filter->reference->groups[group].taps;
-            line->kernels->convolve(&filter->groups[group].trusted[channel * taps + skipped],
-                                    mini(taps - skipped, JUMP_TAPS), history[group], estimate[group], JUMP_HOPS);
-        }
+        for (int group = 0; group < JUMP_GROUPS; group++)
+            line->kernels->convolve(auto_filter_known_weights(filter, group, channel) + first,
+                                    mini(room->groups[group].reach - first, JUMP_TAPS), history[group], estimate[group],
+                                    JUMP_HOPS);
     }
 }
 
-static void cohere(const BandGroup *mic, const BandGroup *echo, BandGroup *coherence) {
+/* Also adds to the evidence of the logarithm of the gain, in which the coherent bands count most. */
+static void cohere(const BandGroup *mic, const BandGroup *echo, BandGroup *coherence, Evidence *log_gain) {
     GroupValues mic_power = {0}, echo_power = {0};
     BandGroup cross = {0};
+    float level = spectrum_power(mic, JUMP_HOPS) / (spectrum_power(echo, JUMP_HOPS) + SILENT_POWER);
     for (int age = 0; age < JUMP_HOPS; age++)
         for (int band = 0; band < GROUP_BANDS; band++) {
-            cross.re[band] += mic[age].re[band] * echo[age].re[band] + mic[age].im[band] * echo[age].im[band];
-            cross.im[band] += mic[age].im[band] * echo[age].re[band] - mic[age].re[band] * echo[age].im[band];
-            mic_power[band] += band_power(&mic[age], band);
-            echo_power[band] += band_power(&echo[age], band);
+            /* Each value counts about the same, and less where the microphone is far above the echo. */
+            float heard = band_power(&mic[age], band), expected = band_power(&echo[age], band);
+            float inverse = 1 / (heard + level * expected + SILENT_POWER),
+                  weight = level * expected * inverse * inverse;
+            cross.re[band] +=
+                weight * (mic[age].re[band] * echo[age].re[band] + mic[age].im[band] * echo[age].im[band]);
+            cross.im[band] +=
+                weight * (mic[age].im[band] * echo[age].re[band] - mic[age].re[band] * echo[age].im[band]);
+            mic_power[band] += weight * heard;
+            echo_power[band] += weight * expected;
         }
     for (int band = 0; band < GROUP_BANDS; band++) {
         float scale = 1 / (sqrtf(mic_power[band]) * sqrtf(echo_power[band]) + SILENT_POWER);
         coherence->re[band] = cross.re[band] * scale;
         coherence->im[band] = cross.im[band] * scale;
+        float share = band_power(coherence, band), weight = squared(squared(share));
+        log_gain->value +=
+            weight * logf((share * mic_power[band] + SILENT_POWER) / (echo_power[band] + SILENT_POWER)) / 2;
+        log_gain->weight += weight;
     }
 }
 
@@ -91,12 +100,13 @@ static void scan_delays(const JumpFinder *finder, const BandGroup *coherence, fl
 /* The best delay within a hop of `frames`, refined by a parabola through the peak. */
 static JumpFit fit_near(const JumpFinder *finder, const AutoFilter *filter, double frames) {
     int near_frames =
-        (int)fmin(fmax(frames, -MOST_SKIPPED_TAPS * filter->reference->bank->hop), finder->longest_delay_frames);
+        (int)fmin(fmax(frames, -JUMP_EARLIEST_HOPS * filter->reference->bank->hop), finder->longest_delay_frames);
     Estimate estimate = {0};
     BandGroup coherence[JUMP_GROUPS];
+    Evidence log_gain = {0, SILENT_POWER};
     estimate_echo(filter, finder->line, near_frames, estimate);
     for (int group = 0; group < JUMP_GROUPS; group++)
-        cohere(history_view(&finder->mic[group]), estimate[group], &coherence[group]);
+        cohere(history_view(&finder->mic[group]), estimate[group], &coherence[group], &log_gain);
 
     float scan[JUMP_STEPS];
     scan_delays(finder, coherence, scan);
@@ -105,11 +115,13 @@ static JumpFit fit_near(const JumpFinder *finder, const AutoFilter *filter, doub
         if (scan[n] > scan[peak]) peak = n;
     float before = scan[peak - 1], after = scan[peak + 1];
     float between = clampf((after - before) / (2 * (2 * scan[peak] - before - after) + SILENT_POWER), -1, 1);
-    return (JumpFit){near_frames + hops_at_step((float)peak + between) * filter->reference->bank->hop, scan[peak]};
+    return (JumpFit){near_frames + hops_at_step((float)peak + between) * filter->reference->bank->hop, scan[peak],
+                     expf(log_gain.value / log_gain.weight)};
 }
 
 bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, double present_frames,
-                        double candidate_frames, double *delay_frames) {
+                        double candidate_frames, JumpFit *fit) {
+    delay_line_silence_future(finder->line, JUMP_AHEAD_HOPS * filter->reference->bank->hop);
     JumpFit present = fit_near(finder, filter, present_frames);
     JumpFit candidate = present.coherence < UNAMBIGUOUS ? fit_near(finder, filter, candidate_frames) : present;
     JumpFit coarse = candidate.coherence > present.coherence + CANDIDATE_MARGIN ? candidate : present;
@@ -121,6 +133,6 @@ bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, doub
         JumpFit beside = fit_near(finder, filter, coarse.delay_frames + hops * filter->reference->bank->hop);
         if (beside.coherence > best.coherence) best = beside;
     }
-    *delay_frames = best.delay_frames;
-    return best.coherence >= CONVINCING;
+    *fit = best;
+    return best.coherence >= (filter->known.placed ? CONVINCING : WORTH_TRYING);
 }

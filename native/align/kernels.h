@@ -1,7 +1,7 @@
 /* The aligner's hot loops, as one CPU path has them. Each is described in the header of the part that it serves. */
 #pragma once
 
-#include "align/delay_search.h"
+#include "align/white_signal.h"
 
 typedef struct AlignKernels {
     void (*interpolate)(const float *oldest, const float *sinc, float *out, int frames);

@@ -1,8 +1,7 @@
-/* See align/delay_line.h and align/delay_search.h. */
+/* See align/delay_line.h, align/white_signal.h and align/delay_search.h. */
 #pragma once
 
 #include "align/delay_line.h"
-#include "align/delay_search.h"
 #include "align/kernels.h"
 #include "base/cvec.h"
 

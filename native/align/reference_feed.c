@@ -8,7 +8,7 @@ enum { QUEUE_S = 40 };
 void reference_feed_init(ReferenceFeed *feed, Arena *arena, const UeConfig *config, int hop, int line_frames,
                          int read_frames) {
     reference_queue_init(&feed->queue, arena, (size_t)QUEUE_S * config->sample_rate, config->ref_channels);
-    delay_line_init(&feed->line, arena, config->ref_channels, line_frames, read_frames);
+    delay_line_init(&feed->line, arena, config, line_frames, read_frames);
     feed->popped = arena_floats(arena, (size_t)hop * config->ref_channels);
     feed->hop = hop;
     /* Half a second to spare, for the block in hand and for what drift holds back. */

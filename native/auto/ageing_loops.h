@@ -17,22 +17,26 @@ static const float PULL_SLOPE[SPEEDS] = {-0.15f, 2};
 /* A slow filter that had to be pulled was wrong, and probably still is. */
 static const float UNCERTAINTY_PER_PULL = 4;
 static const float SHARED_LEVEL_WEIGHT = 0.02f;
-/* These only keep the numbers finite. */
-static const float SILENT_ENVELOPE = 1e-26f;
+/* This only keeps the numbers finite. */
 static const float LARGEST_GAIN = 1e8f;
 
 /* How one step of ageing changes a filter's taps. */
 typedef struct {
     vec pull;          /* toward the other filter */
     vec along_profile; /* uncertainty that is added, spread along the profile */
-    float in_proportion;
+    vec in_proportion;
     float gain;
 } Ageing;
 
-static vec weight_norm(const AutoGroup *own, int taps, int speed, int lane) {
+static vec weight_norm(const AutoFilter *filter, int group, int speed, int lane) {
+    const TapRuns *used = &filter->groups[group].used;
     vec norm = vec_zero();
-    for (int tap = 0; tap < taps; tap++)
-        norm = vec_add(norm, cvec_power(cvec_load(&own->taps[tap].weight[speed], lane)));
+    for (int channel = 0; channel < filter->reference->channels; channel++) {
+        const AutoTap *taps = auto_filter_taps(filter, group, channel);
+        for (const TapRun *run = used->runs; run < used->runs + used->count; run++)
+            for (int tap = run->first; tap < run->end; tap++)
+                norm = vec_add(norm, cvec_power(cvec_load(&taps[tap].weight[speed], lane)));
+    }
     return norm;
 }
 
@@ -52,40 +56,52 @@ static void renormalise_update(AutoState *state, int lane, vec added_residual) {
     vec_store(state->learning + lane, vec_mul(learning, scale));
 }
 
-static void age_lanes(AutoFilter *filter, int group, int lane, const Ageing *ageing, vec ceiling) {
-    const ReferenceGroup *reference = &filter->reference->groups[group];
+/* The uncertainty is kept between `least` and the tap's power plus `most`. `growth` is by how much it rose. */
+static inline void age_tap(AutoTap *tap, int lane, const Ageing *ageing, vec profile, vec least, vec most,
+                           vec *growth) {
+    cvec w[SPEEDS];
+    for (int speed = 0; speed < SPEEDS; speed++)
+        w[speed] = cvec_scale(cvec_load(&tap->weight[speed], lane), vec_set(ageing[speed].gain));
+    for (int speed = 0; speed < SPEEDS; speed++) {
+        cvec to_other = cvec_sub(w[FAST + SLOW - speed], w[speed]);
+        vec power = cvec_power(w[speed]), old = vec_load(tap->uncertainty[speed] + lane);
+        vec p = vec_add_product(old, ageing[speed].along_profile, profile);
+        p = vec_add_product(p, power, ageing[speed].in_proportion);
+        if (speed == SLOW)
+            p = vec_add_product(p, cvec_power(to_other), vec_scale(ageing[SLOW].pull, UNCERTAINTY_PER_PULL));
+        p = vec_max(vec_min(p, vec_add(power, most)), least);
+        vec_store(tap->uncertainty[speed] + lane, p);
+        cvec_store(&tap->weight[speed], lane, cvec_add_scaled(w[speed], to_other, ageing[speed].pull));
+        growth[speed] = vec_sub(p, old);
+    }
+}
+
+static void age_lanes(AutoFilter *filter, int group, int lane, const Ageing *ageing, vec error_gain, vec ceiling) {
+    const TapPlan *plan = &filter->reference->plan;
     AutoGroup *own = &filter->groups[group];
-    AutoTap *tap = own->taps;
-    vec inherited = vec_scale(ageing[SLOW].pull, UNCERTAINTY_PER_PULL),
-        added_residual[SPEEDS] = {vec_zero(), vec_zero()};
-    for (int channel = 0; channel < filter->reference->channels; channel++) {
-        const BandGroup *news = history_view(&reference->news[channel]);
-        for (int age = 0; age < reference->taps; age++, tap++) {
-            cvec w[SPEEDS];
-            for (int speed = 0; speed < SPEEDS; speed++)
-                w[speed] = cvec_scale(cvec_load(&tap->weight[speed], lane), vec_set(ageing[speed].gain));
-            vec profile = vec_set(filter->profile[age]), news_power = cvec_power(cvec_load(&news[age], lane));
-            for (int speed = 0; speed < SPEEDS; speed++) {
-                cvec to_other = cvec_sub(w[FAST + SLOW - speed], w[speed]);
-                vec power = cvec_power(w[speed]), old = vec_load(tap->uncertainty[speed] + lane);
-                vec p = vec_add_product(old, ageing[speed].along_profile, profile);
-                p = vec_add_product(p, power, vec_set(ageing[speed].in_proportion));
-                if (speed == SLOW) p = vec_add_product(p, cvec_power(to_other), inherited);
-                p = vec_min(p, vec_add_product(power, ceiling, profile));
-                vec_store(tap->uncertainty[speed] + lane, p);
-                cvec_store(&tap->weight[speed], lane, cvec_add_scaled(w[speed], to_other, ageing[speed].pull));
-                added_residual[speed] = vec_add_product(added_residual[speed], vec_sub(p, old), news_power);
+    vec added_residual[SPEEDS] = {vec_zero(), vec_zero()};
+    for (int channel = 0; channel < plan->channels; channel++) {
+        const BandGroup *news = history_view(&filter->reference->groups[group].news[channel]);
+        AutoTap *taps = auto_filter_taps(filter, group, channel);
+        for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
+            for (int age = run->first, end = run->end; age < end; age++) {
+                vec profile = vec_set(plan->profile[age]), news_power = cvec_power(cvec_load(&news[age], lane));
+                vec growth[SPEEDS];
+                age_tap(&taps[age], lane, ageing, profile, vec_scale(error_gain, plan->unlearned[age]),
+                        vec_mul(ceiling, profile), growth);
+                for (int speed = 0; speed < SPEEDS; speed++)
+                    added_residual[speed] = vec_add_product(added_residual[speed], growth[speed], news_power);
             }
-        }
     }
     for (int speed = 0; speed < SPEEDS; speed++) renormalise_update(&own->state[speed], lane, added_residual[speed]);
 }
 
 static void age_taps(AutoFilter *filter, int group) {
     const AlignedReference *reference = filter->reference;
-    const AutoGroup *own = &filter->groups[group];
+    AutoGroup *own = &filter->groups[group];
     const LevelSums *levels = &own->levels;
-    float activity = reference->activity, doubt = maxf(filter->doubt, reference->novelty);
+    float activity = reference->activity, doubt = maxf(filter->doubt, filter->novelty);
+    float scout_weight = singer_watch_hears(&filter->singer) ? 0 : 1; /* a singer looks like unlearned echo */
     float gain[SPEEDS] = {own->pending_shrink, own->pending_shrink * own->pending_gain};
     for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
         vec mic_gain =
@@ -95,8 +111,7 @@ static void age_taps(AutoFilter *filter, int group) {
         vec mix = vec_load(own->mix + lane), norm[SPEEDS];
         Ageing ageing[SPEEDS];
         for (int speed = 0; speed < SPEEDS; speed++) {
-            norm[speed] = vec_scale(weight_norm(own, reference->groups[group].taps * reference->channels, speed, lane),
-                                    squared(gain[speed]));
+            norm[speed] = vec_scale(weight_norm(filter, group, speed, lane), squared(gain[speed]));
             float change = PATH_CHANGE[speed] * activity;
             float unlearned = UNLEARNED_IN_DOUBT[speed] * doubt * doubt + UNLEARNED_ALWAYS[speed] * activity;
             vec pull = vec_scale(vec_sub(mix, vec_set(PULL_FROM_MIX[speed])), PULL_SLOPE[speed]);
@@ -104,8 +119,10 @@ static void age_taps(AutoFilter *filter, int group) {
                                      .pull = vec_scale(vec_clamp(pull, 0, 1), activity),
                                      .along_profile = vec_add(vec_scale(error_gain, unlearned),
                                                               vec_scale(norm[speed], change * filter->diffuseness)),
-                                     .in_proportion = change * (1 - filter->diffuseness)};
+                                     .in_proportion = vec_set(change * (1 - filter->diffuseness))};
         }
-        age_lanes(filter, group, lane, ageing, vec_add_product(norm[FAST], mic_gain, vec_set(MIC_AS_ECHO)));
+        vec_store(own->norm + lane, norm[SLOW]);
+        age_lanes(filter, group, lane, ageing, vec_scale(error_gain, scout_weight),
+                  vec_add_product(norm[FAST], mic_gain, vec_set(MIC_AS_ECHO)));
     }
 }

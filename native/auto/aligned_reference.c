@@ -1,5 +1,7 @@
 #include "auto/aligned_reference.h"
 
+#include <string.h>
+
 #include "auto/kernels.h"
 
 /* The reference is fully active down to 10 dB below its usual power. */
@@ -7,52 +9,73 @@ static const float ACTIVITY_REACH = 10;
 /* Both in seconds of reference at its usual loudness. */
 static const float NOVELTY_S = 0.2f;
 static const float LOUDNESS_MEMORY_S = 10;
-/* Air and walls take high frequencies first, and speech has little there. Shares of the tail, from 4 and 8 kHz on. */
-static const float TREBLE_TAIL = 0.625f;
-static const float TOP_TAIL = 0.375f;
-enum { FEWEST_TREBLE_TAPS = 24 };
 
-/* The update reaches a hop further back than the filter. */
-enum { EXTRA_HISTORY_HOPS = 1 };
+enum {
+    /* The update reaches a hop further back than the filter. */
+    EXTRA_HISTORY_HOPS = 1,
+    /* A history is no longer than needed, so that it stays in the cache, and grows by this much to spare. */
+    SPARE_HISTORY_HOPS = 48,
+    SAMPLE_HOPS = MOST_REVISED_HOPS + SPAN_HOPS,
+};
 
-static int taps_of_group(int group, int taps) {
-    float share = group < 2 ? 1 : group < 4 ? TREBLE_TAIL : TOP_TAIL;
-    return maxi((int)(share * (float)taps), mini(taps, FEWEST_TREBLE_TAPS));
-}
-
-void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps) {
-    *reference =
-        (AlignedReference){.kernels = cpu_kernels()->auto_filter, .bank = bank, .channels = channels, .taps = taps};
-    reference->groups = arena_take(arena, bank->groups, sizeof(ReferenceGroup));
-    if (arena->failed) return;
-    for (int channel = 0; channel < channels; channel++) {
-        /* One vector more, for the interpolation to write into. */
-        reference->spans[channel] = arena_floats(arena, SPAN_HOPS * bank->hop + MAX_LANES);
-        reference->spectra[channel] = arena_take(arena, bank->groups, sizeof(BandGroup));
-    }
-    for (int group = 0; group < bank->groups; group++) {
+static void set_history_lengths(AlignedReference *reference, int spare_hops) {
+    for (int group = 0; group < reference->bank->groups; group++) {
+        const GroupPlan *plan = &reference->plan.groups[group];
         ReferenceGroup *own = &reference->groups[group];
-        own->taps = taps_of_group(group, taps);
-        for (int channel = 0; channel < channels; channel++) {
-            own->channels[channel] = history_take(arena, own->taps + EXTRA_HISTORY_HOPS);
-            own->news[channel] = history_take(arena, own->taps + EXTRA_HISTORY_HOPS);
+        int length = mini(tap_runs_end(&plan->used) + spare_hops, plan->capacity) + EXTRA_HISTORY_HOPS;
+        for (int channel = 0; channel < reference->channels; channel++) {
+            history_restart(&own->channels[channel], maxi(length, own->channels[channel].length));
+            history_restart(&own->news[channel], own->channels[channel].length);
         }
     }
 }
 
-float *aligned_reference_hop(const AlignedReference *reference, int channel) {
-    return filter_bank_newest_hop(reference->bank, reference->spans[channel]);
+void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps,
+                            int lead_taps, int lags) {
+    *reference = (AlignedReference){.kernels = cpu_kernels()->auto_filter,
+                                    .bank = bank,
+                                    .channels = channels,
+                                    .usual_taps = taps,
+                                    .groups = arena_take(arena, bank->groups, sizeof(ReferenceGroup))};
+    tap_plan_init(&reference->plan, arena, bank->groups, channels, taps, lead_taps, lags);
+    for (int channel = 0; channel < channels && !arena->failed; channel++) {
+        /* One vector more, for the interpolation to write into. */
+        reference->samples[channel] = arena_floats(arena, SAMPLE_HOPS * bank->hop + MAX_LANES);
+        reference->spectra[channel] = arena_take(arena, bank->groups, sizeof(BandGroup));
+        for (int group = 0; group < bank->groups; group++) {
+            const GroupPlan *plan = &reference->plan.groups[group];
+            ReferenceGroup *own = &reference->groups[group];
+            own->channels[channel] = history_take(arena, plan->capacity + EXTRA_HISTORY_HOPS);
+            own->news[channel] = history_take(arena, plan->capacity + EXTRA_HISTORY_HOPS);
+            history_restart(&own->channels[channel], plan->length + EXTRA_HISTORY_HOPS);
+            history_restart(&own->news[channel], plan->length + EXTRA_HISTORY_HOPS);
+        }
+    }
 }
 
-void aligned_reference_replay_hop(AlignedReference *reference) {
+float *aligned_reference_hop(const AlignedReference *reference, int channel, int age) {
+    return &reference->samples[channel][(SAMPLE_HOPS - 1 - age) * reference->bank->hop];
+}
+
+void aligned_reference_replay_hop(AlignedReference *reference, int revised_hops) {
     const FilterBank *bank = reference->bank;
     for (int channel = 0; channel < reference->channels; channel++) {
-        filter_bank_analyse(bank, reference->spans[channel], reference->spectra[channel], bank->groups);
-        filter_bank_shift_span(bank, reference->spans[channel]);
-        for (int group = 0; group < bank->groups; group++)
-            history_push(&reference->groups[group].channels[channel], &reference->spectra[channel][group]);
+        BandGroup *spectrum = reference->spectra[channel];
+        for (int age = revised_hops; age >= 0; age--) {
+            filter_bank_analyse(bank, aligned_reference_hop(reference, channel, age + SPAN_HOPS - 1), spectrum,
+                                bank->groups);
+            for (int group = 0; group < bank->groups; group++) {
+                History *history = &reference->groups[group].channels[channel];
+                if (age)
+                    history_replace(history, age - 1, &spectrum[group]);
+                else
+                    history_push(history, &spectrum[group]);
+            }
+        }
+        float *samples = reference->samples[channel];
+        memmove(samples, samples + bank->hop, sizeof *samples * (SAMPLE_HOPS - 1) * bank->hop);
     }
-    reference->kernels->track_reference(reference);
+    reference->kernels->track_reference(reference, revised_hops);
 }
 
 static void weigh_loudness(AlignedReference *reference) {
@@ -67,11 +90,24 @@ static void weigh_loudness(AlignedReference *reference) {
     reference->envelope_square_sum = square_sum * keep;
 }
 
-void aligned_reference_finish_hop(AlignedReference *reference) {
-    aligned_reference_replay_hop(reference);
+void aligned_reference_finish_hop(AlignedReference *reference, int revised_hops) {
+    aligned_reference_replay_hop(reference, revised_hops);
     weigh_loudness(reference);
 }
 
+bool aligned_reference_cover_plan(AlignedReference *reference) {
+    for (int group = 0; group < reference->bank->groups; group++) {
+        int needed = tap_runs_end(&reference->plan.groups[group].used) + EXTRA_HISTORY_HOPS;
+        if (needed <= reference->groups[group].channels[0].length) continue;
+        set_history_lengths(reference, SPARE_HISTORY_HOPS);
+        return true;
+    }
+    return false;
+}
+
 int aligned_reference_memory_hops(const AlignedReference *reference) {
-    return reference->taps + EXTRA_HISTORY_HOPS + SPAN_HOPS;
+    int hops = 0;
+    for (int group = 0; group < reference->bank->groups; group++)
+        hops = maxi(hops, reference->groups[group].channels[0].length);
+    return hops + SPAN_HOPS;
 }

@@ -1,9 +1,16 @@
-/* The reference as the filters see it: delayed to just before its echo, in subbands, with its history. */
+/* The reference as the filters see it: delayed to just before its echo, in subbands, with its history.
+ *
+ * A subband filter needs taps before the direct sound, and for an echo that comes within a few hops they lie in the
+ * future. The reference that is yet to come then counts as silence. That is exact, since it has no part in the present
+ * echo, whatever it will be. The newest hops of the history are revised as it arrives. */
 #pragma once
 
+#include "auto/tap_plan.h"
 #include "bank/filter_bank.h"
 #include "base/history.h"
 #include "unecho.h"
+
+enum { MOST_REVISED_HOPS = 5 };
 
 /* Speech and oversampling make each value much like the one before, which slows a filter down. So the filters adapt
  * along the news alone: each value less what the one before predicts of it. */
@@ -14,16 +21,16 @@ typedef struct {
     GroupValues envelope; /* the power, lingering as an echo would */
     History channels[UE_MAX_CHANNELS];
     History news[UE_MAX_CHANNELS];
-    int taps;
 } ReferenceGroup;
 
 typedef struct AlignedReference {
     const struct AutoKernels *kernels;
     const FilterBank *bank;
     int channels;
-    int taps; /* of the longest group */
+    int usual_taps; /* as `tail_ms` asks for */
+    TapPlan plan;
     ReferenceGroup *groups;
-    float *spans[UE_MAX_CHANNELS];
+    float *samples[UE_MAX_CHANNELS];
     BandGroup *spectra[UE_MAX_CHANNELS];
     float power;         /* of the last hop, over all bands and channels */
     float envelope;      /* likewise */
@@ -34,10 +41,13 @@ typedef struct AlignedReference {
     float novelty;  /* 1 when the reference first sounds, or sounds far louder than ever; 0 a moment later */
 } AlignedReference;
 
-void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps);
-/* Where the current hop's samples go. */
-float *aligned_reference_hop(const AlignedReference *reference, int channel);
-void aligned_reference_finish_hop(AlignedReference *reference);
-/* To rebuild the history for another delay, fill in and replay so many hops, oldest first. */
+void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps,
+                            int lead_taps, int lags);
+/* Where the samples go: the current hop's at age 0, and before them those of the hops that are revised. */
+float *aligned_reference_hop(const AlignedReference *reference, int channel, int age);
+void aligned_reference_finish_hop(AlignedReference *reference, int revised_hops);
+/* Lengthens the histories if the plan has outgrown them. If so, it returns true, and they have to be rebuilt. */
+bool aligned_reference_cover_plan(AlignedReference *reference);
+/* To rebuild the history, fill in and replay so many hops, oldest first. */
 int aligned_reference_memory_hops(const AlignedReference *reference);
-void aligned_reference_replay_hop(AlignedReference *reference);
+void aligned_reference_replay_hop(AlignedReference *reference, int revised_hops);

@@ -22,6 +22,12 @@ static const float MOST_PROPORTIONATE = 0.6f;
 static const float NOISE_FLOOR = 1e-6f;
 static const float NOISE_FLOOR_KEEP = 0.98f;
 static const float DOUBT_S = 0.4f;
+/* The distortion falls five times as readily as it rises, so that it settles under a near talker. It moves only in the
+ * hops in which the echo is this much of the microphone. */
+static const float DISTORTION_RISE = 0.006f;
+static const float DISTORTION_FALL = 0.03f;
+static const float TELLING_ECHO_SHARE = 0.3f;
+static const float LEAST_DISTORTION = 0.01f;
 
 /* A volume control or a compressor scales the whole path. That is one unknown, and far quicker found than all taps. */
 static void follow_volume(AutoFilter *filter) {
@@ -30,7 +36,7 @@ static void follow_volume(AutoFilter *filter) {
     volume->weight = VOLUME_KEEP * volume->weight + filter->sums.gain.weight;
     filter->recent_gain = toward(filter->recent_gain, 1, RECENT_GAIN_SHARE);
     float excess = volume->value / (volume->weight + 1), significance = excess * volume->value;
-    if (significance < SIGNIFICANT || filter->doubt > 0 || filter->reference->novelty > 0) return;
+    if (significance < SIGNIFICANT || filter->doubt > 0 || filter->novelty > 0) return;
     float change = clampf(VOLUME_STEP * (1 - SIGNIFICANT / significance) * excess, -LARGEST_FALL, LARGEST_RISE);
     volume->value -= change * volume->weight;
     filter->recent_gain *= 1 + change;
@@ -41,9 +47,9 @@ static void follow_volume(AutoFilter *filter) {
 static void discount_faint_past(AutoFilter *filter) {
     float usual = filter->reference->usual_power, shrink = filter->usual_ref_power / usual;
     filter->usual_ref_power = usual;
+    bool anchored = filter->reference->plan.arrivals.count > 0;
     bool cancelling = filter->shared_error < CANCELLING_ERROR * filter->shared_mic;
-    if (shrink > SUDDEN_SHRINK || (filter->anchored && (cancelling || filter->reference->novelty < SUDDEN_NOVELTY)))
-        return;
+    if (shrink > SUDDEN_SHRINK || (anchored && (cancelling || filter->novelty < SUDDEN_NOVELTY))) return;
     for (int group = 0; group < filter->reference->bank->groups; group++)
         filter->groups[group].pending_shrink *= shrink;
 }
@@ -62,9 +68,9 @@ static void share_among_groups(AutoFilter *filter) {
 
 /* Loganathan's measure, eq. 12, over the taps' magnitudes in the lowest group. */
 static float sparseness(const AutoFilter *filter) {
-    int taps = filter->reference->groups[0].taps;
+    int end = tap_runs_end(&filter->groups[0].used), taps = maxi(end, filter->reference->usual_taps);
     float sum = 0, square_sum = SILENT_POWER;
-    for (int tap = 0; tap < taps; tap++) {
+    for (int tap = 0; tap < end; tap++) {
         float power = spectrum_power(&filter->groups[0].taps[tap].weight[SLOW], 1);
         sum += sqrtf(power);
         square_sum += power;
@@ -94,9 +100,34 @@ static void rest(AutoFilter *filter) {
     filter->sums = (AutoSums){0};
 }
 
-void auto_filter_process(AutoFilter *filter, const BandGroup *mic) {
+/* What a codec or a rattle adds is in no tap's uncertainty, but it keeps in proportion to the echo. */
+static void follow_distortion(AutoFilter *filter) {
+    const AutoSums *sums = &filter->sums;
+    if (sums->echo_power < TELLING_ECHO_SHARE * sums->mic_power || singer_watch_hears(&filter->singer)) return;
+    float step = sums->error_power > filter->distortion * sums->echo_power ? DISTORTION_RISE : -DISTORTION_FALL;
+    filter->distortion = maxf(filter->distortion * (1 + step * filter->reference->activity), LEAST_DISTORTION);
+}
+
+static void watch_for_singer(AutoFilter *filter, bool possible) {
+    singer_watch_update(&filter->singer, (SingerHop){.echo_power = filter->sums.slow_echo_power,
+                                                     .error_power = filter->sums.slow_error_power,
+                                                     .fast_lead = filter->shared_lead,
+                                                     .activity = filter->reference->activity,
+                                                     .possible = possible && filter->doubt == 0});
+}
+
+static void check_probation(AutoFilter *filter) {
+    if (filter->probation.remaining_s == 0) return;
+    for (const AutoGroup *own = filter->groups; own < filter->groups + MATCH_GROUPS; own++)
+        probation_count(&filter->probation, &own->slow_echo, &own->slow_error);
+    if (probation_fails(&filter->probation, filter->reference->activity)) auto_filter_doubt(filter);
+}
+
+void auto_filter_process(AutoFilter *filter, const BandGroup *mic, bool singer_possible) {
     const AlignedReference *reference = filter->reference;
     filter->sums.mic_power = spectrum_power(mic, reference->bank->groups);
+    filter->novelty = filter->warm ? 0 : reference->novelty;
+    auto_filter_watch_for_echo(filter, mic);
     discount_faint_past(filter);
     if (filter->sums.mic_power < SILENT_POWER) {
         rest(filter);
@@ -106,6 +137,9 @@ void auto_filter_process(AutoFilter *filter, const BandGroup *mic) {
         maxf(NOISE_FLOOR * filter->sums.mic_power, NOISE_FLOOR_KEEP * filter->noise_floor) + SILENT_POWER / 100;
     filter->doubt = maxf(filter->doubt - reference->activity / (DOUBT_S / HOP_S), 0);
     reference->kernels->filter_auto(filter, mic);
+    watch_for_singer(filter, singer_possible);
+    check_probation(filter);
+    follow_distortion(filter);
     age_some_groups(filter);
     follow_volume(filter);
     filter->hops++;

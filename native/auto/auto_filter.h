@@ -5,7 +5,11 @@
  * profile the less sparse the path is (Loganathan). The mix is Abdullah's combination, by least squares. */
 #pragma once
 
-#include "auto/aligned_reference.h"
+#include "auto/known_room.h"
+#include "auto/watch/mute_watch.h"
+#include "auto/watch/probation.h"
+#include "auto/watch/singer_watch.h"
+#include "bank/rumble.h"
 
 enum { FAST, SLOW, SPEEDS };
 
@@ -14,6 +18,9 @@ enum {
     EVIDENCE_GROUPS = 4, /* timing and gain are judged below 8 kHz */
     MATCH_GROUPS = 2,    /* and the match below 4 kHz, where a small change of timing does not spoil it */
 };
+
+/* Keeps a division by the square of the reference's envelope finite. */
+#define SILENT_ENVELOPE 1e-26f
 
 /* A least-squares estimate, value / weight. The weight is its precision. */
 typedef struct {
@@ -45,10 +52,11 @@ typedef struct {
     GroupValues lead, difference; /* running means whose ratio is the mix */
     GroupValues mix;              /* the fast filter's share */
     LevelSums levels;
+    GroupValues norm;     /* the power of all slow weights, when they were last aged */
     float pending_gain;   /* on the slow weights, until they are next aged */
     float pending_shrink; /* likewise, on both filters' */
     AutoTap *taps;        /* [channel][tap] */
-    BandGroup *trusted;   /* the same shape: the weights when they last cancelled well */
+    TapRuns used;         /* the plan's, when the filter last followed it */
 } AutoGroup;
 
 /* Sums over the bands of one hop. */
@@ -57,37 +65,66 @@ typedef struct {
     Evidence gain;   /* by what share it was louder */
     Evidence match;  /* how much of the estimate the microphone holds */
     float mic_power, error_power, residual_power, echo_power;
+    float slow_error_power, slow_echo_power;
 } AutoSums;
 
 typedef struct AutoFilter {
     const AlignedReference *reference;
     AutoGroup *groups;
-    float *profile;    /* by tap, summing to 1 over all channels */
     float diffuseness; /* the share of the uncertainty's growth that follows the profile */
     float doubt;       /* 1 when nothing is known of the path, fading as the reference sounds */
+    float novelty;     /* the reference's, unless the filter is warm */
+    bool warm;         /* it has been given a whole room, and has had no cause to doubt it */
+    float distortion;  /* the error over the estimated echo, at its better times */
     float noise_floor;
     float shared_lead, shared_mic, shared_error, shared_envelope; /* over the bands of all groups */
     Evidence volume;
     float recent_gain;     /* what the volume's last steps have come to */
     float usual_ref_power; /* at the last hop */
-    bool anchored;         /* the direct sound's tap is known */
+    KnownRoom known;
+    float known_echo_power; /* in this hop, roughly; 0 with no known room */
+    EchoReturn echo_return;
+    MuteWatch mute;
+    SingerWatch singer;
+    Probation probation;
     unsigned hops;
     BandGroup *error;
     GroupValues *residual; /* the power of the echo expected in `error` */
     AutoSums sums;
 } AutoFilter;
 
+static inline AutoTap *auto_filter_taps(const AutoFilter *filter, int group, int channel) {
+    return &filter->groups[group].taps[channel * filter->reference->plan.groups[group].capacity];
+}
+
+static inline BandGroup *auto_filter_known_weights(const AutoFilter *filter, int group, int channel) {
+    return &filter->known.groups[group].weights[channel * filter->reference->plan.groups[group].capacity];
+}
+
 void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *reference);
-void auto_filter_process(AutoFilter *filter, const BandGroup *mic);
-/* Moves the taps to the front by `hops`, or to the back if negative, and expects the direct sound at `direct_tap`. */
-void auto_filter_shift(AutoFilter *filter, int hops, int direct_tap);
+void auto_filter_process(AutoFilter *filter, const BandGroup *mic, bool singer_possible);
+/* Clears the taps that the plan has given up, and prepares those that it has added. */
+void auto_filter_follow_plan(AutoFilter *filter);
+/* Moves the taps to the front by `hops`, or to the back if negative, after the plan has been moved. */
+void auto_filter_shift(AutoFilter *filter, int hops);
 /* Scales the slow filter; the fast one follows by itself. */
 void auto_filter_scale(AutoFilter *filter, float gain);
+/* Changes the weights, and the known room, to what they become when the microphone is filtered so. */
+void auto_filter_add_high_pass(AutoFilter *filter, const HighPass *high_pass);
 /* Raises the uncertainty, for a path that is all new. */
 void auto_filter_doubt(AutoFilter *filter);
-/* Remembers the weights, to go back to after a jump. */
-void auto_filter_trust(AutoFilter *filter);
-void auto_filter_restore_trusted(AutoFilter *filter);
 void auto_group_drop_update(AutoGroup *group);
-/* `[band][tap]`, padded with zeros to the longest group. */
-void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path);
+/* `[band][tap]`, padded with zeros to `row_taps`. */
+void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path, int row_taps);
+
+static inline bool auto_filter_knows_room(const AutoFilter *filter) {
+    return filter->known.placed && filter->known.ripe;
+}
+/* Makes the present weights the known room. */
+void auto_filter_remember(AutoFilter *filter, bool ripe);
+/* Goes back to the known room, at this gain. */
+void auto_filter_recall(AutoFilter *filter, float gain);
+/* The same, where the room has been found at another delay. */
+void auto_filter_follow_jump(AutoFilter *filter, float gain);
+/* Sets `echo_return` for this hop, and prepares the filter for that echo. */
+void auto_filter_watch_for_echo(AutoFilter *filter, const BandGroup *mic);

@@ -8,7 +8,9 @@
  * several times over, because neighbouring hops are not independent. */
 static const float NEAR_SHARE = 0.22f;
 static const float NEAR_WEIGHT[SPEEDS] = {3, 4};
-/* For the same reason an update lowers the uncertainty by half of what a Kalman filter would claim. */
+/* A held note is the same for many more hops. */
+static const float SINGER_WEIGHT = 16;
+/* For that reason too an update lowers the uncertainty by half of what a Kalman filter would claim. */
 static const float LEARNING_WORTH = 0.5f;
 static const float MIX_SHARE = 0.03f;
 /* Shares of the error's power. The margin shrinks when the fast filter leads in all bands, as after a move. */
@@ -34,50 +36,51 @@ typedef struct {
 
 typedef struct {
     vec timing_error, timing_weight, gain_error, gain_weight, match, match_weight;
-    vec error_power, residual_power, echo_power;
+    vec error_power, residual_power, echo_power, slow_error_power, slow_echo_power;
 } Totals;
 
-/* One pass over the taps applies the last hop's update and sums up this hop's echo, which it leaves in `error`. */
-static void adapt_and_predict(AutoGroup *own, const ReferenceGroup *reference, int channels, int lane,
-                              Outcome *outcomes) {
-    cvec step[SPEEDS], echo[SPEEDS];
-    vec learning[SPEEDS], residual[SPEEDS];
+/* One pass over a run of taps applies the last hop's update, and adds this hop's echo to `error`. */
+static inline void adapt_run(AutoTap *taps, const BandGroup *history, const BandGroup *news, TapRun run, int lane,
+                             const cvec *step, const vec *learning, Outcome *outcomes) {
+    vec power = cvec_power(cvec_load(&news[run.first], lane));
+    for (int age = run.first; age < run.end; age++) {
+        AutoTap *tap = &taps[age];
+        cvec x = cvec_load(&history[age], lane), last = cvec_load(&news[age + 1], lane);
+        vec last_power = cvec_power(last);
+        for (int speed = 0; speed < SPEEDS; speed++) {
+            vec p = vec_load(tap->uncertainty[speed] + lane);
+            cvec w = cvec_add_scaled(cvec_load(&tap->weight[speed], lane), cvec_mul_conjugate(step[speed], last), p);
+            p = vec_sub_product(p, vec_mul(p, last_power), vec_mul(p, learning[speed]));
+            cvec_store(&tap->weight[speed], lane, w);
+            vec_store(tap->uncertainty[speed] + lane, p);
+            outcomes[speed].error = cvec_add_product(outcomes[speed].error, w, x);
+            outcomes[speed].residual = vec_add_product(outcomes[speed].residual, p, power);
+        }
+        power = last_power;
+    }
+}
+
+static void adapt_and_predict(AutoFilter *filter, int group, int lane, Outcome *outcomes) {
+    const AutoGroup *own = &filter->groups[group];
+    const ReferenceGroup *reference = &filter->reference->groups[group];
+    cvec step[SPEEDS];
+    vec learning[SPEEDS];
     for (int speed = 0; speed < SPEEDS; speed++) {
         step[speed] = cvec_load(&own->state[speed].step, lane);
         learning[speed] = vec_load(own->state[speed].learning + lane);
-        echo[speed] = cvec_zero();
-        residual[speed] = vec_zero();
+        outcomes[speed] = (Outcome){.error = cvec_zero(), .residual = vec_zero()};
     }
-    AutoTap *tap = own->taps;
-    for (int channel = 0; channel < channels; channel++) {
-        const BandGroup *history = history_view(&reference->channels[channel]),
-                        *news = history_view(&reference->news[channel]);
-        vec power = cvec_power(cvec_load(news, lane));
-        for (int age = 0, taps = reference->taps; age < taps; age++, tap++) {
-            cvec x = cvec_load(&history[age], lane), last = cvec_load(&news[age + 1], lane);
-            vec last_power = cvec_power(last);
-            for (int speed = 0; speed < SPEEDS; speed++) {
-                vec p = vec_load(tap->uncertainty[speed] + lane);
-                cvec w =
-                    cvec_add_scaled(cvec_load(&tap->weight[speed], lane), cvec_mul_conjugate(step[speed], last), p);
-                p = vec_sub_product(p, vec_mul(p, last_power), vec_mul(p, learning[speed]));
-                cvec_store(&tap->weight[speed], lane, w);
-                vec_store(tap->uncertainty[speed] + lane, p);
-                echo[speed] = cvec_add_product(echo[speed], w, x);
-                residual[speed] = vec_add_product(residual[speed], p, power);
-            }
-            power = last_power;
-        }
-    }
-    for (int speed = 0; speed < SPEEDS; speed++)
-        outcomes[speed] = (Outcome){.error = echo[speed], .residual = residual[speed]};
+    for (int channel = 0; channel < filter->reference->channels; channel++)
+        for (int run = 0; run < own->used.count; run++)
+            adapt_run(auto_filter_taps(filter, group, channel), history_view(&reference->channels[channel]),
+                      history_view(&reference->news[channel]), own->used.runs[run], lane, step, learning, outcomes);
 }
 
-static void prepare_update(AutoState *state, int speed, int lane, cvec predictor, vec floor, Outcome *outcome) {
+static void prepare_update(AutoState *state, int lane, cvec predictor, float near_weight, vec floor, Outcome *outcome) {
     outcome->news = cvec_sub_product(outcome->error, predictor, cvec_load(&state->corrected_error, lane));
     vec power = cvec_power(outcome->news);
     outcome->near = vec_add(vec_track(state->error_power + lane, power, NEAR_SHARE), floor);
-    vec inverse = vec_div(vec_set(1), vec_add_product(outcome->residual, outcome->near, vec_set(NEAR_WEIGHT[speed])));
+    vec inverse = vec_div(vec_set(1), vec_add_product(outcome->residual, outcome->near, vec_set(near_weight)));
     cvec step = cvec_scale(outcome->news, inverse);
     cvec_store(&state->step, lane, step);
     vec_store(state->learning + lane, vec_scale(inverse, LEARNING_WORTH));
@@ -104,6 +107,8 @@ static void add_evidence(Totals *totals, AutoGroup *own, int group, int lane, cv
     vec radians_per_hop =
         vec_scale(vec_add(vec_load(BAND_CENTRES + lane), vec_set((float)(group * GROUP_BANDS))), (float)PI);
     vec weighted = vec_mul(precision, radians_per_hop), share = vec_div(vec_set(1), vec_add(noise, echo_power));
+    totals->slow_error_power = vec_add(totals->slow_error_power, cvec_power(slow->error));
+    totals->slow_echo_power = vec_add(totals->slow_echo_power, echo_power);
     cvec_store(&own->slow_error, lane, slow->error);
     cvec_store(&own->slow_echo, lane, echo);
     vec_store(own->precision + lane, precision);
@@ -128,13 +133,15 @@ static void filter_lanes(AutoFilter *filter, int group, int lane, cvec mic, Tota
     const AlignedReference *reference = filter->reference;
     const ReferenceGroup *ref = &reference->groups[group];
     AutoGroup *own = &filter->groups[group];
+    bool singing = singer_watch_hears(&filter->singer);
     Outcome outcomes[SPEEDS];
-    adapt_and_predict(own, ref, reference->channels, lane, outcomes);
+    adapt_and_predict(filter, group, lane, outcomes);
     outcomes[SLOW].error = cvec_scale(outcomes[SLOW].error, vec_set(own->pending_gain));
     for (int speed = 0; speed < SPEEDS; speed++) {
         outcomes[speed].error = cvec_sub(mic, outcomes[speed].error);
-        prepare_update(&own->state[speed], speed, lane, cvec_load(&ref->predictor, lane), vec_set(filter->noise_floor),
-                       &outcomes[speed]);
+        float near_weight = speed == SLOW && singing ? SINGER_WEIGHT : NEAR_WEIGHT[speed];
+        prepare_update(&own->state[speed], lane, cvec_load(&ref->predictor, lane), near_weight,
+                       vec_set(filter->noise_floor), &outcomes[speed]);
     }
     vec mix = vec_load(own->mix + lane);
     cvec error = cvec_add_scaled(outcomes[SLOW].error, cvec_sub(outcomes[FAST].error, outcomes[SLOW].error), mix);
@@ -146,13 +153,14 @@ static void filter_lanes(AutoFilter *filter, int group, int lane, cvec mic, Tota
     totals->echo_power = vec_add(totals->echo_power, cvec_power(cvec_sub(mic, error)));
 
     update_mix(own, lane, outcomes, filter->shared_lead);
+    if (singing) vec_store(own->mix + lane, vec_zero());
     regress_on_envelope(own, ref, lane, mic, error, LEVELS_SHARE * reference->activity);
     if (group < EVIDENCE_GROUPS) add_evidence(totals, own, group, lane, mic, &outcomes[SLOW]);
 }
 
 static void filter_auto(AutoFilter *filter, const BandGroup *mic) {
     vec zero = vec_zero();
-    Totals totals = {zero, zero, zero, zero, zero, zero, zero, zero, zero};
+    Totals totals = {zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, zero};
     for (int group = 0; group < filter->reference->bank->groups; group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
             filter_lanes(filter, group, lane, cvec_load(&mic[group], lane), &totals);
@@ -160,6 +168,8 @@ static void filter_auto(AutoFilter *filter, const BandGroup *mic) {
     sums->timing = (Evidence){vec_sum(totals.timing_error), vec_sum(totals.timing_weight)};
     sums->gain = (Evidence){vec_sum(totals.gain_error), vec_sum(totals.gain_weight)};
     sums->match = (Evidence){vec_sum(totals.match), vec_sum(totals.match_weight)};
+    sums->slow_error_power = vec_sum(totals.slow_error_power);
+    sums->slow_echo_power = vec_sum(totals.slow_echo_power);
     sums->error_power = vec_sum(totals.error_power);
     sums->residual_power = vec_sum(totals.residual_power);
     sums->echo_power = vec_sum(totals.echo_power);

@@ -1,50 +1,32 @@
-/* The `auto` filter's taps as a whole: made, scaled, moved, remembered and read out. */
+/* The `auto` filter's taps as a whole: made, scaled, moved and read out. */
 #include "auto/auto_filter.h"
 
 #include <string.h>
 
 #include "base/shift.h"
 
-/* The profile's power from tap to tap: 60 dB in 0.17 s, and in 0.33 s while the direct sound may be anywhere. */
-static const float DECAY = 0.85f;
-static const float UNANCHORED_DECAY = 0.92f;
-static const float RISE = 0.3f;
-/* Leaves every tap able to adapt. */
-static const float PROFILE_FLOOR = 0.0002f;
-/* Most of the uncertainty came with the jump, and goes with it. */
-static const float RESTORED_UNCERTAINTY = 0.1f;
+/* Taps that lengthen a run are expected to be a little weaker than the ones before them. */
+static const float CONTINUED_POWER = 0.7f;
+enum { CONTINUED_TAPS = 8 };
+/* How loud the old echo was says little about a new one. */
+static const float LEVELS_KEPT_IN_DOUBT = 0.01f;
 
-static void set_profile(AutoFilter *filter, int direct_tap, float decay, float rise) {
-    int taps = filter->reference->taps;
-    float sum = 0;
-    for (int tap = 0; tap < taps; tap++) {
-        filter->profile[tap] =
-            tap < direct_tap ? powf(rise, (float)(direct_tap - tap)) : powf(decay, (float)(tap - direct_tap));
-        filter->profile[tap] += PROFILE_FLOOR;
-        sum += filter->profile[tap];
-    }
-    for (int tap = 0; tap < taps; tap++) filter->profile[tap] /= sum * (float)filter->reference->channels;
-}
-
-static int taps_in(const AutoFilter *filter, int group) {
-    return filter->reference->channels * filter->reference->groups[group].taps;
-}
+static const TapPlan *plan_of(const AutoFilter *filter) { return &filter->reference->plan; }
 
 void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *reference) {
-    int groups = reference->bank->groups;
+    const TapPlan *plan = &reference->plan;
     *filter = (AutoFilter){.reference = reference,
-                           .groups = arena_take(arena, groups, sizeof(AutoGroup)),
+                           .groups = arena_take(arena, plan->group_count, sizeof(AutoGroup)),
                            .recent_gain = 1,
-                           .profile = arena_floats(arena, reference->taps),
-                           .error = arena_take(arena, groups, sizeof(BandGroup)),
-                           .residual = arena_take(arena, groups, sizeof(GroupValues))};
-    if (arena->failed) return;
-    for (int group = 0; group < groups; group++) {
-        filter->groups[group].taps = arena_take(arena, taps_in(filter, group), sizeof(AutoTap));
-        filter->groups[group].pending_gain = filter->groups[group].pending_shrink = 1;
-        filter->groups[group].trusted = arena_take(arena, taps_in(filter, group), sizeof(BandGroup));
+                           .error = arena_take(arena, plan->group_count, sizeof(BandGroup)),
+                           .residual = arena_take(arena, plan->group_count, sizeof(GroupValues))};
+    known_room_init(&filter->known, arena, plan);
+    for (int group = 0; group < plan->group_count && !arena->failed; group++) {
+        AutoGroup *own = &filter->groups[group];
+        own->taps = arena_take(arena, (size_t)plan->channels * plan->groups[group].capacity, sizeof(AutoTap));
+        own->used = plan->groups[group].used;
+        own->pending_gain = own->pending_shrink = 1;
     }
-    set_profile(filter, 0, UNANCHORED_DECAY, 1);
 }
 
 void auto_filter_scale(AutoFilter *filter, float gain) {
@@ -59,55 +41,96 @@ void auto_group_drop_update(AutoGroup *group) {
     }
 }
 
-void auto_filter_shift(AutoFilter *filter, int hops, int direct_tap) {
-    const AlignedReference *reference = filter->reference;
-    for (int group = 0; group < reference->bank->groups; group++) {
-        AutoGroup *own = &filter->groups[group];
-        int taps = reference->groups[group].taps;
-        for (int channel = 0; channel < reference->channels; channel++) {
-            shift_items(&own->taps[channel * taps], sizeof(AutoTap), taps, hops);
-            shift_items(&own->trusted[channel * taps], sizeof(BandGroup), taps, hops);
-        }
-    }
-    filter->anchored = true;
-    set_profile(filter, direct_tap, DECAY, RISE);
+static void clear_unused(AutoTap *taps, const TapRuns *used, int end) {
+    for (int tap = 0; tap < end; tap++)
+        if (!tap_runs_hold(used, tap)) taps[tap] = (AutoTap){0};
 }
 
-void auto_filter_doubt(AutoFilter *filter) { filter->doubt = 1; }
-
-void auto_filter_trust(AutoFilter *filter) {
-    for (int group = 0; group < filter->reference->bank->groups; group++) {
-        AutoGroup *own = &filter->groups[group];
-        for (int tap = 0; tap < taps_in(filter, group); tap++) own->trusted[tap] = own->taps[tap].weight[SLOW];
-    }
+/* Gives the taps that now follow an old run's end the uncertainty that its last weights suggest. */
+static void continue_run(AutoTap *taps, TapRun old, const TapRuns *before, const TapRuns *now) {
+    GroupValues power = {0};
+    for (int tap = maxi(old.end - CONTINUED_TAPS, 0); tap < old.end; tap++)
+        for (int band = 0; band < GROUP_BANDS; band++)
+            power[band] += CONTINUED_POWER / CONTINUED_TAPS * band_power(&taps[tap].weight[SLOW], band);
+    for (int tap = old.end; tap_runs_hold(now, tap) && !tap_runs_hold(before, tap); tap++)
+        for (int speed = 0; speed < SPEEDS; speed++) memcpy(taps[tap].uncertainty[speed], power, sizeof power);
 }
 
-void auto_filter_restore_trusted(AutoFilter *filter) {
-    for (int group = 0; group < filter->reference->bank->groups; group++) {
+void auto_filter_follow_plan(AutoFilter *filter) {
+    const TapPlan *plan = plan_of(filter);
+    for (int group = 0; group < plan->group_count; group++) {
         AutoGroup *own = &filter->groups[group];
-        for (int tap = 0; tap < taps_in(filter, group); tap++) {
-            own->taps[tap].weight[SLOW] = own->trusted[tap];
-            own->taps[tap].weight[FAST] = own->trusted[tap];
-            for (int band = 0; band < GROUP_BANDS; band++)
-                own->taps[tap].uncertainty[SLOW][band] *= RESTORED_UNCERTAINTY;
+        const TapRuns *used = &plan->groups[group].used;
+        if (!memcmp(used, &own->used, sizeof *used)) continue;
+        for (int channel = 0; channel < plan->channels; channel++) {
+            AutoTap *taps = auto_filter_taps(filter, group, channel);
+            clear_unused(taps, used, tap_runs_end(&own->used));
+            for (int run = 0; run < own->used.count; run++) continue_run(taps, own->used.runs[run], &own->used, used);
         }
+        own->used = *used;
         auto_group_drop_update(own);
-        own->pending_gain = 1;
     }
-    filter->doubt = filter->volume.value = 0;
-    filter->recent_gain = 1;
 }
 
-void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path) {
-    const AlignedReference *reference = filter->reference;
-    memset(path, 0, sizeof *path * reference->bank->hop * reference->taps);
-    for (int group = 0; group < reference->bank->groups; group++) {
+void auto_filter_shift(AutoFilter *filter, int hops) {
+    const TapPlan *plan = plan_of(filter);
+    for (int group = 0; group < plan->group_count; group++) {
+        AutoGroup *own = &filter->groups[group];
+        int end = mini(tap_runs_end(&own->used) + maxi(-hops, 0), plan->groups[group].capacity);
+        own->used = plan->groups[group].used;
+        for (int channel = 0; channel < plan->channels; channel++) {
+            AutoTap *taps = auto_filter_taps(filter, group, channel);
+            shift_items(taps, sizeof *taps, end, hops);
+            clear_unused(taps, &own->used, end);
+        }
+    }
+}
+
+static void convolve_band(BandGroup *weight, const BandGroup *before, int band, const Complex taps[2]) {
+    Complex now = complex_product(taps[0], (Complex){weight->re[band], weight->im[band]});
+    Complex late = complex_product(taps[1], (Complex){before->re[band], before->im[band]});
+    weight->re[band] = now.re + late.re;
+    weight->im[band] = now.im + late.im;
+}
+
+void auto_filter_add_high_pass(AutoFilter *filter, const HighPass *high_pass) {
+    const FilterBank *bank = filter->reference->bank;
+    for (int band = 0; band < mini(bank->groups, EVIDENCE_GROUPS) * GROUP_BANDS; band++) {
+        int group = band / GROUP_BANDS;
+        Complex response[2];
+        high_pass_band_taps(high_pass, bank->hop, band, response);
+        for (int channel = 0; channel < filter->reference->channels; channel++) {
+            AutoTap *taps = auto_filter_taps(filter, group, channel);
+            BandGroup *known = auto_filter_known_weights(filter, group, channel);
+            for (int tap = filter->known.groups[group].reach - 1; tap > 0; tap--)
+                convolve_band(&known[tap], &known[tap - 1], band % GROUP_BANDS, response);
+            for (int tap = tap_runs_end(&filter->groups[group].used) - 1; tap > 0; tap--)
+                for (int speed = 0; speed < SPEEDS && tap_runs_hold(&filter->groups[group].used, tap); speed++)
+                    convolve_band(&taps[tap].weight[speed], &taps[tap - 1].weight[speed], band % GROUP_BANDS, response);
+        }
+    }
+}
+
+void auto_filter_doubt(AutoFilter *filter) {
+    filter->doubt = 1;
+    filter->warm = false;
+    for (AutoGroup *own = filter->groups; own < filter->groups + plan_of(filter)->group_count; own++)
+        for (int band = 0; band < GROUP_BANDS; band++) {
+            own->levels.mic[band] *= LEVELS_KEPT_IN_DOUBT;
+            own->levels.error[band] *= LEVELS_KEPT_IN_DOUBT;
+            own->levels.envelope[band] *= LEVELS_KEPT_IN_DOUBT;
+        }
+}
+
+void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path, int row_taps) {
+    memset(path, 0, sizeof *path * filter->reference->bank->hop * row_taps);
+    for (int group = 0; group < filter->reference->bank->groups; group++) {
         const AutoGroup *own = &filter->groups[group];
-        int taps = reference->groups[group].taps;
-        for (int tap = 0; tap < taps; tap++) {
-            const BandGroup *weight = own->taps[channel * taps + tap].weight;
+        const AutoTap *taps = auto_filter_taps(filter, group, channel);
+        for (int tap = 0; tap < tap_runs_end(&own->used); tap++) {
+            const BandGroup *weight = taps[tap].weight;
             for (int band = 0; band < GROUP_BANDS; band++)
-                path[(group * GROUP_BANDS + band) * reference->taps + tap] =
+                path[(group * GROUP_BANDS + band) * row_taps + tap] =
                     (Complex){toward(weight[SLOW].re[band], weight[FAST].re[band], own->mix[band]),
                               toward(weight[SLOW].im[band], weight[FAST].im[band], own->mix[band])};
         }

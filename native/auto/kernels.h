@@ -7,7 +7,8 @@
 #include "auto/saturation.h"
 
 typedef struct AutoKernels {
-    void (*track_reference)(AlignedReference *reference);
+    void (*track_reference)(AlignedReference *reference, int revised_hops);
+    Likeness (*compare_with_known_room)(const AutoFilter *filter, const BandGroup *mic);
     void (*filter_auto)(AutoFilter *filter, const BandGroup *mic);
     void (*age_taps)(AutoFilter *filter, int group);
     void (*limit_bands)(BandLimiter *limiters, const BandGroup *mic, const BandGroup *error, BandGroup *out, int groups,

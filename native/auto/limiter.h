@@ -8,6 +8,8 @@
 #define LIMITER_SLACK 1.5f
 /* Where there may be no echo at all, the estimate has to correlate with the microphone by more than chance gives. */
 #define LIMITER_DOUBT 0.08f
+/* And by more before the echo has been found, when what the filter fits is as likely a near talker. */
+#define LIMITER_OPENING_DOUBT 0.15f
 
 /* Running sums whose ratio is the least-squares share of the estimate in the microphone. */
 typedef struct {
@@ -22,3 +24,5 @@ typedef struct {
 void limit_samples(SampleLimiter *limiter, const float *mic, float *error, int frames, int hop);
 /* Forgets quickly where a hop's whole error is far above the microphone, which no near talker can cause. */
 void limiter_heed_burst(BandLimiter *limiters, const BandGroup *error, float mic_power, int groups);
+/* Subtracts all of the estimate from now on, until the microphone says otherwise. */
+void limiter_trust(BandLimiter *limiters, int groups);

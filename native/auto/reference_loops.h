@@ -10,17 +10,23 @@ static const float PREDICTOR_KEEP = 0.97f;
 static const float PREDICTOR_DEPTH = 0.75f;
 static const float ENVELOPE_SHARE = 0.03f;
 
-static void push_news(ReferenceGroup *own, int channel) {
+static void update_news(ReferenceGroup *own, int channel, int revised_hops) {
     const BandGroup *history = history_view(&own->channels[channel]);
-    BandGroup news;
-    for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
-        cvec_store(&news, lane,
-                   cvec_sub_product(cvec_load(&history[0], lane), cvec_load(&own->predictor, lane),
-                                    cvec_load(&history[1], lane)));
-    history_push(&own->news[channel], &news);
+    for (int age = revised_hops; age >= 0; age--) {
+        BandGroup news;
+        for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
+            cvec_store(&news, lane,
+                       cvec_sub_product(cvec_load(&history[age], lane), cvec_load(&own->predictor, lane),
+                                        cvec_load(&history[age + 1], lane)));
+        if (age)
+            history_replace(&own->news[channel], age - 1, &news);
+        else
+            history_push(&own->news[channel], &news);
+    }
 }
 
-static void track_reference(AlignedReference *reference) {
+static void track_reference(AlignedReference *reference, int revised_hops) {
+    int known_age = maxi(revised_hops - 1, 0); /* the newest hop that lacks next to nothing */
     vec total_power = vec_zero(), total_envelope = vec_zero();
     for (int group = 0; group < reference->bank->groups; group++) {
         ReferenceGroup *own = &reference->groups[group];
@@ -28,7 +34,7 @@ static void track_reference(AlignedReference *reference) {
             vec keep = vec_set(PREDICTOR_KEEP), power = vec_zero(), before = vec_zero();
             cvec lagged = cvec_scale(cvec_load(&own->lagged, lane), keep);
             for (int channel = 0; channel < reference->channels; channel++) {
-                const BandGroup *history = history_view(&own->channels[channel]);
+                const BandGroup *history = history_view(&own->channels[channel]) + known_age;
                 cvec newest = cvec_load(&history[0], lane), previous = cvec_load(&history[1], lane);
                 lagged = cvec_add_conjugate_product(lagged, newest, previous);
                 power = vec_add(power, cvec_power(newest));
@@ -41,7 +47,7 @@ static void track_reference(AlignedReference *reference) {
             total_power = vec_add(total_power, power);
             total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, ENVELOPE_SHARE));
         }
-        for (int channel = 0; channel < reference->channels; channel++) push_news(own, channel);
+        for (int channel = 0; channel < reference->channels; channel++) update_news(own, channel, revised_hops);
     }
     reference->power = vec_sum(total_power);
     reference->envelope = vec_sum(total_envelope);

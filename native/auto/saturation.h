@@ -18,13 +18,14 @@ typedef struct Saturation {
     float variance; /* of the strength times the reference's usual power, which has no unit */
     float *spans[UE_MAX_CHANNELS];
     History slopes[UE_MAX_CHANNELS][SATURATION_GROUPS];
+    int first_tap; /* that the newest slope belongs to: the ones before it lie in the future */
     SaturationSums sums;
     int summed_hops;
 } Saturation;
 
 void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *bank, int channels);
 /* Called before the reference finishes its hop. */
-void saturation_listen(Saturation *saturation, const AlignedReference *reference);
+void saturation_listen(Saturation *saturation, const AlignedReference *reference, int revised_hops);
 /* Returns by how much the filters' gain has to change to make up for the new curve. */
 float saturation_learn(Saturation *saturation, const AutoFilter *filter);
 /* In place of learning, while the filter is of no use: a wrong curve might be what keeps it so. */

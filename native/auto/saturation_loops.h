@@ -19,13 +19,14 @@ static void sum_saturation(Saturation *saturation, const AutoFilter *filter) {
     SaturationSums *sums = &saturation->sums;
     for (int group = 0; group < SATURATION_GROUPS; group++) {
         const AutoGroup *own = &filter->groups[group];
-        int taps = filter->reference->groups[group].taps;
+        int taps = mini(own->used.runs[0].end - saturation->first_tap, SATURATION_TAPS);
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             cvec slope = cvec_zero();
             for (int channel = 0; channel < filter->reference->channels; channel++) {
                 const BandGroup *history = history_view(&saturation->slopes[channel][group]);
-                for (int tap = 0; tap < mini(taps, SATURATION_TAPS); tap++)
-                    slope = cvec_add_product(slope, cvec_load(&own->taps[channel * taps + tap].weight[SLOW], lane),
+                const AutoTap *front = auto_filter_taps(filter, group, channel) + saturation->first_tap;
+                for (int tap = 0; tap < taps; tap++)
+                    slope = cvec_add_product(slope, cvec_load(&front[tap].weight[SLOW], lane),
                                              cvec_load(&history[tap], lane));
             }
             cvec error = cvec_load(&own->slow_error, lane), echo = cvec_load(&own->slow_echo, lane);

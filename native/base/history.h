@@ -20,3 +20,12 @@ static inline void history_push(History *history, const BandGroup *group) {
 }
 
 static inline const BandGroup *history_view(const History *history) { return history->slots + history->newest; }
+
+static inline void history_replace(History *history, int age, const BandGroup *group) {
+    int slot = history->newest + age;
+    history->slots[slot] = history->slots[slot < history->length ? slot + history->length : slot - history->length] =
+        *group;
+}
+
+/* Gives it another length, up to the one that it was taken with. It then has to be filled anew. */
+static inline void history_restart(History *history, int length) { *history = (History){history->slots, length, 0}; }

@@ -1,9 +1,10 @@
 #include "chain/canceller.h"
 
+#include "chain/reference_reader.h"
+
 /* The search also covers the time that sound takes across a room, however small max_delay_ms is. */
 static const float SEARCH_MARGIN_S = 0.1f;
-/* A subband filter needs taps before the direct sound, as the filter bank smears it both ways. */
-enum { LEAD_TAPS = 4, SHORT_TAIL_LEAD_TAPS = 2 };
+enum { SHORT_TAIL_LEAD_TAPS = 2 };
 static const float SHORT_TAIL_MS = 64;
 static const float LOUDNESS_SHARE = HOP_S / 2.0f;
 /* 10 dB: another microphone takes the lead only when the leading one is all but dead. */
@@ -25,13 +26,16 @@ static void build(UeCanceller *canceller) {
     filter_bank_init(&canceller->bank, arena, groups_at_rate(config->sample_rate));
     int hop = canceller->bank.hop;
     float hops_per_s = (float)config->sample_rate / (float)hop;
-    int lead_taps = config->tail_ms < SHORT_TAIL_MS ? SHORT_TAIL_LEAD_TAPS : LEAD_TAPS;
+    int lead_taps = config->tail_ms < SHORT_TAIL_MS ? SHORT_TAIL_LEAD_TAPS : MOST_LEAD_TAPS;
     int taps = (int)lroundf(config->tail_ms / 1000 * hops_per_s) + lead_taps;
     int lags = (int)((config->max_delay_ms / 1000 + SEARCH_MARGIN_S) * hops_per_s);
 
-    reference_feed_init(&canceller->feed, arena, config, hop, (lags + aligner_reach_hops(taps)) * hop, SPAN_HOPS * hop);
-    aligner_init(&canceller->aligner, arena, &canceller->bank, &canceller->feed.line, lags, lead_taps);
-    aligned_reference_init(&canceller->reference, arena, &canceller->bank, config->ref_channels, taps);
+    AlignedReference *reference = &canceller->reference;
+    aligned_reference_init(reference, arena, &canceller->bank, config->ref_channels, taps, lead_taps, lags);
+    if (arena->failed) return;
+    int line_hops = lags + aligner_reach_hops(&reference->plan);
+    reference_feed_init(&canceller->feed, arena, config, hop, line_hops * hop, SPAN_HOPS * hop);
+    aligner_init(&canceller->aligner, arena, reference, &canceller->feed.line, lags, !config->rule);
     saturation_init(&canceller->saturation, arena, &canceller->bank, config->ref_channels);
     for (int mic = 0; mic < config->mic_channels && !arena->failed; mic++)
         microphone_init(&canceller->mics[mic], arena, config, mic, &canceller->reference);
@@ -65,24 +69,14 @@ static const Microphone *choose_leading_mic(UeCanceller *canceller) {
     return &canceller->mics[canceller->leading_mic];
 }
 
-/* Rebuilds the reference's history as if the delay had always been the present one. */
-static void reload_reference(UeCanceller *canceller) {
-    AlignedReference *reference = &canceller->reference;
-    int hop = canceller->bank.hop;
-    for (int age = aligned_reference_memory_hops(reference) - 1; age >= 0; age--) {
-        for (int channel = 0; channel < reference->channels; channel++)
-            delay_line_read(&canceller->feed.line, channel, canceller->aligner.delay_frames + age * hop,
-                            aligned_reference_hop(reference, channel), hop);
-        aligned_reference_replay_hop(reference);
-    }
-}
-
 static void realign(UeCanceller *canceller, const Microphone *leader) {
     Aligner *aligner = &canceller->aligner;
+    TapPlan *plan = &canceller->reference.plan;
     Alignment alignment = aligner_update(aligner, leader->spectrum, &leader->filter);
-    for (int mic = 0; mic < canceller->config.mic_channels; mic++)
-        microphone_realign(&canceller->mics[mic], alignment, aligner->direct_tap);
-    if (alignment.event == ALIGNMENT_JUMPED || alignment.shift_hops) reload_reference(canceller);
+    for (int mic = 0; mic < canceller->config.mic_channels; mic++) microphone_realign(&canceller->mics[mic], alignment);
+    bool outgrown = plan->changed && aligned_reference_cover_plan(&canceller->reference);
+    plan->changed = false;
+    if (outgrown || alignment_moves_reference(alignment)) reload_reference(canceller);
     /* An echo that has gone missing may be ahead of what was held back: with no delay to keep, the feed catches up. */
     double kept_delay_frames = aligner_misses_echo(aligner) ? 0 : aligner->delay_frames;
     int slipped_frames = reference_feed_slip(&canceller->feed, kept_delay_frames, aligner->drift.drift);
@@ -90,6 +84,7 @@ static void realign(UeCanceller *canceller, const Microphone *leader) {
 }
 
 static void follow_saturation(UeCanceller *canceller, const Microphone *leader) {
+    if (aligner_doubts_echo(&canceller->aligner) && canceller->aligner.trusted) return; /* a mute says nothing */
     if (!aligner_holds_echo(&canceller->aligner)) {
         saturation_relax(&canceller->saturation, &canceller->reference);
         return;
@@ -100,12 +95,13 @@ static void follow_saturation(UeCanceller *canceller, const Microphone *leader) 
 }
 
 void canceller_finish_hop(UeCanceller *canceller) {
-    saturation_listen(&canceller->saturation, &canceller->reference);
-    aligned_reference_finish_hop(&canceller->reference);
+    rumble_switch_update(&canceller->rumble, canceller->mics, canceller->config.mic_channels, &canceller->feed.line);
+    finish_reference_hop(canceller);
     for (int mic = 0; mic < canceller->config.mic_channels; mic++)
-        microphone_finish_hop(&canceller->mics[mic], &canceller->aligner, aligner_expects_echo(&canceller->aligner));
+        microphone_finish_hop(&canceller->mics[mic], &canceller->aligner);
     const Microphone *leader = choose_leading_mic(canceller);
     metrics_update(&canceller->metrics, &leader->levels, &canceller->reference, &canceller->aligner);
+    problems_update(&canceller->problems, &leader->filter, &canceller->aligner, leader->levels.clipped);
     follow_saturation(canceller, leader);
     realign(canceller, leader);
 }
@@ -123,24 +119,9 @@ void ue_canceller_drop_reference(UeCanceller *canceller) { reference_queue_clear
 void ue_canceller_stats(const UeCanceller *canceller, UeStats *stats) {
     const Aligner *aligner = &canceller->aligner;
     metrics_report(&canceller->metrics, stats);
+    stats->problem = problems_report(&canceller->problems);
     if (!aligner->found) return;
-    stats->delay_ms = (float)((aligner->delay_frames + aligner->direct_tap * canceller->bank.hop) * 1000 /
-                              canceller->config.sample_rate);
+    stats->delay_ms = (float)((aligner->delay_frames + aligner->plan->arrivals.strongest_tap * canceller->bank.hop) *
+                              1000 / canceller->config.sample_rate);
     stats->drift_ppm = (float)(aligner->drift.drift * 1e6);
-}
-
-size_t ue_canceller_path_floats(const UeCanceller *canceller) {
-    const RuleStage *rule = canceller->mics[0].rule;
-    return rule ? rule_stage_path_floats(rule) : 2 * (size_t)canceller->bank.hop * canceller->reference.taps;
-}
-
-UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channel, int ref_channel, float *path) {
-    const Microphone *mic = &canceller->mics[mic_channel];
-    UePathLayout layout = {.bands = canceller->bank.hop, .taps = canceller->reference.taps};
-    if (mic->rule)
-        layout = rule_stage_copy_path(mic->rule, ref_channel, path);
-    else
-        auto_filter_copy_path(&mic->filter, ref_channel, (Complex *)path);
-    layout.delay_frames = canceller->aligner.delay_frames + (canceller->feed.holding ? canceller->bank.hop : 0);
-    return layout;
 }

@@ -1,15 +1,17 @@
-/* The whole chain, a hop at a time. The public functions of unecho.h are in canceller.c and framing.c. */
+/* The whole chain, a hop at a time. The public functions of unecho.h are in canceller.c, framing.c and room.c. */
 #pragma once
 
 #include "align/reference_feed.h"
 #include "auto/saturation.h"
-#include "chain/microphone.h"
+#include "chain/problems.h"
+#include "chain/rumble_switch.h"
 
 struct UeCanceller {
     Arena arena;
     UeConfig config;
     FilterBank bank;
     ReferenceFeed feed;
+    RumbleSwitch rumble;
     Aligner aligner;
     AlignedReference reference;
     Saturation saturation;
@@ -17,6 +19,7 @@ struct UeCanceller {
     float mic_loudness[UE_MAX_CHANNELS];
     int leading_mic; /* the one that the alignment and the metrics follow */
     Metrics metrics;
+    Problems problems;
     int filled_frames; /* of the current hop */
     float *mic_floats; /* a hop each, for input of other formats */
     float *ref_floats;

@@ -1,8 +1,7 @@
 /* Cuts the caller's blocks at the ends of hops. All state changes there, so the output does not depend on the cut. */
-#include "auto/kernels.h"
 #include "base/denormals.h"
 #include "base/samples.h"
-#include "chain/canceller.h"
+#include "chain/reference_reader.h"
 
 /* How many of the `wanted` frames fit into the current hop. */
 static int next_run(const UeCanceller *canceller, size_t wanted) {
@@ -10,22 +9,10 @@ static int next_run(const UeCanceller *canceller, size_t wanted) {
     return (int)(wanted < room ? wanted : room);
 }
 
-static void align_run(UeCanceller *canceller, const float *ref, int frames) {
-    ReferenceFeed *feed = &canceller->feed;
-    reference_feed_advance(feed, ref, frames);
-    /* A line that holds back stands where it will at the end of the hop. */
-    int ahead_frames = feed->holding ? canceller->bank.hop - canceller->filled_frames - frames : 0;
-    for (int channel = 0; channel < canceller->config.ref_channels; channel++) {
-        float *aligned = aligned_reference_hop(&canceller->reference, channel) + canceller->filled_frames;
-        delay_line_read(&feed->line, channel, canceller->aligner.delay_frames + ahead_frames, aligned, frames);
-        if (canceller->saturation.strength > 0)
-            canceller->reference.kernels->bend(aligned, frames, canceller->saturation.strength);
-    }
-}
-
 static void process_run(UeCanceller *canceller, const float *mic, const float *ref, float *out, int frames) {
     int mics = canceller->config.mic_channels;
-    align_run(canceller, ref, frames);
+    reference_feed_advance(&canceller->feed, ref, frames);
+    read_reference_run(canceller, frames);
     for (int channel = 0; channel < mics; channel++)
         microphone_exchange(&canceller->mics[channel], mic + channel, out + channel, mics, canceller->filled_frames,
                             frames);

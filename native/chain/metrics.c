@@ -4,9 +4,6 @@
 
 static const float LEVEL_SHARE = HOP_S / 0.1f;
 static const float ERLE_SHARE = HOP_S / 0.7f;
-static const float CLIPPING_SHARE = HOP_S / 1.0f;
-/* Of hops that hold a sample at full scale. */
-static const float TOLERATED_CLIPPING = 0.02f;
 /* 2 dB a second, so that a word does not lift it. */
 static const float BACKGROUND_RISE = 1.002f;
 /* The near end counts as talking 10 dB above the background and at most 15 dB below the echo. */
@@ -20,13 +17,6 @@ static const float CONVERGED_ERLE = 4;
 static const float CONVERGED_MATCH = 0.4f;
 /* The reference counts as talking down to 17 dB below its usual level. */
 static const float FAR_ACTIVITY = 0.2f;
-static const float SILENT_MIC_S = 1;
-/* Longer once the reference has sounded, as the far end may just be listening. */
-static const float NO_REFERENCE_AT_START_S = 1;
-static const float NO_REFERENCE_S = 3;
-
-static int count_while(int hops, bool holds) { return holds ? mini(hops + 1, INT32_MAX / 2) : 0; }
-static float decibels(float power) { return 10 * log10f(power + SILENT_POWER); }
 
 /* True while only the far end talks. */
 static bool follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_activity) {
@@ -58,21 +48,8 @@ void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReferen
     metrics->ref = toward(metrics->ref, reference->power, LEVEL_SHARE);
     metrics->mic = toward(metrics->mic, hop->mic, LEVEL_SHARE);
     metrics->out = toward(metrics->out, hop->out, LEVEL_SHARE);
-    metrics->clipping = toward(metrics->clipping, hop->clipped, CLIPPING_SHARE);
-    metrics->ref_silent_hops = count_while(metrics->ref_silent_hops, reference->power < INAUDIBLE_POWER);
-    metrics->mic_silent_hops = count_while(metrics->mic_silent_hops, hop->mic < INAUDIBLE_POWER / 10);
-    metrics->ref_heard |= reference->power >= INAUDIBLE_POWER;
     metrics->echo_matches = aligner->found && echo_match_share(&aligner->match) > CONVERGED_MATCH;
-    metrics->echo_missing = aligner_misses_echo(aligner);
     follow_erle(metrics, hop, follow_talkers(metrics, hop, reference->activity));
-}
-
-static UeProblem problem(const Metrics *metrics) {
-    if (metrics->mic_silent_hops >= hops_in(SILENT_MIC_S) - 1) return UE_PROBLEM_SILENT_MICROPHONE;
-    if (metrics->clipping > TOLERATED_CLIPPING) return UE_PROBLEM_CLIPPING;
-    if (metrics->ref_silent_hops >= hops_in(metrics->ref_heard ? NO_REFERENCE_S : NO_REFERENCE_AT_START_S) - 1)
-        return UE_PROBLEM_NO_REFERENCE;
-    return metrics->echo_missing ? UE_PROBLEM_NO_ECHO : UE_PROBLEM_NONE;
 }
 
 void metrics_report(const Metrics *metrics, UeStats *stats) {
@@ -82,6 +59,5 @@ void metrics_report(const Metrics *metrics, UeStats *stats) {
                        .ref_dbfs = decibels(metrics->ref),
                        .out_dbfs = decibels(metrics->out),
                        .double_talk = metrics->double_talk_hops > 0,
-                       .converged = metrics->echo_matches && metrics->far->mic > CONVERGED_ERLE * metrics->far->linear,
-                       .problem = problem(metrics)};
+                       .converged = metrics->echo_matches && metrics->far->mic > CONVERGED_ERLE * metrics->far->linear};
 }

@@ -1,4 +1,4 @@
-/* Levels, ERLE and what is wrong, from the powers of each hop. */
+/* Levels, ERLE and double-talk, from the powers of each hop. */
 #pragma once
 
 #include "align/aligner.h"
@@ -23,14 +23,10 @@ typedef struct {
     FarPowers far[3];                /* now, and as they were one and two steps ago */
     int far_hops;
     float background;
-    float clipping;
     int double_talk_hops;
-    int ref_silent_hops, mic_silent_hops;
-    bool ref_heard;
     bool echo_matches;
-    bool echo_missing;
 } Metrics;
 
 void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReference *reference, const Aligner *aligner);
-/* Fills in all but the delay and the drift. */
+/* Fills in all but the delay, the drift and the problem. */
 void metrics_report(const Metrics *metrics, UeStats *stats);

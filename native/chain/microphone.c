@@ -1,12 +1,12 @@
 #include "chain/microphone.h"
 
+#include <string.h>
+
 #include "auto/kernels.h"
 #include "base/samples.h"
 
 /* Converters and their filters stop a little short of 1. */
 static const float CLIPPING_LEVEL = 0.985f;
-static const float ENGAGE_S = 0.008f;
-static const float DISENGAGE_S = 0.2f;
 /* The filter's uncertainty knows nothing of distortion, nor of the echo beyond its tail. */
 static const float RESIDUAL_MARGIN = 4;
 
@@ -15,18 +15,19 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
     const FilterBank *bank = reference->bank;
     *mic = (Microphone){.bank = bank,
                         .reference = reference,
-                        .idle_hops = SPAN_HOPS,
                         .span = filter_bank_take_span(bank, arena),
                         .spectrum = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .band_limiters = arena_take(arena, bank->groups, sizeof(BandLimiter)),
                         .linear = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .out_span = filter_bank_take_span(bank, arena)};
+    bypass_init(&mic->bypass, arena, bank->hop);
+    high_pass_init(&mic->high_pass, config->sample_rate);
     auto_filter_init(&mic->filter, arena, reference);
     if (config->suppressor != UE_SUPPRESSOR_OFF) mic->suppressor = arena_take(arena, 1, sizeof(Suppressor));
     if (mic->suppressor) suppressor_init(mic->suppressor, arena, config, channel);
     mic->clean = mic->suppressor ? arena_take(arena, bank->groups, sizeof(BandGroup)) : mic->linear;
     if (!config->rule) return;
-    mic->rule = rule_stage_create(arena, config, channel, reference->taps);
+    mic->rule = rule_stage_create(arena, config, channel, reference->usual_taps);
     arena->failed |= !mic->rule;
     mic->rule_error = arena_take(arena, bank->groups, sizeof(BandGroup));
     if (arena->failed || rule_stage_is_subband(mic->rule)) return;
@@ -37,24 +38,24 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
 static const float *filter_samples(Microphone *mic, const float *samples, int offset, int frames) {
     const float *ref[UE_MAX_CHANNELS];
     for (int channel = 0; channel < mic->reference->channels; channel++)
-        ref[channel] = aligned_reference_hop(mic->reference, channel) + offset;
+        ref[channel] = aligned_reference_hop(mic->reference, channel, 0) + offset;
     float *error = filter_bank_newest_hop(mic->bank, mic->error_span) + offset;
     rule_stage_filter_samples(mic->rule, samples, ref, error, frames);
     limit_samples(&mic->sample_limiter, samples, error, frames, mic->bank->hop);
     return error;
 }
 
-static const float *choose_output(const Microphone *mic, const float *samples, const float *error, int offset) {
-    if (mic->immediate) return error;
-    bool untouched = mic->idle_hops >= SPAN_HOPS;
-    return untouched ? samples - LATENCY_HOPS * mic->bank->hop : mic->out_span + offset;
-}
-
 void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames) {
+    float *untouched = bypass_newest_hop(&mic->bypass) + offset;
     float *samples = filter_bank_newest_hop(mic->bank, mic->span) + offset;
-    take_channel(in, stride, samples, frames);
+    take_channel(in, stride, untouched, frames);
+    memcpy(samples, untouched, frames * sizeof *samples);
+    high_pass_filter(&mic->high_pass, samples, frames);
     const float *error = mic->error_span ? filter_samples(mic, samples, offset, frames) : NULL;
-    put_channel(choose_output(mic, samples, error, offset), out, stride, frames);
+    if (mic->immediate)
+        put_channel(error, out, stride, frames);
+    else
+        bypass_mix(&mic->bypass, mic->out_span, out, stride, offset, frames);
 }
 
 static bool is_clipped(const float *samples, int frames) {
@@ -69,8 +70,8 @@ static void analyse(const Microphone *mic, float *span, BandGroup *spectrum) {
 }
 
 /* Returns the error of the chosen algorithm. */
-static const BandGroup *cancel_linear_echo(Microphone *mic) {
-    auto_filter_process(&mic->filter, mic->spectrum);
+static const BandGroup *cancel_linear_echo(Microphone *mic, const Aligner *aligner) {
+    auto_filter_process(&mic->filter, mic->spectrum, aligner_allows_singer(aligner));
     if (!mic->rule) return mic->filter.error;
     if (mic->error_span)
         analyse(mic, mic->error_span, mic->rule_error);
@@ -86,15 +87,15 @@ static const BandGroup *cancel_linear_echo(Microphone *mic) {
     return mic->rule_error;
 }
 
-/* With no echo to remove, fades the result into the microphone as it came. */
-static void engage(Microphone *mic, BandGroup *clean, bool echo_expected) {
-    mic->engagement = clampf(mic->engagement + (echo_expected ? HOP_S / ENGAGE_S : -HOP_S / DISENGAGE_S), 0, 1);
-    mic->idle_hops = mic->engagement > 0 ? 0 : mini(mic->idle_hops + 1, SPAN_HOPS);
-    for (int group = 0; group < mic->bank->groups && mic->engagement < 1; group++)
-        for (int band = 0; band < GROUP_BANDS; band++) {
-            clean[group].re[band] = toward(mic->spectrum[group].re[band], clean[group].re[band], mic->engagement);
-            clean[group].im[band] = toward(mic->spectrum[group].im[band], clean[group].im[band], mic->engagement);
-        }
+static void limit(Microphone *mic, const Aligner *aligner, const BandGroup *error) {
+    int groups = mic->bank->groups;
+    float doubt = !aligner->found ? LIMITER_OPENING_DOUBT : aligner_doubts_echo(aligner) ? LIMITER_DOUBT : 0;
+    if (mic->filter.echo_return == RETURN_CERTAIN) {
+        limiter_trust(mic->band_limiters, groups);
+        doubt = 0;
+    }
+    limiter_heed_burst(mic->band_limiters, error, mic->filter.sums.mic_power, groups);
+    mic->reference->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, groups, doubt);
 }
 
 /* A suppressor lets through what it takes for the near end. Without one, it is what the filter cannot account for. */
@@ -104,22 +105,21 @@ static float near_power(const Microphone *mic, const Aligner *aligner, float out
     return aligner_holds_echo(aligner) ? maxf(sums->error_power - RESIDUAL_MARGIN * sums->residual_power, 0) : 0;
 }
 
-void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_expected) {
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner) {
     const FilterBank *bank = mic->bank;
-    bool clipped = is_clipped(filter_bank_newest_hop(bank, mic->span), bank->hop);
+    bool clipped = is_clipped(bypass_newest_hop(&mic->bypass), bank->hop);
     analyse(mic, mic->span, mic->spectrum);
-    const BandGroup *error = cancel_linear_echo(mic);
-    limiter_heed_burst(mic->band_limiters, error, mic->filter.sums.mic_power, bank->groups);
-    mic->reference->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, bank->groups,
-                                         aligner_doubts_echo(aligner) ? LIMITER_DOUBT : 0);
+    const BandGroup *error = cancel_linear_echo(mic, aligner);
+    limit(mic, aligner, error);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
     float linear_power = spectrum_power(mic->linear, bank->groups);
     if (mic->suppressor) suppressor_process(mic->suppressor, &hop, mic->clean);
-    engage(mic, mic->clean, echo_expected);
     if (!mic->immediate) filter_bank_synthesise(bank, mic->clean, mic->out_span);
+    bypass_finish_hop(&mic->bypass, aligner_expects_echo(aligner));
+    if (mic->filter.echo_return != RETURN_NONE) bypass_engage(&mic->bypass);
 
-    bool is_linear = !mic->suppressor && mic->engagement == 1;
-    float out_power = is_linear ? linear_power : spectrum_power(mic->clean, bank->groups);
+    float clean_power = mic->suppressor ? spectrum_power(mic->clean, bank->groups) : linear_power;
+    float out_power = mic->bypass.engagement > 0 ? clean_power : mic->filter.sums.mic_power;
     mic->levels = (HopLevels){.mic = mic->filter.sums.mic_power,
                               .echo = mic->filter.sums.echo_power,
                               .linear = linear_power,
@@ -128,22 +128,48 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_ex
                               .clipped = clipped};
 }
 
-void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap) {
+static void move_taps(Microphone *mic, Alignment alignment) {
+    AutoFilter *filter = &mic->filter;
+    auto_filter_shift(filter, alignment.shift_hops);
+    /* A new echo says nothing against the known room, which is kept whole to be tried on it. */
+    if (alignment.event != ALIGNMENT_FOUND)
+        known_room_shift(&filter->known, &mic->reference->plan, alignment.shift_hops);
+    if (mic->rule) rule_stage_realign(mic->rule, alignment.shift_hops);
+}
+
+static void follow_jump(Microphone *mic, float gain) {
+    if (mic->suppressor && !mic->filter.known.placed) features_expect_cancelling(&mic->suppressor->tracker);
+    auto_filter_follow_jump(&mic->filter, gain);
+    limiter_trust(mic->band_limiters, mic->bank->groups);
+}
+
+void microphone_realign(Microphone *mic, Alignment alignment) {
+    AutoFilter *filter = &mic->filter;
+    if (alignment_moves_reference(alignment)) move_taps(mic, alignment);
+    if (mic->reference->plan.changed) auto_filter_follow_plan(filter);
     switch (alignment.event) {
     case ALIGNMENT_HOLDS:
-        return;
+    case ALIGNMENT_SHIFTED:
+        break;
+    case ALIGNMENT_SKETCH:
     case ALIGNMENT_TRUST:
-        auto_filter_trust(&mic->filter);
-        return;
+        auto_filter_remember(filter, alignment.event == ALIGNMENT_TRUST);
+        break;
     case ALIGNMENT_JUMPED:
-        auto_filter_shift(&mic->filter, alignment.shift_hops, direct_tap);
-        auto_filter_restore_trusted(&mic->filter);
+        follow_jump(mic, alignment.gain);
+        break;
+    case ALIGNMENT_TONE_ENDED:
+        if (auto_filter_knows_room(filter))
+            auto_filter_recall(filter, 1);
+        else
+            auto_filter_doubt(filter);
         break;
     case ALIGNMENT_FOUND:
-    case ALIGNMENT_SHIFTED:
-        auto_filter_shift(&mic->filter, alignment.shift_hops, direct_tap);
-        if (alignment.event == ALIGNMENT_FOUND) auto_filter_doubt(&mic->filter);
+        filter->known.placed = false;
+        auto_filter_doubt(filter);
+        break;
+    case ALIGNMENT_ARRIVED:
+        auto_filter_doubt(filter);
         break;
     }
-    if (mic->rule) rule_stage_realign(mic->rule, alignment.shift_hops);
 }

@@ -3,6 +3,8 @@
 
 #include "align/aligner.h"
 #include "auto/limiter.h"
+#include "bank/rumble.h"
+#include "chain/bypass.h"
 #include "chain/metrics.h"
 #include "rules/rule_stage.h"
 #include "suppress/suppressor.h"
@@ -10,6 +12,8 @@
 typedef struct {
     const FilterBank *bank;
     const AlignedReference *reference;
+    Bypass bypass;
+    HighPass high_pass;
     float *span;
     BandGroup *spectrum;
     AutoFilter filter;
@@ -21,8 +25,6 @@ typedef struct {
     BandGroup *linear;
     Suppressor *suppressor; /* NULL if off */
     BandGroup *clean;       /* with no suppressor, the same as `linear` */
-    float engagement;       /* 0 while there is no echo to remove */
-    int idle_hops;          /* with no engagement */
     float *out_span;
     bool immediate; /* a full-band rule with no suppressor: its error is the output */
     HopLevels levels;
@@ -32,5 +34,5 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                      const AlignedReference *reference);
 /* Takes and gives `frames` samples, `stride` apart, that lie `offset` frames into the hop. */
 void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames);
-void microphone_finish_hop(Microphone *mic, const Aligner *aligner, bool echo_expected);
-void microphone_realign(Microphone *mic, Alignment alignment, int direct_tap);
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner);
+void microphone_realign(Microphone *mic, Alignment alignment);

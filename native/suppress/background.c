@@ -11,6 +11,10 @@ static const float MEAN_OVER_MINIMUM = 1.9f;
 static const float STEADY_RISE = 1.002f;
 /* 30 dB: after a gated silence, the way back up is no longer than this. */
 static const float LOWEST_STEADY_SHARE = 1e-3f;
+/* Until a pause has come, the minimum is that of speech, and comfort noise as loud would bury the first words. */
+static const float MATURE_S = 2.4f;
+/* 35 dB below the peaks of speech. So much is played from the start. */
+static const float HARMLESS_COMFORT = 3e-4f;
 static const float UNHEARD_POWER = 1e6f;
 
 void background_init(Background *background, Arena *arena, int groups, uint32_t seed) {
@@ -59,6 +63,7 @@ static void follow_steady(const Background *background) {
 
 void background_track(Background *background, const BandGroup *error, bool silent) {
     background->heard_hops = silent ? 0 : mini(background->heard_hops + 1, INT16_MAX);
+    background->age_s = minf(background->age_s + (silent ? 0 : HOP_S), MATURE_S);
     int full_hops = background->heard_hops - SPAN_HOPS / 2;
     float share = full_hops > 0 ? maxf(1 / (float)full_hops, SMOOTHING_SHARE) : 1;
     if (++background->window_hops > hops_in(WINDOW_S)) start_window(background);
@@ -68,6 +73,13 @@ void background_track(Background *background, const BandGroup *error, bool silen
                     background->earlier_minimum + band, background->power + band);
     }
     if (share <= SMOOTHING_SHARE) follow_steady(background);
+}
+
+float background_comfort_share(const Background *background, float mic_power, float mic_level) {
+    float comfort_power = background->comfort_power + SILENT_POWER;
+    float believed = maxf(squared(squared(background->age_s / MATURE_S)), HARMLESS_COMFORT * mic_level / comfort_power);
+    /* A microphone that falls silent takes the comfort noise with it. */
+    return minf(minf(believed, mic_power / comfort_power), 1);
 }
 
 /* Marsaglia's xorshift; each half of a word is one part. Uniform parts of power 1/2 reach sqrt(3/2). */

@@ -10,6 +10,7 @@ typedef struct Background {
     int groups;
     int window_hops; /* so far in the current window */
     int heard_hops;  /* since the last digital silence */
+    float age_s;     /* of all that it has heard, up to when it is mature */
     float *power;    /* this and the next five: by band */
     float *recent;
     float *minimum, *earlier_minimum;
@@ -24,3 +25,5 @@ void background_init(Background *background, Arena *arena, int groups, uint32_t 
 void background_track(Background *background, const BandGroup *error, bool silent);
 /* Fills `noise` with new values of power 1. */
 void background_draw_noise(Background *background);
+/* How much of the comfort noise may be played, given the microphone's power in this hop and its usual peak. */
+float background_comfort_share(const Background *background, float mic_power, float mic_level);

@@ -14,6 +14,9 @@ static const float LOUD_REF_SHARE = 0.002f;
 /* The leak falls four times as readily as it rises, so that it settles under the near talker. In nepers a hop. */
 static const float LEAK_RISE = 0.015f;
 static const float LEAK_FALL = 0.06f;
+/* A codec leaves more than the 15 dB below the echo that any device may, and at times 9 dB more than at its best. */
+static const float USUAL_DISTORTION = 0.03f;
+static const float DISTORTION_PEAKS = 8;
 /* Powers count down to 90 dB below the signal's level. */
 static const float DYNAMIC_RANGE = 1e-9f;
 /* Puts a typical band, 35 dB below the level, at zero. */
@@ -40,6 +43,8 @@ static void measure_powers(FeatureTracker *tracker, const LinearHop *hop) {
     const AutoFilter *filter = hop->filter;
     float(*powers)[POOLED_GROUPS * GROUP_BANDS] = tracker->powers;
     int just_before_echo = maxi(hop->aligner->direct_tap - 1, 0);
+    int fast = singer_watch_hears(&filter->singer) ? SLOW : FAST; /* what it gains on a singer is no sign of echo */
+    vec distortion = vec_set(DISTORTION_PEAKS * maxf(filter->distortion - USUAL_DISTORTION, 0));
     for (int group = 0; group < mini(filter->reference->bank->groups, POOLED_GROUPS); group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             int band = group * GROUP_BANDS + lane;
@@ -49,10 +54,11 @@ static void measure_powers(FeatureTracker *tracker, const LinearHop *hop) {
             vec_store(powers[POWER_ERROR] + band, cvec_power(cvec_load(&hop->error[group], lane)));
             vec_store(powers[POWER_MIC] + band, cvec_power(mic));
             vec_store(powers[POWER_ECHO] + band, cvec_power(echo));
-            vec_store(powers[POWER_RESIDUAL] + band, vec_load(filter->residual[group] + lane));
+            vec_store(powers[POWER_RESIDUAL] + band,
+                      vec_add_product(vec_load(filter->residual[group] + lane), cvec_power(echo), distortion));
             vec_store(powers[POWER_BACKGROUND] + band, vec_load(hop->background + band));
             vec_store(powers[POWER_REF] + band, ref_power_at(filter->reference, group, lane, just_before_echo));
-            vec_store(powers[POWER_FAST_ERROR] + band, vec_load(state[FAST].error_power + lane));
+            vec_store(powers[POWER_FAST_ERROR] + band, vec_load(state[fast].error_power + lane));
             vec_store(powers[POWER_SLOW_ERROR] + band, vec_load(state[SLOW].error_power + lane));
             measure_coherence(&tracker->coherence[group], lane, raw_error, echo, powers[POWER_COHERENT] + band,
                               powers[POWER_RAW_ERROR] + band);

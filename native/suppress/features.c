@@ -11,6 +11,8 @@ static const float LEVEL_KEEP = 0.99954f;
 static const float LOWEST_LEVEL = 3e-7f;
 /* 20 dB a second: an echo may come up to a second late. */
 static const float NEWEST_REF_KEEP = 0.982f;
+/* -26 dB. */
+static const float CONVERGED_LEAK_NEPERS = -6;
 static const float FAINTEST_SHARE = 1e-8f;
 
 static void pool(const float *restrict bands, float *restrict pooled) {
@@ -37,7 +39,8 @@ static void gather_newest_ref(FeatureTracker *tracker, const Aligner *aligner) {
     for (int channel = 0; channel < aligner->line->channels; channel++)
         for (int group = 0; group < SEARCH_GROUPS; group++)
             for (int band = 0; band < GROUP_BANDS; band++)
-                bands[group * GROUP_BANDS + band] += band_power(&aligner->newest[channel][group], band);
+                bands[group * GROUP_BANDS + band] +=
+                    band_power(&aligner->newest[channel * SEARCH_GROUPS + group], band);
     for (int cue = 0; cue < NEWEST_REF_BANDS; cue++) {
         cues[cue] = 0;
         for (int n = 0; n < WIDTH; n++) cues[cue] += bands[cue * WIDTH + n];
@@ -56,9 +59,14 @@ static void describe_alignment(float *cues, const LinearHop *hop) {
     cues[CUE_TRUSTED] = aligner->trusted;
     cues[CUE_LOST] = minf((float)aligner->match.lost_hops * HOP_S, 1);
     cues[CUE_MATCH] = clampf(echo_match_share(&aligner->match), -1, 2);
-    cues[CUE_DOUBT] = maxf(hop->filter->doubt, hop->filter->reference->novelty);
+    cues[CUE_DOUBT] = maxf(hop->filter->doubt, hop->filter->novelty);
     cues[CUE_UNANSWERED] = minf(aligner->unanswered_s, 2);
     cues[CUE_CLIPPED] = hop->clipped;
+}
+
+void features_expect_cancelling(FeatureTracker *tracker) {
+    for (int band = 0; band < POOLED_BANDS; band++)
+        tracker->log_leak[band] = minf(tracker->log_leak[band], CONVERGED_LEAK_NEPERS);
 }
 
 void features_update(FeatureTracker *tracker, const SuppressKernels *kernels, const LinearHop *hop) {

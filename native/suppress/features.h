@@ -19,7 +19,7 @@ typedef enum {
     FEATURE_MIC,   /* this and the next six: over the error */
     FEATURE_ECHO,  /* as estimated */
     FEATURE_LINGERING_ECHO,
-    FEATURE_RESIDUAL, /* as the filter's uncertainty predicts it */
+    FEATURE_RESIDUAL, /* as the filter's uncertainty and the path's distortion predict it */
     FEATURE_LEAK,     /* the residual as the reference's past leak into the error predicts it */
     FEATURE_BACKGROUND,
     FEATURE_RECENT_ERROR,
@@ -95,5 +95,7 @@ typedef struct FeatureTracker {
 /* Updates `tracker->features`. The tracker starts as zeros. */
 struct SuppressKernels;
 void features_update(FeatureTracker *tracker, const struct SuppressKernels *kernels, const LinearHop *hop);
+/* The filter has been given a whole room at once, so the leak from before no longer holds. */
+void features_expect_cancelling(FeatureTracker *tracker);
 /* The inverse of the pooling: the first 64 bands get their pool's value. */
 void features_spread(const PooledValues pooled, float *bands);

@@ -8,5 +8,6 @@ typedef struct SuppressKernels {
     void (*compare_powers)(FeatureTracker *tracker);
     void (*run_network)(const UeNetwork *network, NetworkState *state, const Features *features, float *logits);
     void (*gains_from_logits)(const float *logits, float bias, float *gains);
-    void (*apply_gains)(Background *background, const float *gains, const LinearHop *hop, BandGroup *out);
+    void (*apply_gains)(Background *background, const float *gains, float comfort_share, const BandGroup *error,
+                        BandGroup *out);
 } SuppressKernels;

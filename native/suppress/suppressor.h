@@ -13,7 +13,8 @@ typedef struct Suppressor {
     FeatureTracker tracker;
     NetworkState state;
     ClassicRule classic;
-    float *gains; /* by band */
+    int hush_hops; /* for which all gains stay closed */
+    float *gains;  /* by band */
 } Suppressor;
 
 void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *config, int mic_channel);

@@ -28,18 +28,17 @@ static vec follow_comfort(Background *background, int band, vec kept) {
     return comfort;
 }
 
-static void apply_gains(Background *background, const float *gains, const LinearHop *hop, BandGroup *out) {
-    /* A microphone that falls silent takes the comfort noise with it. */
-    float allowed = minf(hop->filter->sums.mic_power / (background->comfort_power + SILENT_POWER), 1);
+static void apply_gains(Background *background, const float *gains, float comfort_share, const BandGroup *error,
+                        BandGroup *out) {
     vec total = vec_zero();
     for (int group = 0; group < background->groups; group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             int band = group * GROUP_BANDS + lane;
             vec gain = vec_load(gains + band), kept = vec_mul(gain, gain),
                 comfort = follow_comfort(background, band, kept);
-            vec fill = vec_sqrt(vec_mul(vec_scale(comfort, allowed), vec_sub(vec_set(1), kept)));
+            vec fill = vec_sqrt(vec_mul(vec_scale(comfort, comfort_share), vec_sub(vec_set(1), kept)));
             cvec noise = cvec_scale(cvec_load(&background->noise[group], lane), fill);
-            cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&hop->error[group], lane), gain));
+            cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&error[group], lane), gain));
             total = vec_add(total, comfort);
         }
     background->comfort_power = vec_sum(total);

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from unecho._core.config import Config
 from unecho._core.echo_path import EchoPath
+from unecho._core.learned_room import LearnedRoom
 from unecho._core.rules.pcp.learner import save_room
 from unecho._core.samples import (
     FORMATS,
@@ -116,8 +118,13 @@ class EchoCanceller:
         return responses.ravel() if len(paths) == 1 else responses.reshape(mics, refs, -1)
 
     def save_room(self, path: str | os.PathLike[str]) -> None:
-        """Writes what PCP has learned of the room. The parameter `room` reads it."""
-        save_room(self._learner, path)
+        """Writes what `auto` or PCP has learned of the room. The parameter `room` reads it."""
+        if self._config.algorithm != "auto":
+            save_room(self._learner, path)
+            return
+        with self._capture_lock:
+            room = LearnedRoom.copied_from(self._native)
+        room.write(Path(path).expanduser())
 
     def reset(self) -> None:
         """Forgets everything, queued reference included."""

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
+from unecho._core.learned_room import LearnedRoom
 from unecho._core.network import shipped_network
 from unecho._core.rules.algorithms import find_algorithm
 from unecho._core.rules.filter_shape import FilterShape
@@ -54,13 +57,27 @@ class Config:
             raise ValueError(f"there is no suppressor {self.suppressor!r}. Choose from: {', '.join(SUPPRESSORS)}.")
         self._rule()
 
-    def create_native(self) -> Any:
-        """A new `UeCanceller *`, destroyed with its last reference."""
-        return self.create_with_learner()[0]
+    def create_native(self, room: LearnedRoom | None = None) -> Any:
+        """A new `UeCanceller *`, destroyed with its last reference. `auto` starts from `room`, if one is given."""
+        return self.create_with_learner(room)[0]
 
-    def create_with_learner(self) -> tuple[Any, Learner | None]:
+    def create_with_learner(self, room: LearnedRoom | None = None) -> tuple[Any, Learner | None]:
         """The same, and for PCP the learner that works beside it."""
-        return self._rule().create(self._create_canceller, lib.ue_canceller_destroy)
+        native, learner = self._rule().create(self._create_canceller, lib.ue_canceller_destroy)
+        if self.algorithm == "auto" and (room := room or self._saved_room):
+            room.check_channels(self.mic_channels, self.ref_channels)
+            room.load_into(native)
+        return native, learner
+
+    @cached_property
+    def _saved_room(self) -> LearnedRoom | None:
+        """Read once, so that a reset does not depend on what has become of the file."""
+        name = self._rule().values["room"]
+        if name is None:
+            return None
+        room = LearnedRoom.read(Path(name))
+        room.check_channels(self.mic_channels, self.ref_channels, f'"{name}"')
+        return room
 
     def _rule(self) -> Rule:
         taps = math.floor(self.tail_ms * self.sample_rate / 1000)

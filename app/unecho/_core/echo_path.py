@@ -1,5 +1,6 @@
 """A copy of the learned echo path, and the ways to look at it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -30,12 +31,13 @@ class EchoPath:
         return cls(taps.copy(), layout.delay_frames, sample_rate)
 
     def window(self) -> NDArray[np.float32]:
-        """The impulse response over the filter's span, which starts `int(delay_frames)` after the reference."""
+        """The impulse response over the filter's span, which starts `floor(delay_frames)` after the reference."""
         return self._window
 
     def impulse_response(self) -> NDArray[np.float32]:
         """With the delay in front, so that convolving the reference with it gives the echo."""
-        return np.pad(self.window(), (int(self.delay_frames), 0))
+        start = math.floor(self.delay_frames)
+        return np.pad(self.window()[max(-start, 0) :], (max(start, 0), 0))
 
     def band_magnitudes(self) -> NDArray[np.float32]:
         """`(bands, taps)` over the filter's span, from 0 Hz to half the sample rate."""

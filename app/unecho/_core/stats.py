@@ -5,13 +5,22 @@ from typing import Any, Literal, Self, TypeAlias
 
 from unecho._native import lib
 
-Problem: TypeAlias = Literal["no reference", "silent microphone", "clipping", "no echo found"]
+Problem: TypeAlias = Literal[
+    "no reference",
+    "silent microphone",
+    "clipping",
+    "no echo found",
+    "reference follows microphone",
+    "processed microphone",
+]
 
 _PROBLEMS: dict[int, Problem] = {
     lib.UE_PROBLEM_NO_REFERENCE: "no reference",
     lib.UE_PROBLEM_SILENT_MICROPHONE: "silent microphone",
     lib.UE_PROBLEM_CLIPPING: "clipping",
     lib.UE_PROBLEM_NO_ECHO: "no echo found",
+    lib.UE_PROBLEM_REFERENCE_FOLLOWS: "reference follows microphone",
+    lib.UE_PROBLEM_PROCESSED_MICROPHONE: "processed microphone",
 }
 
 

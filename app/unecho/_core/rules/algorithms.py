@@ -74,11 +74,12 @@ ERROR_POWER = (
     Parameter("kappa", "κ: at 1/erf(1) = 1.187, equal errors give λ = 0", 1.187, 1, 2),
     Parameter("window", "K: samples over which the errors are averaged", 100, 1, 1e5, kind="integer"),
 )
+SAVED_ROOM = Parameter("room", "A saved room to start from", kind="file")
 ROOM = (
     Parameter("basis", "Fixed orthonormal columns, as from pcp_basis; unset, they are learned", kind="matrix"),
     Parameter("components", "Leading eigenvectors that a learned basis keeps", 16, 1, 256, kind="integer"),
     Parameter("forgetting", "What is left of the covariance after each new estimate", 0.999, 0, 1, "(]"),
-    Parameter("room", "A saved room to start from", kind="file"),
+    SAVED_ROOM,
     Parameter("save_to", "A file that is kept up to date with the learned room", kind="file"),
 )
 LEAST_SQUARES = (
@@ -90,7 +91,13 @@ PLAIN = (MU, DELTA)
 PROPORTIONATE = (*PLAIN, RHO, GAMMA)
 
 _TABLE = (
-    Algorithm("auto", "Automatic", "The five papers as one subband filter; the best choice for calls", in_filter=False),
+    Algorithm(
+        "auto",
+        "Automatic",
+        "The five papers as one subband filter; the best choice for calls",
+        (SAVED_ROOM,),
+        in_filter=False,
+    ),
     Algorithm("nlms", "NLMS", "The same step for every tap; the baseline", PLAIN),
     Algorithm("pnlms", "PNLMS", "Steps in proportion to the taps; fast on sparse paths only", PROPORTIONATE),
     Algorithm("pnlms++", "PNLMS++", "PNLMS and NLMS in turn; near the faster of the two", PROPORTIONATE),

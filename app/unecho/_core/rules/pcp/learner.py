@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from unecho._core.errors import UnechoError
+from unecho._core.room_archive import RoomFileError
 from unecho._core.rules.filter_shape import FilterShape
 from unecho._core.rules.pcp.components import Covariance, check_basis
 from unecho._core.rules.pcp.correspondent import Correspondent
-from unecho._core.rules.pcp.room_file import Room, RoomFileError, read_room, write_room
+from unecho._core.rules.pcp.room_file import Room, read_room, write_room
 
 _PERIOD_S = 0.25
 _NOMINAL_RATE = 16000  # for an AdaptiveFilter, which has none
@@ -103,7 +104,7 @@ class Learner:
 
 def save_room(learner: Learner | None, path: str | os.PathLike[str]) -> None:
     if learner is None:
-        raise ValueError('only PCP learns a room. Use the algorithm "pcp".')
+        raise ValueError('this algorithm keeps no room. Use "pcp", or in an EchoCanceller "auto".')
     learner.save(Path(path).expanduser())
 
 

@@ -1,23 +1,14 @@
-"""A learned room on disk: a NumPy .npz archive of plain numbers, whose checksums reveal damage."""
+"""The room that PCP has learned, on disk."""
 
-import io
-import zipfile
-import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._core.atomic import write_whole
-from unecho._core.errors import UnechoError
-
-VERSION = 1
-_DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, MemoryError, zipfile.BadZipFile, zlib.error)
-
-
-class RoomFileError(UnechoError, ValueError):
-    """A room file cannot be used, or belongs to another set-up."""
+from unecho._core.room_archive import PCP_FORMAT, read_archive, write_archive
 
 
 @dataclass(frozen=True)
@@ -38,29 +29,15 @@ class Room:
 
 
 def write_room(path: Path, room: Room) -> None:
-    archive = io.BytesIO()
-    np.savez(archive, unecho_room=VERSION, sample_rate=room.sample_rate, factors=room.factors.astype(np.float32))
-    write_whole(path, archive.getvalue())
+    write_archive(path, PCP_FORMAT, sample_rate=room.sample_rate, factors=room.factors.astype(np.float32))
 
 
 def read_room(path: Path) -> Room:
-    try:
-        with path.open("rb") as file:
-            version, room = _unpack(np.lib.npyio.NpzFile(file, allow_pickle=False))
-    except OSError as error:
-        raise RoomFileError(f'cannot read the room "{path}": {error.strerror}. Check its name.') from error
-    except _DAMAGE as error:
-        raise RoomFileError(f'"{path}" is damaged or is not a room file. Choose another, or learn it anew.') from error
-    if room is None:
-        raise RoomFileError(f'"{path}" has room format {version}, but this unecho reads {VERSION}. Update unecho.')
-    return room
+    return read_archive(path, PCP_FORMAT, _unpack)
 
 
-def _unpack(archive: "np.lib.npyio.NpzFile[np.generic]") -> tuple[int, Room | None]:
-    version = int(archive["unecho_room"])
-    if version != VERSION:
-        return version, None
+def _unpack(archive: Mapping[str, NDArray[Any]]) -> Room:
     factors = archive["factors"].astype(np.float64, casting="same_kind")
     if factors.ndim != 4 or not factors.size or not np.isfinite(factors).all():
         raise ValueError("the factors are not usable")
-    return version, Room(factors, int(archive["sample_rate"]))
+    return Room(factors, int(archive["sample_rate"]))

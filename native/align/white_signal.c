@@ -1,0 +1,28 @@
+#include "align/white_signal.h"
+
+#include <string.h>
+
+#include "align/kernels.h"
+
+void white_signal_init(WhiteSignal *signal, Arena *arena, int channels, int lags) {
+    *signal = (WhiteSignal){.kernels = cpu_kernels()->align,
+                            .channels = channels,
+                            .groups = arena_take(arena, (size_t)channels * SEARCH_GROUPS, sizeof(WhiteGroup)),
+                            .blocks = blocks_in(lags) + 1,
+                            .block_powers = arena_floats(arena, blocks_in(lags) + 1)};
+    for (int group = 0; group < channels * SEARCH_GROUPS && !arena->failed; group++)
+        signal->groups[group].history = history_take(arena, lags + SEARCH_BLOCK_HOPS);
+}
+
+void white_signal_push(WhiteSignal *signal, const BandGroup *groups) {
+    if (signal->pushed_hops++ == SEARCH_BLOCK_HOPS) {
+        memmove(signal->block_powers + 1, signal->block_powers, (signal->blocks - 1) * sizeof *signal->block_powers);
+        signal->block_powers[0] = 0;
+        signal->pushed_hops = 1;
+    }
+    for (int group = 0; group < signal->channels * SEARCH_GROUPS; group++) {
+        BandGroup white;
+        signal->block_powers[0] += signal->kernels->whiten(&signal->groups[group].whitener, &groups[group], &white);
+        history_push(&signal->groups[group].history, &white);
+    }
+}

@@ -1,0 +1,120 @@
+/* The `auto` filter and its known room: when the one becomes the other, and when it is taken back. */
+#include <string.h>
+
+#include "auto/kernels.h"
+
+/* 15 dB. A path that has fallen further has been turned down, and for two minutes it is expected back as it was. */
+static const float FAINT_PATH = 0.03f;
+enum { MOST_FAINT_TRUSTS = 240 };
+/* By what share of its power a room is expected to have changed: since it was trusted, and since it was saved. */
+static const float CHANGE_IN_CALL = 0.001f;
+static const float CHANGE_BETWEEN_CALLS = 0.02f;
+static const float FAST_CHANGE = 0.1f;
+/* A jump's fit measures the gain only roughly, so within this factor it is taken to be the same. */
+static const float SAME_GAIN_WITHIN = 2;
+/* The microphone lacks the known room's echo 17 dB below it, and the filter has noticed at half its gain. */
+static const float MUTED_SHARE = 0.02f;
+static const float NOTICED_GAIN = 0.5f;
+/* With no room known, it takes a second of unanswered reference to suggest a mute. */
+static const float UNKNOWN_ECHO_WORTH = 0.03f;
+
+static void remember_group(AutoFilter *filter, int group) {
+    const GroupPlan *plan = &filter->reference->plan.groups[group];
+    KnownGroup *known = &filter->known.groups[group];
+    int reach = tap_runs_end(&filter->groups[group].used);
+    for (int channel = 0; channel < filter->reference->channels; channel++) {
+        const AutoTap *taps = auto_filter_taps(filter, group, channel);
+        for (int tap = 0, at = channel * plan->capacity; tap < maxi(reach, known->reach); tap++, at++) {
+            known->weights[at] = taps[tap].weight[SLOW];
+            memcpy(known->uncertainty[at], taps[tap].uncertainty[SLOW], sizeof(GroupValues));
+        }
+    }
+    known->reach = reach;
+    known->length = plan->length;
+}
+
+void auto_filter_remember(AutoFilter *filter, bool ripe) {
+    KnownRoom *room = &filter->known;
+    float power = group_sum(filter->groups[0].norm);
+    if (room->ripe && room->placed && power < FAINT_PATH * room->power && ++room->faint_trusts < MOST_FAINT_TRUSTS)
+        return;
+    for (int group = 0; group < filter->reference->bank->groups; group++) remember_group(filter, group);
+    *room = (KnownRoom){.groups = room->groups,
+                        .arrivals = filter->reference->plan.arrivals,
+                        .placed = true,
+                        .ripe = ripe,
+                        .power = power,
+                        .filter_gain = 1};
+    mute_watch_confirm_echo(&filter->mute);
+}
+
+static void recall_tap(AutoTap *restrict tap, const BandGroup *weight, const float *uncertainty, float gain,
+                       float change) {
+    for (int band = 0; band < GROUP_BANDS; band++) {
+        tap->weight[SLOW].re[band] = gain * weight->re[band];
+        tap->weight[SLOW].im[band] = gain * weight->im[band];
+        float known = squared(gain) * uncertainty[band], power = band_power(&tap->weight[SLOW], band);
+        tap->uncertainty[SLOW][band] = known + change * power;
+        tap->uncertainty[FAST][band] = known + FAST_CHANGE * power;
+    }
+    tap->weight[FAST] = tap->weight[SLOW];
+}
+
+void auto_filter_recall(AutoFilter *filter, float gain) {
+    const TapPlan *plan = &filter->reference->plan;
+    float change = filter->known.placed ? CHANGE_IN_CALL : CHANGE_BETWEEN_CALLS;
+    for (int group = 0; group < plan->group_count; group++) {
+        AutoGroup *own = &filter->groups[group];
+        const KnownGroup *known = &filter->known.groups[group];
+        for (int channel = 0; channel < plan->channels; channel++) {
+            AutoTap *taps = auto_filter_taps(filter, group, channel);
+            int start = channel * plan->groups[group].capacity;
+            for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
+                for (int tap = run->first; tap < run->end; tap++)
+                    recall_tap(&taps[tap], &known->weights[start + tap], known->uncertainty[start + tap], gain, change);
+        }
+        auto_group_drop_update(own);
+        own->pending_gain = own->pending_shrink = 1;
+    }
+    filter->doubt = filter->volume.value = 0;
+    filter->recent_gain = 1;
+    filter->known.filter_gain = gain;
+}
+
+void auto_filter_follow_jump(AutoFilter *filter, float gain) {
+    KnownRoom *room = &filter->known;
+    bool same_gain = room->placed && gain < SAME_GAIN_WITHIN && gain > 1 / SAME_GAIN_WITHIN;
+    auto_filter_recall(filter, same_gain ? 1 : gain);
+    if (room->placed) return;
+    room->placed = filter->warm = true;
+    probation_start(&filter->probation);
+}
+
+static EchoReturn watch_for_known_echo(AutoFilter *filter, const BandGroup *mic) {
+    const AlignedReference *reference = filter->reference;
+    Likeness hop = reference->kernels->compare_with_known_room(filter, mic);
+    MuteHop mute = {.mic_power = hop.mic_power,
+                    .faint_echo_power = hop.filter_power,
+                    .muted_power = MUTED_SHARE * hop.echo_power,
+                    .due_s = HOP_S * reference->activity};
+    EchoReturn guess = mute_watch_update(&filter->mute, mute);
+    filter->known_echo_power = hop.echo_power;
+    float gain = known_room_watch(&filter->known, hop);
+    if (gain == 0) return filter->known.filter_gain < NOTICED_GAIN ? guess : RETURN_NONE;
+    auto_filter_recall(filter, gain);
+    return RETURN_CERTAIN;
+}
+
+static EchoReturn watch_for_first_echo(AutoFilter *filter) {
+    MuteHop mute = {.mic_power = filter->sums.mic_power,
+                    .muted_power = LOUDEST_HISS,
+                    .due_s = UNKNOWN_ECHO_WORTH * HOP_S * filter->reference->activity};
+    filter->known_echo_power = 0;
+    return mute_watch_update(&filter->mute, mute) == RETURN_LIKELY ? RETURN_LIKELY : RETURN_NONE;
+}
+
+void auto_filter_watch_for_echo(AutoFilter *filter, const BandGroup *mic) {
+    filter->echo_return =
+        auto_filter_knows_room(filter) ? watch_for_known_echo(filter, mic) : watch_for_first_echo(filter);
+    if (filter->echo_return == RETURN_LIKELY) auto_filter_doubt(filter);
+}

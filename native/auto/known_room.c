@@ -1,0 +1,60 @@
+#include "auto/known_room.h"
+
+#include <string.h>
+
+#include "base/shift.h"
+
+/* 10 dB. The filter follows a smaller rise by itself. */
+static const float UNEXPECTED_GAIN = 3;
+static const float FILTER_GAIN_SHARE = 0.3f;
+/* An unrelated talker stays within about 0.1. An echo alone has 0.8, and so convinces in one hop. */
+static const float CHANCE_COHERENCE = 0.15f;
+static const float CONVINCING_EVIDENCE = 0.3f;
+/* Noise over a faint reference passes that now and then, at a high gain. So a louder echo has more to prove. */
+static const float LOUDER_GAIN = 2;
+static const float CHANCE_COHERENCE_IF_LOUDER = 0.4f;
+
+void known_room_init(KnownRoom *room, Arena *arena, const TapPlan *plan) {
+    *room = (KnownRoom){.groups = arena_take(arena, plan->group_count, sizeof(KnownGroup))};
+    for (int group = 0; group < plan->group_count && !arena->failed; group++) {
+        size_t taps = (size_t)plan->channels * plan->groups[group].capacity;
+        room->groups[group] = (KnownGroup){.weights = arena_take(arena, taps, sizeof(BandGroup)),
+                                           .uncertainty = arena_take(arena, taps, sizeof(GroupValues)),
+                                           .length = plan->groups[group].length};
+    }
+}
+
+void known_room_load(KnownRoom *room, const TapPlan *plan, int group, int channel, const BandGroup *weights, int taps) {
+    KnownGroup *own = &room->groups[group];
+    int capacity = plan->groups[group].capacity;
+    taps = mini(taps, capacity);
+    while (taps > 0 && spectrum_power(&weights[taps - 1], 1) == 0) taps--;
+    memcpy(&own->weights[channel * capacity], weights, taps * sizeof *weights);
+    own->reach = maxi(own->reach, taps);
+    own->length = maxi(own->length, own->reach - room->arrivals.taps[room->arrivals.count - 1] + plan->lead_taps);
+}
+
+void known_room_shift(KnownRoom *room, const TapPlan *plan, int hops) {
+    if (!hops || !room->arrivals.count) return;
+    room->arrivals = arrivals_shifted(room->arrivals, hops, plan->arrivals.taps[0]);
+    if (room->arrivals.strongest_tap >= plan->groups[0].capacity) room->arrivals = plan->arrivals;
+    for (int group = 0; group < plan->group_count; group++) {
+        KnownGroup *own = &room->groups[group];
+        int capacity = plan->groups[group].capacity;
+        own->reach = mini(own->reach + maxi(-hops, 0), capacity);
+        for (int channel = 0; channel < plan->channels; channel++) {
+            shift_items(&own->weights[channel * capacity], sizeof(BandGroup), own->reach, hops);
+            shift_items(&own->uncertainty[channel * capacity], sizeof(GroupValues), own->reach, hops);
+        }
+    }
+}
+
+float known_room_watch(KnownRoom *room, Likeness hop) {
+    bool unexpected = hop.mic_gain > UNEXPECTED_GAIN * room->filter_gain;
+    room->filter_gain = toward(room->filter_gain, hop.filter_gain, FILTER_GAIN_SHARE);
+    float chance = hop.mic_gain > LOUDER_GAIN ? CHANCE_COHERENCE_IF_LOUDER : CHANCE_COHERENCE;
+    room->evidence = maxf(room->evidence + (unexpected ? hop.coherence : 0) - chance, 0);
+    if (room->evidence < CONVINCING_EVIDENCE) return 0;
+    room->evidence = 0;
+    return maxf(hop.mic_gain, 1); /* its first hops are only partly filled, and understate the gain */
+}

@@ -1,0 +1,49 @@
+/* The weights as they were when they last cancelled well, and the watch for their echo's return.
+ *
+ * While a microphone is muted or a loudspeaker is off, the filter rightly learns that there is no echo. The known room
+ * keeps what it unlearns. Its strongest taps go on predicting, and as soon as the microphone follows that prediction at
+ * a gain far above the filter's own, the filter takes the room back. */
+#pragma once
+
+#include "auto/aligned_reference.h"
+
+enum { WATCHED_GROUPS = 2, WATCHED_TAPS = 16 };
+
+typedef struct {
+    BandGroup *weights;       /* [channel][tap], with the plan's capacity */
+    GroupValues *uncertainty; /* likewise */
+    int reach;                /* the taps from here on are zero */
+    int length;               /* of the plan's runs */
+} KnownGroup;
+
+/* The watched bands and taps in one hop. In the first three, each band counts about the same. */
+typedef struct {
+    float coherence;   /* of the microphone with the known room's echo, from -1 to 1 */
+    float mic_gain;    /* how much of that echo the microphone holds */
+    float filter_gain; /* and how much of it the filter expects */
+    float mic_power, echo_power, filter_power;
+} Likeness;
+
+typedef struct {
+    KnownGroup *groups;
+    Arrivals arrivals; /* none while no room is known */
+    bool placed;       /* it was learned or found at the present delay */
+    bool ripe;         /* it is more than a sketch from the first moments, which only serves to find a jump */
+    float power;       /* of its lowest group */
+    int faint_trusts;  /* in a row that were passed over */
+    float filter_gain; /* a running mean of the likeness's */
+    float evidence;    /* of the echo's return, summed over the last hops */
+} KnownRoom;
+
+/* The first of the taps that hold the strongest arrival. */
+static inline int known_room_front(const KnownRoom *room, const TapPlan *plan) {
+    return maxi(room->arrivals.strongest_tap - plan->lead_taps, 0);
+}
+
+void known_room_init(KnownRoom *room, Arena *arena, const TapPlan *plan);
+/* Takes one row of a saved room, after its arrivals have been set. */
+void known_room_load(KnownRoom *room, const TapPlan *plan, int group, int channel, const BandGroup *weights, int taps);
+/* Moves the taps to the front by `hops`, or to the back if negative, after the plan has been moved. */
+void known_room_shift(KnownRoom *room, const TapPlan *plan, int hops);
+/* The gain at which the room's echo has come back in this hop, or 0. */
+float known_room_watch(KnownRoom *room, Likeness hop);

@@ -1,0 +1,19 @@
+/* Names what keeps the canceller from working, where it cannot be cured from within. */
+#pragma once
+
+#include "align/aligner.h"
+
+/* Starts as zeros. */
+typedef struct {
+    float clipping; /* the share of recent hops */
+    int ref_silent_hops, mic_silent_hops;
+    int dropout_hops; /* in a row, in which the microphone lacked an echo that it should have heard */
+    float dropouts;   /* a running count */
+    bool ref_heard;
+    bool echo_missing;
+    bool ref_follows;
+} Problems;
+
+void problems_update(Problems *problems, const AutoFilter *filter, const Aligner *aligner, bool clipped);
+/* The first that holds. */
+UeProblem problems_report(const Problems *problems);

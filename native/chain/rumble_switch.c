@@ -1,0 +1,31 @@
+#include "chain/rumble_switch.h"
+
+/* Rumble counts from a share of the signal's power on, plus a least power: -80 dBFS is lost in any microphone's hiss.
+ * The reference has to have far more, since the high-pass reshapes its peaks and so spoils the model of saturation. */
+static const RumbleLimit MIC_LIMIT = {.share = 0.015f, .least_power = 1e-8f};
+static const RumbleLimit REF_LIMIT = {.share = 0.1f, .least_power = 1e-5f};
+
+void rumble_switch_filter_mics(RumbleSwitch *rumble, Microphone *mics, int mic_count) {
+    rumble->in_mic = true;
+    for (int mic = 0; mic < mic_count; mic++) mics[mic].high_pass.on = true;
+}
+
+static void watch_reference(RumbleSwitch *rumble, DelayLine *line, int hop) {
+    for (int channel = 0; channel < line->channels; channel++)
+        rumble->in_ref |=
+            rumble_watch_hears(&rumble->refs[channel], delay_line_view(line, channel, 0, hop), hop, REF_LIMIT);
+    for (int channel = 0; channel < line->channels; channel++) line->high_passes[channel].on = rumble->in_ref;
+}
+
+void rumble_switch_update(RumbleSwitch *rumble, Microphone *mics, int mic_count, DelayLine *line) {
+    int hop = mics->bank->hop;
+    if (!rumble->in_ref) watch_reference(rumble, line, hop);
+    if (rumble->in_mic) return;
+    bool heard = rumble->in_ref; /* filtering both alike leaves the path between them as it was */
+    for (int mic = 0; mic < mic_count; mic++)
+        heard |= rumble_watch_hears(&rumble->mics[mic], bypass_newest_hop(&mics[mic].bypass), hop, MIC_LIMIT);
+    if (!heard) return;
+    rumble_switch_filter_mics(rumble, mics, mic_count);
+    for (int mic = 0; mic < mic_count && !rumble->in_ref; mic++)
+        auto_filter_add_high_pass(&mics[mic].filter, &mics[mic].high_pass);
+}

@@ -1,0 +1,14 @@
+/* Turns on the high-pass of all microphones, or of the reference too, for good. See bank/rumble.h. */
+#pragma once
+
+#include "chain/microphone.h"
+
+/* Starts as zeros. */
+typedef struct {
+    RumbleWatch mics[UE_MAX_CHANNELS], refs[UE_MAX_CHANNELS];
+    bool in_mic, in_ref;
+} RumbleSwitch;
+
+/* Called at the end of a hop, before the microphones finish it. */
+void rumble_switch_update(RumbleSwitch *rumble, Microphone *mics, int mic_count, DelayLine *line);
+void rumble_switch_filter_mics(RumbleSwitch *rumble, Microphone *mics, int mic_count);
