@@ -1,11 +1,17 @@
 """A virtual device and its real one have one mute and one volume."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.sound_server.call import hum, level_of
 from tests.sound_server.fixtures import HOSTS
 from tests.sound_server.program import Daemon
 from tests.sound_server.room import wait_for
+from unecho._live.hosts.pulse.sound_server import SoundServer
+from unecho._live.session import Session
+from unecho._live.settings import Settings
+from unecho._live.sound_card import SoundCard
 
 HUM_DB = -23
 HALF_DB = -18.06  # a mixer's 50% is the cube of a half
@@ -107,3 +113,20 @@ def test_a_stream_moved_in_a_mixer_cannot_be_left_on_our_own_microphone(start_ro
     hum(room, "air")
     wait_for("the real microphone", lambda: level_of(room, "unecho_mic") == pytest.approx(HUM_DB, abs=1))
     assert "unecho_mic" not in room.streams("source-outputs", "unecho")
+
+
+def test_a_speaker_that_is_listed_before_its_monitor_still_gets_the_volume(pipewire_room, monkeypatch, tmp_path):
+    look, torn_views = SoundServer.look, []
+
+    def look_torn_once(server):
+        view = look(server)
+        if torn_views or not (view.node("output", "unecho_speaker") and view.node("input", "unecho_mic")):
+            return view
+        torn_views.append(replace(view, nodes=[node for node in view.nodes if node.monitors != "unecho_speaker"]))
+        return torn_views[0]
+
+    monkeypatch.setattr(SoundServer, "look", look_torn_once)
+    pipewire_room.pactl("set-sink-volume", "speaker", "40%")
+    with Session(Settings().config(), SoundCard(Settings(), tmp_path / "memory.json")):
+        assert torn_views
+        assert [pipewire_room.volume("sink", name) for name in ("speaker", "unecho_speaker")] == [40, 40]

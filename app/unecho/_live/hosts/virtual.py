@@ -47,6 +47,7 @@ class VirtualDevices(ABC):
     """They exist from their creation, which raises UnechoError if it cannot, until `remove`."""
 
     names: set[str]
+    """With the speaker's monitor: inputs are listed first, so a look can find a new speaker and lack that."""
     far_end: str = ""
     """The device from which the engine has to carry the speaker's sound to the loudspeaker, if any."""
     cleaned: str = ""

@@ -10,7 +10,15 @@ from unecho._live.hosts.pipewire.library import function_table
 from unecho._live.hosts.pipewire.node import Node, aimed_at
 from unecho._live.hosts.pipewire.stream import GraphStream
 from unecho._live.hosts.stream import Engine, Route, owned
-from unecho._live.hosts.virtual import DESCRIPTIONS, MICROPHONE, RATE, SPEAKER, VirtualDevices, device_properties
+from unecho._live.hosts.virtual import (
+    DESCRIPTIONS,
+    FAR_END,
+    MICROPHONE,
+    RATE,
+    SPEAKER,
+    VirtualDevices,
+    device_properties,
+)
 from unecho._native import ffi, lib
 
 _WAY_THROUGH = "Echo-cancelled speaker"
@@ -23,7 +31,7 @@ _STEREO = 2
 
 class GraphDevices(VirtualDevices):
     def __init__(self, connection: Connection, engine: Engine, graph: Any, *, outranks: bool) -> None:
-        self.names = {MICROPHONE, SPEAKER}
+        self.names = {MICROPHONE, SPEAKER, FAR_END}
         self._connection, self._engine = connection, engine
         self._output: Node | None = None
         self._loudspeaker: Device | None = None

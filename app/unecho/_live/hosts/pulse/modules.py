@@ -54,7 +54,7 @@ class ModuleDevices(VirtualDevices):
         self.shares_speaker_volume = not relayed
         if relayed:
             self._load_null_sink(SPEAKER, _STEREO, self._properties(SPEAKER, "output"))
-            self.names.add(SPEAKER)
+            self.names |= {SPEAKER, FAR_END}
         self._load_null_sink(CLEANED, _MONO, self._properties(CLEANED))
         ends = f"source_name={MICROPHONE} master={CLEANED}.monitor"
         server.load_module(
