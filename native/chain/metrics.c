@@ -1,13 +1,18 @@
 #include "chain/metrics.h"
 
+#include <string.h>
+
 #include "base/spectrum.h"
 
 static const float LEVEL_SHARE = HOP_S / 0.1f;
+static const float SYLLABLE_SHARE = 3 * LEVEL_SHARE;
 static const float ERLE_SHARE = HOP_S / 0.7f;
-/* 2 dB a second, so that a word does not lift it. */
-static const float BACKGROUND_RISE = 1.002f;
-/* The near end counts as talking 10 dB above the background and at most 15 dB below the echo. */
-static const float NEAR_OVER_BACKGROUND = 10;
+/* Longer than anyone talks without a dip. A noise that sets in counts as a talker for no longer than this. */
+static const float FLOOR_WINDOW_S = 1.5f;
+/* After a silence, the running mean takes this long to rise to the noise. */
+static const float SETTLING_S = 0.1f;
+/* The near end counts as talking 10 dB above the noise and at most 15 dB below the echo. */
+static const float NEAR_OVER_NOISE = 10;
 static const float NEAR_OVER_ECHO = 0.03f;
 /* Bridges the gaps between syllables. */
 static const float DOUBLE_TALK_HOLD_S = 0.2f;
@@ -18,15 +23,30 @@ static const float CONVERGED_MATCH = 0.4f;
 /* The reference counts as talking down to 17 dB below its usual level. */
 static const float FAR_ACTIVITY = 0.2f;
 
+/* Returns the window's minimum, which is infinite until something has been heard. A silent microphone is left out. */
+static float follow_floor(NoiseFloor *noise, const HopLevels *hop) {
+    float *minima = noise->minima, lowest = INFINITY;
+    noise->recent = toward(noise->recent, hop->linear, SYLLABLE_SHARE);
+    noise->heard_hops = hop->mic < INAUDIBLE_POWER / 10 ? 0 : mini(noise->heard_hops + 1, hops_in(SETTLING_S));
+    if (noise->heard_hops == hops_in(SETTLING_S)) {
+        if (++noise->spell_hops == hops_in(FLOOR_WINDOW_S / FLOOR_SPELLS)) {
+            memmove(minima + 1, minima, (FLOOR_SPELLS - 1) * sizeof *minima);
+            minima[0] = 0;
+            noise->spell_hops = 0;
+        }
+        minima[0] = minf(minima[0] > 0 ? minima[0] : INFINITY, noise->recent + SILENT_POWER);
+    }
+    for (int spell = 0; spell < FLOOR_SPELLS && minima[spell] > 0; spell++) lowest = minf(lowest, minima[spell]);
+    return lowest;
+}
+
 /* True while only the far end talks. */
 static bool follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_activity) {
-    metrics->near = toward(metrics->near, hop->near, 3 * LEVEL_SHARE);
+    metrics->near = toward(metrics->near, hop->near, SYLLABLE_SHARE);
     metrics->echo = toward(metrics->echo, hop->echo, LEVEL_SHARE);
-    metrics->background =
-        metrics->background > 0 ? minf(metrics->background * BACKGROUND_RISE, metrics->near) : hop->mic;
+    float noise = follow_floor(&metrics->noise, hop);
     bool far = ref_activity > FAR_ACTIVITY && metrics->ref > INAUDIBLE_POWER;
-    bool near =
-        metrics->near > NEAR_OVER_BACKGROUND * metrics->background + NEAR_OVER_ECHO * metrics->echo + INAUDIBLE_POWER;
+    bool near = metrics->near > NEAR_OVER_NOISE * noise + NEAR_OVER_ECHO * metrics->echo + INAUDIBLE_POWER;
     metrics->double_talk_hops = far && near ? hops_in(DOUBLE_TALK_HOLD_S) : maxi(metrics->double_talk_hops - 1, 0);
     return far && !metrics->double_talk_hops;
 }

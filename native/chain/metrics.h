@@ -18,11 +18,21 @@ typedef struct {
     float mic, linear, out;
 } FarPowers;
 
+enum { FLOOR_SPELLS = 6 };
+
+/* The room's noise: the least that the linear stage has left of late. A suppressor would hide some of it. */
+typedef struct {
+    float recent;
+    float minima[FLOOR_SPELLS]; /* of spells of equal length, newest first; 0 for one that has not begun */
+    int spell_hops;
+    int heard_hops; /* since the microphone was last silent */
+} NoiseFloor;
+
 typedef struct {
     float ref, mic, out, echo, near; /* recent powers */
     FarPowers far[3];                /* now, and as they were one and two steps ago */
     int far_hops;
-    float background;
+    NoiseFloor noise;
     int double_talk_hops;
     bool echo_matches;
 } Metrics;

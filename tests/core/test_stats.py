@@ -2,8 +2,9 @@ import dataclasses
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
-from tests.chain.calls import RATE, cancel, during, echo, erle, noise, other_talker, speech, with_hiss
+from tests.chain.calls import RATE, at_level, cancel, during, echo, erle, noise, other_talker, speech, with_hiss
 from unecho import EchoCanceller
 
 REF = speech(6)
@@ -41,16 +42,31 @@ def test_a_new_canceller_claims_nothing():
         stats.erle_db = 1
 
 
-@pytest.mark.parametrize("suppressor", ["off", "classic", "neural"])
-def test_double_talk_is_flagged_when_both_talk_and_only_then(suppressor):
-    ref = speech(12)
-    mic = with_hiss(echo(ref) + during(speech(12, "near"), 8, 12))
+def double_talk_flags(mic, ref, suppressor):
+    """Ten a second."""
     canceller, flags = EchoCanceller(RATE, suppressor=suppressor), []
-    for blocks in zip(np.split(mic, 120), np.split(ref, 120), strict=True):
+    for blocks in zip(*(np.split(signal, 10 * len(mic) // RATE) for signal in (mic, ref)), strict=True):
         canceller.process(*blocks)
         flags.append(canceller.stats().double_talk)
+    return np.array(flags)
+
+
+@pytest.mark.parametrize("hiss_dbfs", [-85, -50])
+@pytest.mark.parametrize("suppressor", ["off", "classic", "neural"])
+def test_double_talk_is_flagged_when_both_talk_and_only_then(suppressor, hiss_dbfs):
+    ref = speech(12)
+    mic = with_hiss(echo(ref) + during(speech(12, "near"), 8, 12), hiss_dbfs)
+    flags = double_talk_flags(mic, ref, suppressor)
     assert np.mean(flags[30:80]) < 0.1
     assert np.mean(flags[82:]) > 0.6
+
+
+@pytest.mark.parametrize("suppressor", ["off", "classic", "neural"])
+@pytest.mark.parametrize("pole", [0, 0.98], ids=["hiss", "rumble"])
+def test_noise_is_no_talker_from_the_start_nor_soon_after_it_sets_in(suppressor, pole):
+    ref, fan = speech(10), at_level(lfilter([1], [1, -pole], noise(10, seed=3)), -38)
+    assert double_talk_flags(echo(ref) + fan, ref, suppressor).mean() < 0.05
+    assert not double_talk_flags(with_hiss(echo(ref)) + during(fan, 4, 10), ref, suppressor)[58:].any()
 
 
 def test_a_single_reflection_is_sparser_than_a_room():
