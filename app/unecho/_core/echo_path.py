@@ -61,7 +61,12 @@ class EchoPath:
     def _joined_bands(self) -> NDArray[np.complex128]:
         """A band's filter equals the path's frequency response within that band, so the pieces join up."""
         bands, taps = self.taps.shape
-        padded = 1 << (taps - 1).bit_length()  # for a quick FFT
+        padded = _quick_fft_size(taps)
         halves = np.fft.fft(self.taps, 2 * padded).reshape(bands, 2, padded)
         own = halves[np.arange(bands), np.arange(bands) % 2]  # at one value a hop, odd bands alias to the upper half
         return np.pad(own.ravel(), (0, 1))
+
+
+def _quick_fft_size(least: int) -> int:
+    """The next that has no prime factors but 2 and 3."""
+    return min(threes << ((least - 1) // threes).bit_length() for threes in (1, 3, 9, 27))
