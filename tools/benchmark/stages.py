@@ -12,7 +12,7 @@ _NATIVE = Path(__file__).resolve().parents[2] / "native"
 _PROFILED = """
 from tools.benchmark.call import call
 from unecho import EchoCanceller
-for _ in range(60):
+for _ in range(30):
     EchoCanceller({rate}).process(*call({rate}))
 """
 # By how the C files' paths start.
@@ -29,7 +29,7 @@ _REST = "Framing and metrics"
 
 def _stage_by_function() -> dict[str, str]:
     stages: dict[str, str] = {}
-    for path in _NATIVE.glob("*/*.[ch]"):
+    for path in _NATIVE.glob("*/**/*.[ch]"):
         place = path.relative_to(_NATIVE).as_posix()
         stage = next((name for start, name in _STAGES.items() if place.startswith(start)), _REST)
         stages |= dict.fromkeys(re.findall(r"^\w[\w *]*?(\w+)\(", path.read_text(), re.MULTILINE), stage)
