@@ -126,10 +126,9 @@ def growth(rate: int) -> Column:
         "2, 8 microphones": [job(mics=count) for count in (2, 8)],
         "2, 8 loudspeakers, each with its own sound": [job(refs=count) for count in (2, 8)],
     }
-    seconds = best_seconds({each: each for jobs in [[default := job()], *rows.values()] for each in jobs})
-    return {
-        title: ", ".join(f"{seconds[each] / seconds[default]:.1f}" for each in jobs) for title, jobs in rows.items()
-    }
+    default = job()
+    spent = best_seconds({each: each for each in itertools.chain([default], *rows.values())})
+    return {title: ", ".join(f"{spent[each] / spent[default]:.1f}" for each in jobs) for title, jobs in rows.items()}
 
 
 TABLES = {
