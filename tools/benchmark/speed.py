@@ -5,6 +5,7 @@ python -m tools.benchmark.speed [peers] [blocks] [stages] [growth]
 
 import argparse
 import ctypes
+import itertools
 import multiprocessing
 import time
 from collections.abc import Callable, Mapping
