@@ -26,12 +26,13 @@ int aligner_reach_hops(const TapPlan *plan) {
 }
 
 void aligner_init(Aligner *aligner, Arena *arena, AlignedReference *reference, DelayLine *line, int lags,
-                  bool looks_ahead) {
+                  bool serves_rule) {
     int hop = reference->bank->hop;
     *aligner = (Aligner){.bank = reference->bank,
                          .line = line,
                          .plan = &reference->plan,
-                         .shortest_delay_frames = looks_ahead ? -LOOK_AHEAD_HOPS * hop : 0,
+                         .shortest_delay_frames = serves_rule ? 0 : -LOOK_AHEAD_HOPS * hop,
+                         .serves_rule = serves_rule,
                          .silent_hops = INT16_MAX};
     white_signal_init(&aligner->white_ref, arena, line->channels, lags);
     white_signal_init(&aligner->white_mic, arena, 1, SIDETONE_LAGS);
@@ -61,11 +62,13 @@ static void take_in_hop(Aligner *aligner, const BandGroup *mic, const BandGroup 
 static void follow_match(Aligner *aligner, const AutoFilter *filter) {
     if (filter->echo_return >= RETURN_LIKELY) {
         if (filter->echo_return == RETURN_CERTAIN) echo_match_restore(&aligner->match);
-        if (aligner_doubts_echo(aligner)) delay_search_forget(&aligner->search);
+        /* A first echo that is merely late stands out best against the quiet before it. */
+        bool overdue = aligner->found || aligner->unanswered_s > (float)aligner->search.lags * HOP_S;
+        if (overdue && aligner_doubts_echo(aligner)) aligner_forget_lags(aligner);
         aligner->unanswered_s = 0;
     }
     if (!echo_match_update(&aligner->match, filter) || !aligner->trusted) return;
-    delay_search_forget(&aligner->search);
+    aligner_forget_lags(aligner);
     scout_forget(&aligner->scout, aligner->plan);
 }
 
@@ -156,5 +159,5 @@ bool aligner_allows_singer(const Aligner *aligner) {
 
 void aligner_slip(Aligner *aligner, int frames) {
     placement_set_delay(aligner, aligner->delay_frames + frames);
-    delay_search_forget(&aligner->search);
+    aligner_forget_lags(aligner);
 }

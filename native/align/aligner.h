@@ -25,6 +25,7 @@ typedef struct {
     double delay_frames;
     int shortest_delay_frames; /* below zero where the filter may look ahead */
     int direct_tap;            /* of the first arrival */
+    bool serves_rule;          /* which has taps for the first arrival alone */
     bool found;
     bool trusted;       /* the filter has had weights that cancelled well */
     int disputes;       /* searches in a row that were certain of another delay */
@@ -58,11 +59,17 @@ static inline bool alignment_moves_reference(Alignment alignment) {
     return alignment.event == ALIGNMENT_JUMPED || alignment.shift_hops;
 }
 
+/* Both searches start anew, since sidetone is told by comparing the two. */
+static inline void aligner_forget_lags(Aligner *aligner) {
+    delay_search_forget(&aligner->search);
+    delay_search_forget(&aligner->sidetone.search);
+}
+
 /* How far beyond the longest delay the line is read, and ahead of its newest frame, in hops. */
 int aligner_reach_hops(const TapPlan *plan);
-/* Only the `auto` filter `looks_ahead`: the papers' rules take each sample once. */
+/* One that `serves_rule` never looks ahead, as the papers' rules take each sample once. */
 void aligner_init(Aligner *aligner, Arena *arena, AlignedReference *reference, DelayLine *line, int lags,
-                  bool looks_ahead);
+                  bool serves_rule);
 /* Takes the last hop of one microphone and of its filter. */
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter);
 /* How many hops of the delayed reference, before the newest, were read in part from the future. */

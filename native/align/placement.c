@@ -71,7 +71,8 @@ Alignment placement_follow_jump(Aligner *aligner, const AutoFilter *filter, int 
 Alignment placement_add_arrival(Aligner *aligner, int lag) {
     TapPlan *plan = aligner->plan;
     int tap = lag - placement_front_lag(aligner);
-    if (plan->arrivals.count == MOST_ARRIVALS) return NO_REALIGNMENT;
+    if (plan->arrivals.count == MOST_ARRIVALS || (aligner->serves_rule && tap < aligner->direct_tap))
+        return NO_REALIGNMENT;
     tap_plan_lengthen(plan, plan->groups[0].usual_length);
     if (tap < aligner->direct_tap) return placement_anchor(aligner, ALIGNMENT_ARRIVED, tap);
     tap_plan_add_arrival(plan, tap);

@@ -45,6 +45,7 @@ static Alignment adopt(Aligner *aligner, int offset_hops) {
     aligner->disputes = aligner->calm_trusts = 0;
     if (!learned) {
         drift_tracker_init(&aligner->drift);
+        scout_forget(&aligner->scout, aligner->plan); /* the old estimate, left in the error, looks like an arrival */
         tap_plan_lengthen(aligner->plan, aligner->plan->groups[0].usual_length);
     }
     return placement_anchor(aligner, learned ? ALIGNMENT_SHIFTED : ALIGNMENT_FOUND, aligner->direct_tap + offset_hops);
@@ -60,7 +61,7 @@ static Alignment follow_jump(Aligner *aligner, const AutoFilter *filter, DelayEs
     drift_tracker_unsettle(&aligner->drift);
     echo_match_restore(&aligner->match);
     scout_forget(&aligner->scout, aligner->plan);
-    if (abs(estimate.lag - direct_lag(aligner)) > 1) delay_search_forget(&aligner->search);
+    if (abs(estimate.lag - direct_lag(aligner)) > 1) aligner_forget_lags(aligner);
     return jump;
 }
 

@@ -14,9 +14,11 @@ static const float TONE_COHERENCE = 0.1f;
 /* Two tones reach no more bands than this, down to 30 dB below their power. */
 enum { TONE_BANDS = 6 };
 static const float REACHED_SHARE = 1e-3f;
-/* A shorter one does the filter no harm. */
-static const float SHORTEST_TONE_S = 0.2f;
-/* Bridges the clicks of a tone that is switched on and off. */
+/* A shorter one does the filter no harm, and may be the end of a plucked note, which does tell of the room. */
+static const float SHORTEST_TONE_S = 0.45f;
+/* A tone that is switched on and off clicks for a block or two. A note's attack is longer. */
+enum { CLICK_BLOCKS = 2 };
+/* For the echo of its end. */
 static const float TONE_HOLD_S = 0.5f;
 /* Of the usual power. A soft block counts less, and a pause changes nothing. */
 static const float SOFT_SHARE = 0.1f;
@@ -57,10 +59,12 @@ bool tonality_update(Tonality *tonality, const WhiteSignal *ref, const BandGroup
     tonality->coherence =
         toward(tonality->coherence, minf(coherence, TONE_COHERENCE), loudness * SEARCH_BLOCK_S / MUSIC_MEMORY_S);
     bool narrow = bands_reached(newest, ref->channels, power) <= TONE_BANDS;
-    bool ends = !narrow && tonality->tone_s > SHORTEST_TONE_S;
-    tonality->tone_s =
-        narrow && (coherence > TONE_COHERENCE || tonality->tone_s > 0) ? tonality->tone_s + SEARCH_BLOCK_S : 0;
-    tonality->hold_s = tonality->tone_s > 0 ? TONE_HOLD_S : maxf(tonality->hold_s - SEARCH_BLOCK_S, 0);
+    bool ends = !narrow && tonality->sounding;
+    tonality->broad_blocks = narrow ? 0 : mini(tonality->broad_blocks + 1, CLICK_BLOCKS + 1);
+    tonality->narrow_s = tonality->broad_blocks > CLICK_BLOCKS ? 0 : tonality->narrow_s + (narrow ? SEARCH_BLOCK_S : 0);
+    tonality->sounding =
+        narrow && (tonality->sounding || (tonality->narrow_s > SHORTEST_TONE_S && coherence > TONE_COHERENCE));
+    tonality->hold_s = tonality->sounding ? TONE_HOLD_S : maxf(tonality->hold_s - SEARCH_BLOCK_S, 0);
     return ends;
 }
 

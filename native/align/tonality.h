@@ -9,10 +9,12 @@ enum { TONALITY_FIRST_LAG = 24, TONALITY_LAGS = 2 };
 /* Starts as zeros. */
 typedef struct {
     BandGroup correlation[SEARCH_GROUPS][TONALITY_LAGS];
-    float power;     /* of the white reference, summed like the correlation */
-    float coherence; /* over the last second of sound */
-    float tone_s;    /* for which the reference has been nothing but a few steady tones, or silent between them */
-    float hold_s;    /* of sound, counting down from when it last was */
+    float power;      /* of the white reference, summed like the correlation */
+    float coherence;  /* over the last second of sound */
+    float narrow_s;   /* for which it has reached only a few bands, apart from clicks and pauses */
+    int broad_blocks; /* in a row since then */
+    bool sounding;    /* it is a tone, or the pause after one */
+    float hold_s;     /* of sound, counting down from when it last was */
 } Tonality;
 
 /* Takes in the last block, and the newest hop as it came. True if a tone has ended. */

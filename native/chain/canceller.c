@@ -35,7 +35,7 @@ static void build(UeCanceller *canceller) {
     if (arena->failed) return;
     int line_hops = lags + aligner_reach_hops(&reference->plan);
     reference_feed_init(&canceller->feed, arena, config, hop, line_hops * hop, SPAN_HOPS * hop);
-    aligner_init(&canceller->aligner, arena, reference, &canceller->feed.line, lags, !config->rule);
+    aligner_init(&canceller->aligner, arena, reference, &canceller->feed.line, lags, config->rule != NULL);
     saturation_init(&canceller->saturation, arena, &canceller->bank, config->ref_channels);
     for (int mic = 0; mic < config->mic_channels && !arena->failed; mic++)
         microphone_init(&canceller->mics[mic], arena, config, mic, &canceller->reference);

@@ -6,6 +6,7 @@
 /* Starts as zeros. */
 typedef struct {
     RumbleWatch mics[UE_MAX_CHANNELS], refs[UE_MAX_CHANNELS];
+    float echo_share; /* of the microphone's power, that may be the echo of the reference's own lowest sounds */
     bool in_mic, in_ref;
 } RumbleSwitch;
 

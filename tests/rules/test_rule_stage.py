@@ -54,6 +54,12 @@ def test_it_lets_go_of_an_echo_that_has_vanished(algorithm):
     assert erle_db(noise[-RATE:], subject.process(noise, ref)[-RATE:]) == pytest.approx(0, abs=1)
 
 
+def test_a_faint_earlier_echo_does_not_draw_its_taps_from_the_loud_one():
+    ref = speech(6)
+    echo = echo_of(ref, delay_s=0.3) + 0.1 * echo_of(ref, seed=1) * (np.arange(len(ref)) > 2 * RATE)
+    assert cancelled_db(canceller("subband-es"), echo, ref, last_frames=RATE) > 12
+
+
 @each_family
 def test_it_follows_a_change_of_path_and_of_delay(algorithm):
     ref = speech(10)

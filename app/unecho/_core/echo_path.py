@@ -30,13 +30,18 @@ class EchoPath:
             taps = floats[: 2 * layout.bands * layout.taps].view(np.complex64).reshape(layout.bands, layout.taps)
         return cls(taps.copy(), layout.delay_frames, sample_rate)
 
+    @property
+    def start_frames(self) -> int:
+        """From the reference to the filter's span. It is below zero where the filter looks ahead."""
+        return math.floor(self.delay_frames)
+
     def window(self) -> NDArray[np.float32]:
-        """The impulse response over the filter's span, which starts `floor(delay_frames)` after the reference."""
+        """The impulse response over the filter's span."""
         return self._window
 
     def impulse_response(self) -> NDArray[np.float32]:
         """With the delay in front, so that convolving the reference with it gives the echo."""
-        start = math.floor(self.delay_frames)
+        start = self.start_frames
         return np.pad(self.window()[max(-start, 0) :], (max(start, 0), 0))
 
     def band_magnitudes(self) -> NDArray[np.float32]:

@@ -81,7 +81,7 @@ class SimulatedRoom:
     def misalignment_db(self, estimate: EchoPath) -> float:
         """‖h − ĥ‖² / ‖h‖² over the frequencies that the far end fills: 0 dB where nothing is learned yet."""
         paths = [self.true_path(estimate.sample_rate), estimate]
-        start = min(int(path.delay_frames) for path in paths)
+        start = max(min(path.start_frames for path in paths), 0)
         responses = [path.impulse_response()[start:] for path in paths]
         size = 1 << max(map(len, responses)).bit_length()
         frequencies = np.fft.rfftfreq(size, self.sample_rate / estimate.sample_rate)

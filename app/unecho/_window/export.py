@@ -55,7 +55,7 @@ def _band_table(path: EchoPath) -> _Table:
 
 
 def _times_ms(path: EchoPath, count: int) -> NDArray[np.float64]:
-    frames = int(path.delay_frames) + np.linspace(0, path.taps.size, count, endpoint=False)
+    frames = path.start_frames + np.linspace(0, path.taps.size, count, endpoint=False)
     return 1000 * frames / path.sample_rate
 
 

@@ -88,8 +88,9 @@ def test_a_canceller_driven_from_c_learns_on_its_own_thread_and_saves_at_the_end
     assert read_room(file).factors.any()
 
 
-def test_only_a_learning_pcp_has_a_room_to_save(tmp_path):
-    for subject in (AdaptiveFilter("nlms", 8), EchoCanceller(16000), AdaptiveFilter("pcp", 8, basis=np.eye(8))):
+def test_of_the_papers_rules_only_a_learning_pcp_has_a_room_to_save(tmp_path):
+    fixed = AdaptiveFilter("pcp", 8, basis=np.eye(8))
+    for subject in (AdaptiveFilter("nlms", 8), EchoCanceller(16000, algorithm="nlms"), fixed):
         with pytest.raises(ValueError, match="room"):
             subject.save_room(tmp_path / "room")
     assert not [*tmp_path.iterdir()]

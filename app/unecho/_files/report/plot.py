@@ -20,7 +20,7 @@ def save_plot(file: Path, image_format: str, moments: list[Moment], path: EchoPa
     figure = Figure(figsize=(12.8, 7.2), dpi=125, layout="constrained")
     taps, sparseness, bands, erle = (figure.add_subplot(2, 2, place) for place in (1, 2, 3, 4))
     window = path.window()
-    times_ms = 1000 * (offset_s + (int(path.delay_frames) + np.arange(len(window))) / path.sample_rate)
+    times_ms = 1000 * (offset_s + (path.start_frames + np.arange(len(window))) / path.sample_rate)
     _draw_coefficients(taps, times_ms, window)
     _draw_bands(bands, times_ms, path)
     _draw_sparseness(sparseness, moments)

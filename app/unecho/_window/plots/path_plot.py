@@ -92,7 +92,7 @@ class PathPlot(PlotCard):
 
 
 def span_ms(path: EchoPath) -> tuple[float, float]:
-    start = int(path.delay_frames)
+    start = path.start_frames
     return 1000 * start / path.sample_rate, 1000 * (start + path.taps.size) / path.sample_rate
 
 
@@ -115,7 +115,7 @@ def envelope(
     if path is None:
         return np.empty(0), np.empty(0, np.float32)
     magnitudes = np.abs(path.taps if path.taps.ndim == 1 else path.window())
-    start, frames_per_ms = int(path.delay_frames), path.sample_rate / 1000
+    start, frames_per_ms = path.start_frames, path.sample_rate / 1000
     first, last = (round(ms * frames_per_ms) for ms in range_ms)
     edges = np.arange(first, last + 1, max(1, (last - first) // points)) - start
     inside = np.unique(edges.clip(0, len(magnitudes)))
