@@ -16,6 +16,7 @@
 #define UE_MAX_DELAY_MS 10000
 #define UE_MAX_REFERENCE_LEAD_S 30
 #define UE_MAX_ARRIVALS 4
+#define UE_MAX_LEAD_TAPS 4
 #define UE_GROUP_BANDS 16
 /* Floats run from -1 to 1. A finite sample beyond this is taken for a wrong scale, not for a loud sound. */
 #define UE_MAX_FLOAT_PEAK 64

@@ -97,6 +97,9 @@ void ue_engine_close_tap(UeEngine *engine, UeRing *tap);
 
 /* Has `canceller` learn beside the present one, then take over. Returns an earlier offer that was never taken up. */
 UeCanceller *ue_engine_offer(UeEngine *engine, UeCanceller *canceller);
+/* After an offer for other devices: what the present canceller knows is worthless, so its successor need not catch up.
+ */
+void ue_engine_disown_room(UeEngine *engine);
 /* A canceller that the engine has finished with, or NULL. No further change happens until it is collected. */
 UeCanceller *ue_engine_collect(UeEngine *engine);
 
@@ -107,6 +110,10 @@ typedef struct {
     bool switching;
     float *path;
     size_t path_capacity;
+    UeRoomLayout room_layout; /* no arrivals if `room` was too small */
+    float *room;
+    size_t room_capacity;         /* 0 if the room is not wanted */
+    const UeCanceller *canceller; /* only to tell which it was */
 } UeSnapshot;
 
 /* The audio thread fills `snapshot` after its next block, and owns it for as long as the request is pending. */

@@ -21,7 +21,8 @@ UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channe
     return layout;
 }
 
-_Static_assert(UE_GROUP_BANDS == GROUP_BANDS && UE_MAX_ARRIVALS == MOST_ARRIVALS, "unecho.h is out of date");
+_Static_assert(UE_GROUP_BANDS == GROUP_BANDS && UE_MAX_ARRIVALS == MOST_ARRIVALS && UE_MAX_LEAD_TAPS == MOST_LEAD_TAPS,
+               "unecho.h is out of date");
 
 static size_t rows_in(const UeRoomLayout *layout) {
     return (size_t)layout->mic_channels * layout->ref_channels * layout->groups;

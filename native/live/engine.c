@@ -111,6 +111,9 @@ void engine_serve_snapshot(UeEngine *engine) {
     bool fits = ue_canceller_path_floats(canceller) <= snapshot->path_capacity;
     ue_canceller_stats(canceller, &snapshot->stats);
     snapshot->layout = fits ? ue_canceller_copy_path(canceller, 0, 0, snapshot->path) : (UePathLayout){0};
+    bool room_fits = ue_canceller_room_floats(canceller) <= snapshot->room_capacity;
+    snapshot->room_layout = room_fits ? ue_canceller_copy_room(canceller, snapshot->room) : (UeRoomLayout){0};
+    snapshot->canceller = canceller;
     snapshot->switching = engine->handover.successor != NULL;
     atomic_store(&engine->wanted_snapshot, NULL);
 }
@@ -162,6 +165,8 @@ void ue_engine_close_tap(UeEngine *engine, UeRing *tap) {
 UeCanceller *ue_engine_offer(UeEngine *engine, UeCanceller *canceller) {
     return atomic_exchange(&engine->handover.offered, canceller);
 }
+
+void ue_engine_disown_room(UeEngine *engine) { atomic_store(&engine->handover.disowned, true); }
 
 UeCanceller *ue_engine_collect(UeEngine *engine) { return atomic_exchange(&engine->handover.retired, NULL); }
 

@@ -87,6 +87,7 @@ void handover_process(Handover *handover, const float *mic, const float *ref, fl
         replace_overloaded(handover);
         return;
     }
+    if (atomic_exchange(&handover->disowned, false)) handover->far_end_s = handover->warm_up_s = 0;
     take_offer(handover);
     memcpy(handover->mic_history + handover->max_latency_frames, mic, (size_t)frames * sizeof *mic);
     Fader successor_to_bypass = handover->to_bypass;

@@ -13,6 +13,7 @@ typedef struct {
     atomic_bool bypass;
     atomic_bool guarded;
     atomic_bool overloaded;
+    atomic_bool disowned; /* the far end that has been heard so far was in another room */
     /* The rest is the audio thread's. */
     UeCanceller *current;
     UeCanceller *successor;

@@ -42,6 +42,16 @@ def test_the_echo_is_removed_and_summarised(process, capsys):
     assert warnings == ""
 
 
+def test_a_microphone_behind_a_noise_gate_is_named(process, folder, capsys):
+    mic, ref = call(12)
+    time_s = np.arange(len(mic)) / RATE
+    process(
+        write(folder / "gated.wav", mic * np.where((time_s < 3) | (time_s % 0.4 < 0.3), 1, 0.003)),
+        write(folder / "long.wav", ref),
+    )
+    assert "already processed the microphone" in capsys.readouterr().err
+
+
 def test_the_output_is_in_step_with_the_microphone_to_its_last_frame(process, folder, capsys):
     write(folder / "ref.wav", np.zeros(100))
     out = process("mic.wav", "ref.wav")

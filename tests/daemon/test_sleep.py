@@ -10,6 +10,7 @@ from tests.sound_server.call import Listener, hum, level_db, level_of, listen, l
 from tests.sound_server.fixtures import HOSTS
 from tests.sound_server.program import FAR_SPEECH, Daemon, unecho
 from tests.sound_server.room import wait_for
+from unecho._core.learned_room import LearnedRoom
 
 
 def recorded_by_unecho(room):
@@ -38,6 +39,16 @@ def test_it_lets_go_of_the_microphone_and_wakes_with_the_room_learned(start_room
     raw, cleaned = (level_db(heard.samples) for heard in listen(room, ("mic", "unecho_mic"), 2))
     assert raw - cleaned >= (30 if host == "pipewire" else 15)  # elsewhere the delay is another at each start
     wait_for("30 dB less echo", lambda: loss_db(room, 1) >= 30, patience_s=5)
+
+
+def test_the_room_outlasts_the_service(pipewire_room):
+    daemon = Daemon(pipewire_room, "--play", FAR_SPEECH)
+    wait_for("a learned room", lambda: (now := daemon.status())["converged"] and now["time_s"] > 4.5, patience_s=15)
+    assert daemon.stop() == 0
+    [file] = pipewire_room.home.glob("state/unecho/rooms/*")
+    assert LearnedRoom.read(file).weights.any()
+    file.write_bytes(b"damaged")
+    assert "learned anew" in Daemon(pipewire_room).log()
 
 
 @pytest.mark.parametrize(("server", "host"), HOSTS)

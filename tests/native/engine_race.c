@@ -47,8 +47,9 @@ static size_t play_and_tap(int round) {
 }
 
 static bool take_snapshot(void) {
-    static float path[PATH_FLOATS];
-    static UeSnapshot snapshot = {.path = path, .path_capacity = PATH_FLOATS};
+    static float path[PATH_FLOATS], room[PATH_FLOATS];
+    static UeSnapshot snapshot = {
+        .path = path, .path_capacity = PATH_FLOATS, .room = room, .room_capacity = PATH_FLOATS};
     if (ue_engine_snapshot_pending(engine)) return false;
     bool filled = snapshot.layout.taps > 0 && path[0] < 1e9F;
     ue_engine_request_snapshot(engine, &snapshot);
@@ -74,6 +75,7 @@ int main(void) {
         if (!retired) continue;
         ue_canceller_destroy(retired);
         ue_engine_offer(engine, new_canceller());
+        ue_engine_disown_room(engine);
         changes++;
     }
     finished = true;

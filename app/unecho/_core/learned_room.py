@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -91,8 +92,12 @@ class LearnedRoom:
         _, _, bands, taps = weights.shape
         if not bands or bands % lib.UE_GROUP_BANDS or not (np.abs(weights) < _LARGEST_WEIGHT).all():
             raise ValueError("the weights are not usable")
-        if len(arrival_taps) > lib.UE_MAX_ARRIVALS or not all(
-            0 <= tap <= taps for tap in (*arrival_taps, strongest_tap)
-        ):
+        if not _are_arrivals(arrival_taps, taps) or not 0 <= strongest_tap <= taps:
             raise ValueError("the arrivals are not usable")
         return cls(weights, arrival_taps, strongest_tap, bool(archive["high_passed"]))
+
+
+def _are_arrivals(arrival_taps: tuple[int, ...], taps: int) -> bool:
+    in_order = all(earlier < later for earlier, later in pairwise((-1, *arrival_taps, taps)))
+    starts_at_front = not arrival_taps or arrival_taps[0] <= lib.UE_MAX_LEAD_TAPS
+    return in_order and starts_at_front and len(arrival_taps) <= lib.UE_MAX_ARRIVALS

@@ -3,6 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+_PROBLEMS = {
+    "clipping": "the microphone clips",
+    "reference follows microphone": "the loudspeaker plays the microphone, as sidetone or monitoring does",
+    "processed microphone": "a noise gate or another canceller has already processed the microphone",
+}
+
 
 def headline(status: Mapping[str, Any]) -> str:
     if status["message"]:
@@ -14,7 +20,7 @@ def headline(status: Mapping[str, Any]) -> str:
     if status.get("idle"):
         return "idle until an app uses the microphone"
     if status["problem"]:
-        return "the microphone clips" if status["problem"] == "clipping" else str(status["problem"])
+        return _PROBLEMS.get(status["problem"], str(status["problem"]))
     return f"removing {status['erle_db']:.0f} dB of echo" if status["converged"] else "learning the room"
 
 

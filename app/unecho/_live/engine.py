@@ -7,11 +7,13 @@ import numpy as np
 
 from unecho._core.config import Config
 from unecho._core.echo_path import EchoPath
+from unecho._core.learned_room import LearnedRoom, room_buffer
 from unecho._live.hosts.stream import owned
 from unecho._live.snapshot import Reading
 from unecho._native import ffi, lib
 
 _LOAD_WINDOW_S = 0.5
+_COPY_ROOM_EVERY_S = 2  # less than the microphone stays open after a call, so that the last copy has all of it
 
 
 class Engine:
@@ -25,6 +27,10 @@ class Engine:
         engine = lib.ue_engine_create(self._cancellers[0], config.sample_rate, config.ref_channels)
         self.native = owned(engine, lib.ue_engine_destroy)
         self._lock = threading.Lock()
+        self._offering = threading.Lock()  # making a canceller takes too long to hold up `poll`
+        self.room: LearnedRoom | None = None
+        """What `auto` knew of the room a moment ago. A new canceller starts from it."""
+        self._room_floats, self._room_due_s = np.empty(0, np.float32), 0.0
         self.reading = Reading.of_silence(config.sample_rate)
         """As of the last `poll`."""
         self._load, self._load_since = 0.0, (0.0, 0)
@@ -57,11 +63,19 @@ class Engine:
     def reconfigure(self, config: Config) -> None:
         if _format(config) != _format(self.config):
             raise ValueError("the rate and the channels of a session are fixed. Start a new session.")
-        canceller = config.create_native()
-        with self._lock:
-            self._cancellers.append(canceller)
-            self._release(lib.ue_engine_offer(self.native, canceller))
-            self.config = config
+        with self._offering:
+            self._offer(config, self.room)
+
+    def enter_room(self, room: LearnedRoom | None) -> None:
+        """Starts anew, for other devices. A room that does not fit raises RoomFileError, with nothing changed."""
+        with self._offering:
+            if room:
+                room.check_channels(self.config.mic_channels, self.config.ref_channels)
+            if _starts_from_kept_room(self.config):
+                self._offer(self.config, room)
+                lib.ue_engine_disown_room(self.native)
+            else:
+                self.room = room
 
     def poll(self) -> Reading:
         """The answer to the last poll, if it has come, or else the one before."""
@@ -72,6 +86,13 @@ class Engine:
                 self._request_snapshot()
             return self.reading
 
+    def _offer(self, config: Config, room: LearnedRoom | None) -> None:
+        canceller = config.create_native(room if _starts_from_kept_room(config) else None)
+        with self._lock:
+            self._cancellers.append(canceller)
+            self._release(lib.ue_engine_offer(self.native, canceller))
+            self.config, self.room = config, room
+
     def _release(self, canceller: Any) -> None:
         if canceller:
             self._cancellers.remove(canceller)
@@ -81,6 +102,9 @@ class Engine:
         if answer.layout.taps:
             path = EchoPath.from_native(answer.layout, self._path, self.config.sample_rate)
             self.reading = Reading(ffi.new("UeStats *", answer.stats), path, answer.switching)
+        is_newest = answer.canceller == self._cancellers[-1]
+        if answer.room_layout.arrival_count and is_newest and _starts_from_kept_room(self.config):
+            self.room = LearnedRoom.from_native(answer.room_layout, self._room_floats)
 
     def _request_snapshot(self) -> None:
         floats = max(map(lib.ue_canceller_path_floats, self._cancellers))
@@ -88,7 +112,22 @@ class Engine:
             self._path = np.empty(floats, np.float32)
             self._snapshot.path = ffi.from_buffer("float[]", self._path)
             self._snapshot.path_capacity = floats
+        self._snapshot.room_capacity = 0
+        if self.time_s >= self._room_due_s:
+            self._ask_for_room()
         lib.ue_engine_request_snapshot(self.native, self._snapshot)
+
+    def _ask_for_room(self) -> None:
+        if lib.ue_canceller_room_floats(self._cancellers[-1]) > len(self._room_floats):
+            self._room_floats = room_buffer(self._cancellers[-1])
+            self._snapshot.room = ffi.from_buffer("float[]", self._room_floats)
+        self._snapshot.room_capacity = len(self._room_floats)
+        self._room_due_s = self.time_s + _COPY_ROOM_EVERY_S
+
+
+def _starts_from_kept_room(config: Config) -> bool:
+    """A room that the user has named comes first."""
+    return config.algorithm == "auto" and not config.parameters.get("room")
 
 
 def _format(config: Config) -> tuple[int, int, int]:

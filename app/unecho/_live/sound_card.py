@@ -8,6 +8,7 @@ from pathlib import Path
 
 from unecho._core.errors import UnechoError
 from unecho._live.desktop.presence import Habits, Presence
+from unecho._live.desktop.rooms import RoomKeeper, rooms_folder
 from unecho._live.driver import Demand, DriverStatus
 from unecho._live.engine import Engine
 from unecho._live.hosts.host import Wiring
@@ -39,7 +40,8 @@ class _Lingering:
 
 
 class SoundCard:
-    """With `memory_path` it serves a desktop: it remembers its apps there, and starts even without a microphone.
+    """With `memory_path` it serves a desktop: it remembers its apps there, keeps its rooms, and starts even without
+    a microphone.
 
     With `patient` it starts whichever device is missing.
     """
@@ -62,6 +64,7 @@ class SoundCard:
         self._streams = Streams()
         self._awake, self._playing, self._relaying = _Lingering(), _Lingering(), _Lingering()
         self._engine: Engine | None = None
+        self._rooms: RoomKeeper | None = None
         self._listening = False
         self._ask_for_tending: Callable[[], None] = lambda: None
         self._retry_at = 0.0
@@ -85,6 +88,7 @@ class SoundCard:
     def start(self, engine: Engine, demand: Demand, ask_for_tending: Callable[[], None]) -> None:
         self._engine, self._ask_for_tending = engine, ask_for_tending
         self._late_monitor = LateMonitor(engine)
+        self._rooms = RoomKeeper(engine, rooms_folder()) if self._is_service else None
         self.set_listening(self._listening)
         backend = self._connect()
         self._needs_server = backend.server is not None
@@ -117,6 +121,8 @@ class SoundCard:
 
     def stop(self) -> None:
         self._disconnect()
+        if self._rooms:
+            self._rooms.save()
         self.status = replace(self.status, state="stopped", message="", cpu_load=0, idle=False, apps=())
 
     def _connect(self) -> Backend:
@@ -149,7 +155,10 @@ class SoundCard:
             self._late_monitor.tend()
         else:
             self._late_monitor.rest()
-        self._report(backend, idle=not any(route.microphone for route in routes))
+        idle = not any(route.microphone for route in routes)
+        self._report(backend, idle=idle)
+        if self._rooms:
+            self._rooms.tend(idle=idle)
 
     def _look(self, backend: Backend) -> None:
         settings = self._settings
@@ -161,6 +170,8 @@ class SoundCard:
         before, self._choice = self._choice, choose(backend.catalog, settings)
         if (before.microphone, before.loudspeaker) != (self._choice.microphone, self._choice.loudspeaker):
             self._late_monitor.reset()
+        if self._rooms and self._choice.microphone and self._choice.loudspeaker:
+            self._rooms.use_devices(self._choice.microphone.name, self._choice.loudspeaker.name)
         if self._presence:
             self._presence.follow(self._choice, as_default=settings.set_default)
             self._apps, self._speaker_in_use = tuple(self._presence.apps("input")), bool(self._presence.apps("output"))

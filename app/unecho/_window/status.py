@@ -50,6 +50,12 @@ _PROBLEMS: dict[Problem, Status] = {
     "no echo found": Status(
         "accent", "No echo to remove", "The microphone does not hear this loudspeaker, as with headphones."
     ),
+    "reference follows microphone": Status(
+        "warning", "The loudspeaker plays the microphone", "That is no echo. Turn off sidetone or monitoring to end it."
+    ),
+    "processed microphone": Status(
+        "warning", "The microphone is already processed", "Turn off the noise gate or echo canceller ahead of unecho."
+    ),
 }
 # Where unecho hears only what it plays itself.
 _NO_FAR_END = replace(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
+from unecho._core.stats import Problem
 from unecho._files.pair import Pair
 from unecho._files.report.audit import Audit
 from unecho._files.report.history import History
@@ -13,7 +14,16 @@ from unecho._files.report.leftover import NOT_JUDGED, Stretch, find_leftover, to
 _OFTEN = 0.2  # of the run
 _NOTABLE_ECHO_S, _NOTABLE_UNMATCHED_S = 2, 4  # less is named in the summary, but is not worth a warning
 _NAMED_STRETCHES = 6
-_CLIPS = "the microphone clips, which leaves echo behind. Record at a lower level."
+_PROBLEMS: dict[Problem, str] = {
+    "clipping": "the microphone clips, which leaves echo behind. Record at a lower level.",
+    "reference follows microphone": (
+        "the reference holds the microphone's own sound, which is left in. Record it without sidetone or monitoring."
+    ),
+    "processed microphone": (
+        "a noise gate or another canceller has already processed the microphone, which leaves echo behind. "
+        "Record with that turned off."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -113,7 +123,9 @@ def _missing(pair: Pair) -> list[Stretch]:
 
 def _run_warnings(pair: Pair, history: History, echo: list[Stretch], unmatched: list[Stretch]) -> list[str]:
     problems = [moment.stats.problem for moment in history.moments]
-    warnings = [_CLIPS] * (problems.count("clipping") > _OFTEN * len(problems))
+    often = [problem for problem in _PROBLEMS if problems.count(problem) > _OFTEN * len(problems)]
+    explained = "reference follows microphone" if pair.verdict.is_swapped else None
+    warnings = [_PROBLEMS[problem] for problem in often if problem != explained]
     if total_s(echo) > _NOTABLE_ECHO_S:
         warnings.append(f"echo is left at {_named(echo)}. Listen there, and try a higher --strength or --tail-ms.")
     if total_s(unmatched) > _NOTABLE_UNMATCHED_S:
