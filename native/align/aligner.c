@@ -1,8 +1,10 @@
 #include "align/aligner.h"
 
+#include <string.h>
+
 #include "align/placement.h"
 #include "align/pursuit.h"
-#include "auto/tap_review.h"
+#include "auto/watch/tap_review.h"
 
 enum {
     /* Taps are judged once the filter has been trusted this often since it was last given an arrival. */
@@ -44,11 +46,22 @@ void aligner_init(Aligner *aligner, Arena *arena, AlignedReference *reference, D
     echo_match_init(&aligner->match);
 }
 
+void aligner_set_channels(Aligner *aligner, int channels) {
+    white_signal_set_channels(&aligner->white_ref, channels);
+    delay_search_follow_channels(&aligner->search);
+    delay_search_follow_channels(&aligner->scout.search);
+    delay_search_follow_channels(&aligner->sidetone.search);
+}
+
 static void take_in_hop(Aligner *aligner, const BandGroup *mic, const BandGroup *error) {
     int channels = aligner->line->channels;
     for (int channel = 0; channel < channels; channel++) {
         const float *span = delay_line_view(aligner->line, channel, 0, SPAN_HOPS * aligner->bank->hop);
-        filter_bank_analyse(aligner->bank, span, &aligner->newest[channel * SEARCH_GROUPS], SEARCH_GROUPS);
+        BandGroup *newest = &aligner->newest[channel * SEARCH_GROUPS];
+        if (channel < aligner->white_ref.channels)
+            filter_bank_analyse(aligner->bank, span, newest, SEARCH_GROUPS);
+        else
+            memcpy(newest, aligner->newest, SEARCH_GROUPS * sizeof *newest);
     }
     bool silent = spectrum_power(aligner->newest, channels * SEARCH_GROUPS) < INAUDIBLE_POWER;
     aligner->silent_hops = silent ? mini(aligner->silent_hops + 1, INT16_MAX) : 0;
@@ -120,7 +133,8 @@ Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilte
     wait_for_echo(aligner, filter);
 
     if (aligner->hops % SEARCH_BLOCK_HOPS == 0) {
-        if (tonality_update(&aligner->tonality, &aligner->white_ref, aligner->newest, filter->reference->usual_power))
+        float usual_power = filter->reference->usual_power / filter->reference->copies;
+        if (tonality_update(&aligner->tonality, &aligner->white_ref, aligner->newest, usual_power))
             return (Alignment){.event = ALIGNMENT_TONE_ENDED};
         return pursuit_update(aligner, filter);
     }

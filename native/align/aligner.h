@@ -70,6 +70,8 @@ int aligner_reach_hops(const TapPlan *plan);
 /* One that `serves_rule` never looks ahead, as the papers' rules take each sample once. */
 void aligner_init(Aligner *aligner, Arena *arena, AlignedReference *reference, DelayLine *line, int lags,
                   bool serves_rule);
+/* It listens to the first channel for all, or to each. */
+void aligner_set_channels(Aligner *aligner, int channels);
 /* Takes the last hop of one microphone and of its filter. */
 Alignment aligner_update(Aligner *aligner, const BandGroup *mic, const AutoFilter *filter);
 /* How many hops of the delayed reference, before the newest, were read in part from the future. */

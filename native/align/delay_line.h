@@ -19,7 +19,8 @@ typedef struct {
     int length;
     int mirrored; /* the ring's start stands again behind its end, so that a read never wraps */
     int head;
-    float *sincs; /* one row a phase */
+    int alike_frames; /* of the newest, in which all channels are the same */
+    float *sincs;     /* one row a phase */
 } DelayLine;
 
 void delay_line_init(DelayLine *line, Arena *arena, const UeConfig *config, int longest_delay_frames,

@@ -21,18 +21,27 @@ static const float STRONG_EVIDENCE = 1.2f;
 static const float MARGIN_AMONG_PEAKS = 2;
 enum { MOST_PEAKS = 4 };
 
-static int correlations_in(const DelaySearch *search) {
-    return search->late->channels * search->early->channels * SEARCH_GROUPS;
-}
+static int correlations_in(const DelaySearch *search) { return search->pairs * SEARCH_GROUPS; }
 
 void delay_search_init(DelaySearch *search, Arena *arena, const WhiteSignal *late, const WhiteSignal *early, int lags) {
     *search = (DelaySearch){.late = late,
                             .early = early,
                             .lags = lags,
+                            .pairs = late->channels * early->channels,
                             .chance = arena_floats(arena, blocks_in(lags)),
                             .scores = arena_floats(arena, lags),
                             .evidence = arena_floats(arena, lags)};
     search->correlation = arena_take(arena, (size_t)correlations_in(search) * lags, sizeof(BandGroup));
+}
+
+void delay_search_follow_channels(DelaySearch *search) {
+    int pairs = search->late->channels * search->early->channels;
+    size_t pair_groups = (size_t)SEARCH_GROUPS * search->lags;
+    for (int pair = search->pairs; pair < pairs; pair++)
+        memcpy(&search->correlation[pair * pair_groups], search->correlation, pair_groups * sizeof(BandGroup));
+    for (int block = 0; block < blocks_in(search->lags); block++)
+        search->chance[block] *= (float)pairs / (float)search->pairs;
+    search->pairs = pairs;
 }
 
 static int highest(const float *values, int count) {

@@ -9,6 +9,7 @@
 typedef struct {
     const WhiteSignal *late, *early;
     int lags;
+    int pairs;              /* of channels */
     BandGroup *correlation; /* [pair of channels][group][lag] */
     float *chance;          /* by lag in blocks: the score that unrelated signals would reach */
     float *scores;          /* by lag, over the last moments */
@@ -22,6 +23,8 @@ typedef struct {
 } DelayEstimate;
 
 void delay_search_init(DelaySearch *search, Arena *arena, const WhiteSignal *late, const WhiteSignal *early, int lags);
+/* After one of its signals has changed its channels. */
+void delay_search_follow_channels(DelaySearch *search);
 /* Takes in the last SEARCH_BLOCK_HOPS hops. */
 void delay_search_correlate(DelaySearch *search);
 DelayEstimate delay_search_estimate(const DelaySearch *search);

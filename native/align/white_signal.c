@@ -14,6 +14,17 @@ void white_signal_init(WhiteSignal *signal, Arena *arena, int channels, int lags
         signal->groups[group].history = history_take(arena, lags + SEARCH_BLOCK_HOPS);
 }
 
+void white_signal_set_channels(WhiteSignal *signal, int channels) {
+    for (int group = signal->channels * SEARCH_GROUPS; group < channels * SEARCH_GROUPS; group++) {
+        const WhiteGroup *first = &signal->groups[group % SEARCH_GROUPS];
+        signal->groups[group].whitener = first->whitener;
+        history_copy(&signal->groups[group].history, &first->history);
+    }
+    for (int block = 0; block < signal->blocks; block++)
+        signal->block_powers[block] *= (float)channels / (float)signal->channels;
+    signal->channels = channels;
+}
+
 void white_signal_push(WhiteSignal *signal, const BandGroup *groups) {
     if (signal->pushed_hops++ == SEARCH_BLOCK_HOPS) {
         memmove(signal->block_powers + 1, signal->block_powers, (signal->blocks - 1) * sizeof *signal->block_powers);

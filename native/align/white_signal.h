@@ -32,5 +32,7 @@ static inline int blocks_in(int lags) { return lags / SEARCH_BLOCK_HOPS + 1; }
 
 /* It remembers a block, and `lags` hops before it. */
 void white_signal_init(WhiteSignal *signal, Arena *arena, int channels, int lags);
+/* To one channel for all, or back to as many as it was made with. Those that it gains start as copies of the first. */
+void white_signal_set_channels(WhiteSignal *signal, int channels);
 /* Takes SEARCH_GROUPS groups of each channel in turn. */
 void white_signal_push(WhiteSignal *signal, const BandGroup *groups);

@@ -23,7 +23,7 @@ static void set_history_lengths(AlignedReference *reference, int spare_hops) {
         const GroupPlan *plan = &reference->plan.groups[group];
         ReferenceGroup *own = &reference->groups[group];
         int length = mini(tap_runs_end(&plan->used) + spare_hops, plan->capacity) + EXTRA_HISTORY_HOPS;
-        for (int channel = 0; channel < reference->channels; channel++) {
+        for (int channel = 0; channel < reference->plan.speakers; channel++) {
             history_restart(&own->channels[channel], maxi(length, own->channels[channel].length));
             history_restart(&own->news[channel], own->channels[channel].length);
         }
@@ -35,6 +35,7 @@ void aligned_reference_init(AlignedReference *reference, Arena *arena, const Fil
     *reference = (AlignedReference){.kernels = cpu_kernels()->auto_filter,
                                     .bank = bank,
                                     .channels = channels,
+                                    .copies = 1,
                                     .usual_taps = taps,
                                     .groups = arena_take(arena, bank->groups, sizeof(ReferenceGroup))};
     tap_plan_init(&reference->plan, arena, bank->groups, channels, taps, lead_taps, lags);
@@ -51,6 +52,12 @@ void aligned_reference_init(AlignedReference *reference, Arena *arena, const Fil
             history_restart(&own->news[channel], plan->length + EXTRA_HISTORY_HOPS);
         }
     }
+}
+
+void aligned_reference_set_channels(AlignedReference *reference, int channels) {
+    reference->channels = channels;
+    reference->copies = (float)reference->plan.speakers / (float)channels;
+    tap_plan_set_channels(&reference->plan, channels);
 }
 
 float *aligned_reference_hop(const AlignedReference *reference, int channel, int age) {

@@ -2,7 +2,10 @@
  *
  * A subband filter needs taps before the direct sound, and for an echo that comes within a few hops they lie in the
  * future. The reference that is yet to come then counts as silence. That is exact, since it has no part in the present
- * echo, whatever it will be. The newest hops of the history are revised as it arrives. */
+ * echo, whatever it will be. The newest hops of the history are revised as it arrives.
+ *
+ * While all loudspeakers play the same, one channel stands for them. It has the power of all together, so no level that
+ * has been measured changes when they part. */
 #pragma once
 
 #include "auto/tap_plan.h"
@@ -27,6 +30,7 @@ typedef struct AlignedReference {
     const struct AutoKernels *kernels;
     const FilterBank *bank;
     int channels;
+    float copies;   /* the loudspeakers that each channel stands for */
     int usual_taps; /* as `tail_ms` asks for */
     TapPlan plan;
     ReferenceGroup *groups;
@@ -41,8 +45,12 @@ typedef struct AlignedReference {
     float novelty;  /* 1 when the reference first sounds, or sounds far louder than ever; 0 a moment later */
 } AlignedReference;
 
+static inline bool aligned_reference_is_joint(const AlignedReference *reference) { return reference->copies > 1; }
+
 void aligned_reference_init(AlignedReference *reference, Arena *arena, const FilterBank *bank, int channels, int taps,
                             int lead_taps, int lags);
+/* One, or one for each loudspeaker. The history then has to be rebuilt. */
+void aligned_reference_set_channels(AlignedReference *reference, int channels);
 /* Where the samples go: the current hop's at age 0, and before them those of the hops that are revised. */
 float *aligned_reference_hop(const AlignedReference *reference, int channel, int age);
 void aligned_reference_finish_hop(AlignedReference *reference, int revised_hops);

@@ -115,7 +115,7 @@ void auto_filter_add_high_pass(AutoFilter *filter, const HighPass *high_pass);
 void auto_filter_doubt(AutoFilter *filter);
 void auto_group_drop_update(AutoGroup *group);
 /* `[band][tap]`, padded with zeros to `row_taps`. */
-void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path, int row_taps);
+void auto_filter_copy_path(const AutoFilter *filter, int speaker, Complex *path, int row_taps);
 
 static inline bool auto_filter_knows_room(const AutoFilter *filter) {
     return filter->known.placed && filter->known.ripe;

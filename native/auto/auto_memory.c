@@ -1,6 +1,7 @@
 /* The `auto` filter and its known room: when the one becomes the other, and when it is taken back. */
 #include <string.h>
 
+#include "auto/joint_path.h"
 #include "auto/kernels.h"
 
 /* 15 dB. A path that has fallen further has been turned down, and for two minutes it is expected back as it was. */
@@ -22,11 +23,16 @@ static void remember_group(AutoFilter *filter, int group) {
     const GroupPlan *plan = &filter->reference->plan.groups[group];
     KnownGroup *known = &filter->known.groups[group];
     int reach = tap_runs_end(&filter->groups[group].used);
-    for (int channel = 0; channel < filter->reference->channels; channel++) {
-        const AutoTap *taps = auto_filter_taps(filter, group, channel);
-        for (int tap = 0, at = channel * plan->capacity; tap < maxi(reach, known->reach); tap++, at++) {
-            known->weights[at] = taps[tap].weight[SLOW];
-            memcpy(known->uncertainty[at], taps[tap].uncertainty[SLOW], sizeof(GroupValues));
+    bool joint = aligned_reference_is_joint(filter->reference);
+    float contrast = joint ? joint_path_contrast(filter, group) : 0;
+    for (int tap = 0; tap < maxi(reach, known->reach); tap++) {
+        BandGroup divided[UE_MAX_CHANNELS];
+        const AutoTap *first = &auto_filter_taps(filter, group, 0)[tap];
+        if (joint) joint_path_divide(filter, group, tap, &first->weight[SLOW], contrast, divided);
+        for (int speaker = 0, at = tap; speaker < filter->reference->plan.speakers; speaker++, at += plan->capacity) {
+            const AutoTap *own = joint ? first : &auto_filter_taps(filter, group, speaker)[tap];
+            known->weights[at] = joint ? divided[speaker] : own->weight[SLOW];
+            memcpy(known->uncertainty[at], own->uncertainty[SLOW], sizeof(GroupValues));
         }
     }
     known->reach = reach;
@@ -63,6 +69,7 @@ static void recall_tap(AutoTap *restrict tap, const BandGroup *weight, const flo
 void auto_filter_recall(AutoFilter *filter, float gain) {
     const TapPlan *plan = &filter->reference->plan;
     float change = filter->known.placed ? CHANGE_IN_CALL : CHANGE_BETWEEN_CALLS;
+    bool joint = aligned_reference_is_joint(filter->reference);
     for (int group = 0; group < plan->group_count; group++) {
         AutoGroup *own = &filter->groups[group];
         const KnownGroup *known = &filter->known.groups[group];
@@ -70,8 +77,11 @@ void auto_filter_recall(AutoFilter *filter, float gain) {
             AutoTap *taps = auto_filter_taps(filter, group, channel);
             int start = channel * plan->groups[group].capacity;
             for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
-                for (int tap = run->first; tap < run->end; tap++)
-                    recall_tap(&taps[tap], &known->weights[start + tap], known->uncertainty[start + tap], gain, change);
+                for (int tap = run->first; tap < run->end; tap++) {
+                    BandGroup weight =
+                        joint ? joint_path_of_known_room(filter, group, tap) : known->weights[start + tap];
+                    recall_tap(&taps[tap], &weight, known->uncertainty[start + tap], gain, change);
+                }
         }
         auto_group_drop_update(own);
         own->pending_gain = own->pending_shrink = 1;

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "auto/joint_path.h"
 #include "base/shift.h"
 
 /* Taps that lengthen a run are expected to be a little weaker than the ones before them. */
@@ -23,7 +24,7 @@ void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *
     known_room_init(&filter->known, arena, plan);
     for (int group = 0; group < plan->group_count && !arena->failed; group++) {
         AutoGroup *own = &filter->groups[group];
-        own->taps = arena_take(arena, (size_t)plan->channels * plan->groups[group].capacity, sizeof(AutoTap));
+        own->taps = arena_take(arena, (size_t)plan->speakers * plan->groups[group].capacity, sizeof(AutoTap));
         own->used = plan->groups[group].used;
         own->pending_gain = own->pending_shrink = 1;
     }
@@ -99,7 +100,7 @@ void auto_filter_add_high_pass(AutoFilter *filter, const HighPass *high_pass) {
         int group = band / GROUP_BANDS;
         Complex response[2];
         high_pass_band_taps(high_pass, bank->hop, band, response);
-        for (int channel = 0; channel < filter->reference->channels; channel++) {
+        for (int channel = 0; channel < plan_of(filter)->speakers; channel++) {
             AutoTap *taps = auto_filter_taps(filter, group, channel);
             BandGroup *known = auto_filter_known_weights(filter, group, channel);
             for (int tap = filter->known.groups[group].reach - 1; tap > 0; tap--)
@@ -122,17 +123,28 @@ void auto_filter_doubt(AutoFilter *filter) {
         }
 }
 
-void auto_filter_copy_path(const AutoFilter *filter, int channel, Complex *path, int row_taps) {
+static BandGroup mixed_weight(const AutoTap *tap, const float *mix) {
+    BandGroup mixed;
+    for (int band = 0; band < GROUP_BANDS; band++) {
+        mixed.re[band] = toward(tap->weight[SLOW].re[band], tap->weight[FAST].re[band], mix[band]);
+        mixed.im[band] = toward(tap->weight[SLOW].im[band], tap->weight[FAST].im[band], mix[band]);
+    }
+    return mixed;
+}
+
+void auto_filter_copy_path(const AutoFilter *filter, int speaker, Complex *path, int row_taps) {
     memset(path, 0, sizeof *path * filter->reference->bank->hop * row_taps);
+    bool joint = aligned_reference_is_joint(filter->reference);
     for (int group = 0; group < filter->reference->bank->groups; group++) {
         const AutoGroup *own = &filter->groups[group];
-        const AutoTap *taps = auto_filter_taps(filter, group, channel);
+        const AutoTap *taps = auto_filter_taps(filter, group, joint ? 0 : speaker);
+        float contrast = joint ? joint_path_contrast(filter, group) : 0;
         for (int tap = 0; tap < tap_runs_end(&own->used); tap++) {
-            const BandGroup *weight = taps[tap].weight;
+            BandGroup mixed = mixed_weight(&taps[tap], own->mix), divided[UE_MAX_CHANNELS];
+            if (joint) joint_path_divide(filter, group, tap, &mixed, contrast, divided);
+            const BandGroup *weight = joint ? &divided[speaker] : &mixed;
             for (int band = 0; band < GROUP_BANDS; band++)
-                path[(group * GROUP_BANDS + band) * row_taps + tap] =
-                    (Complex){toward(weight[SLOW].re[band], weight[FAST].re[band], own->mix[band]),
-                              toward(weight[SLOW].im[band], weight[FAST].im[band], own->mix[band])};
+                path[(group * GROUP_BANDS + band) * row_taps + tap] = (Complex){weight->re[band], weight->im[band]};
         }
     }
 }

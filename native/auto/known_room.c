@@ -17,7 +17,7 @@ static const float CHANCE_COHERENCE_IF_LOUDER = 0.4f;
 void known_room_init(KnownRoom *room, Arena *arena, const TapPlan *plan) {
     *room = (KnownRoom){.groups = arena_take(arena, plan->group_count, sizeof(KnownGroup))};
     for (int group = 0; group < plan->group_count && !arena->failed; group++) {
-        size_t taps = (size_t)plan->channels * plan->groups[group].capacity;
+        size_t taps = (size_t)plan->speakers * plan->groups[group].capacity;
         room->groups[group] = (KnownGroup){.weights = arena_take(arena, taps, sizeof(BandGroup)),
                                            .uncertainty = arena_take(arena, taps, sizeof(GroupValues)),
                                            .length = plan->groups[group].length};
@@ -42,7 +42,7 @@ void known_room_shift(KnownRoom *room, const TapPlan *plan, int hops) {
         KnownGroup *own = &room->groups[group];
         int capacity = plan->groups[group].capacity;
         own->reach = mini(own->reach + maxi(-hops, 0), capacity);
-        for (int channel = 0; channel < plan->channels; channel++) {
+        for (int channel = 0; channel < plan->speakers; channel++) {
             shift_items(&own->weights[channel * capacity], sizeof(BandGroup), own->reach, hops);
             shift_items(&own->uncertainty[channel * capacity], sizeof(GroupValues), own->reach, hops);
         }

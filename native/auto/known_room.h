@@ -10,7 +10,7 @@
 enum { WATCHED_GROUPS = 2, WATCHED_TAPS = 16 };
 
 typedef struct {
-    BandGroup *weights;       /* [channel][tap], with the plan's capacity */
+    BandGroup *weights;       /* [loudspeaker][tap], with the plan's capacity */
     GroupValues *uncertainty; /* likewise */
     int reach;                /* the taps from here on are zero */
     int length;               /* of the plan's runs */

@@ -9,16 +9,18 @@ static void predict_front(const AutoFilter *filter, int group, int lane, int fir
     const AlignedReference *reference = filter->reference;
     int end = mini(first + WATCHED_TAPS, reference->groups[group].channels[0].length - 1);
     *known = *present = cvec_zero();
-    for (int channel = 0; channel < reference->channels; channel++) {
+    for (int speaker = 0; speaker < reference->plan.speakers; speaker++) {
+        int channel = mini(speaker, reference->channels - 1);
         const BandGroup *history = history_view(&reference->groups[group].channels[channel]),
-                        *weights = auto_filter_known_weights(filter, group, channel);
+                        *weights = auto_filter_known_weights(filter, group, speaker);
         const AutoTap *taps = auto_filter_taps(filter, group, channel);
         for (int tap = first; tap < end; tap++) {
             cvec x = cvec_load(&history[tap], lane);
             *known = cvec_add_product(*known, cvec_load(&weights[tap], lane), x);
-            *present = cvec_add_product(*present, cvec_load(&taps[tap].weight[SLOW], lane), x);
+            if (speaker == channel) *present = cvec_add_product(*present, cvec_load(&taps[tap].weight[SLOW], lane), x);
         }
     }
+    *known = cvec_scale(*known, vec_set(1 / sqrtf(reference->copies)));
 }
 
 static Likeness compare_with_known_room(const AutoFilter *filter, const BandGroup *mic) {

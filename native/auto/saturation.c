@@ -29,10 +29,11 @@ void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *ban
 void saturation_listen(Saturation *saturation, const AlignedReference *reference, int revised_hops) {
     const FilterBank *bank = reference->bank;
     saturation->first_tap = maxi(revised_hops - 1, 0);
+    float scale = -0.5f / reference->copies; /* each loudspeaker bends its own share */
     for (int channel = 0; channel < reference->channels; channel++) {
         const float *bent = aligned_reference_hop(reference, channel, saturation->first_tap);
         float *span = saturation->spans[channel], *slope = filter_bank_newest_hop(bank, span);
-        for (int n = 0; n < bank->hop; n++) slope[n] = -0.5f * bent[n] * bent[n] * bent[n];
+        for (int n = 0; n < bank->hop; n++) slope[n] = scale * bent[n] * bent[n] * bent[n];
         BandGroup spectrum[SATURATION_GROUPS];
         filter_bank_analyse(bank, span, spectrum, SATURATION_GROUPS);
         filter_bank_shift_span(bank, span);

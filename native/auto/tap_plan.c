@@ -81,6 +81,7 @@ static void lay_out(TapPlan *plan) {
 void tap_plan_init(TapPlan *plan, Arena *arena, int groups, int channels, int taps, int lead_taps, int lags) {
     int capacity = maxi(MOST_GROWTH * taps, lags + taps);
     *plan = (TapPlan){.group_count = groups,
+                      .speakers = channels,
                       .channels = channels,
                       .lead_taps = lead_taps,
                       .groups = arena_take(arena, groups, sizeof(GroupPlan)),
@@ -94,6 +95,14 @@ void tap_plan_init(TapPlan *plan, Arena *arena, int groups, int channels, int ta
     }
     lay_out(plan);
     plan->changed = false;
+}
+
+void tap_plan_set_channels(TapPlan *plan, int channels) {
+    for (int tap = 0; tap < plan->reach; tap++) {
+        plan->profile[tap] *= (float)plan->channels / (float)channels;
+        plan->unlearned[tap] *= (float)plan->channels / (float)channels;
+    }
+    plan->channels = channels;
 }
 
 void tap_plan_set_arrivals(TapPlan *plan, Arrivals arrivals) {

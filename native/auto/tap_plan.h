@@ -39,7 +39,9 @@ typedef struct {
 } Arrivals;
 
 typedef struct {
-    int group_count, channels;
+    int group_count;
+    int speakers;
+    int channels;  /* that are filtered: one for each loudspeaker, or one for all */
     int lead_taps; /* of a run, before its arrival */
     GroupPlan *groups;
     Arrivals arrivals;
@@ -56,6 +58,7 @@ Arrivals arrivals_shifted(Arrivals arrivals, int hops, int direct_tap);
 
 /* Runs start `taps` long, and arrivals may lie `lags` apart. */
 void tap_plan_init(TapPlan *plan, Arena *arena, int groups, int channels, int taps, int lead_taps, int lags);
+void tap_plan_set_channels(TapPlan *plan, int channels);
 /* Takes as many of the arrivals as there is room for. */
 void tap_plan_set_arrivals(TapPlan *plan, Arrivals arrivals);
 void tap_plan_clear_unlearned(TapPlan *plan);

@@ -1,6 +1,8 @@
 /* The last hops of one band group, newest first, always in one piece: each is stored twice, a length apart. */
 #pragma once
 
+#include <string.h>
+
 #include "base/arena.h"
 #include "base/spectrum.h"
 
@@ -25,6 +27,12 @@ static inline void history_replace(History *history, int age, const BandGroup *g
     int slot = history->newest + age;
     history->slots[slot] = history->slots[slot < history->length ? slot + history->length : slot - history->length] =
         *group;
+}
+
+/* Between two of the same length. */
+static inline void history_copy(History *to, const History *from) {
+    memcpy(to->slots, from->slots, 2 * sizeof(BandGroup) * from->length);
+    to->newest = from->newest;
 }
 
 /* Gives it another length, up to the one that it was taken with. It then has to be filled anew. */

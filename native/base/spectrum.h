@@ -49,6 +49,13 @@ static inline float band_power(const BandGroup *group, int band) {
     return squared(group->re[band]) + squared(group->im[band]);
 }
 
+static inline void group_add_scaled(BandGroup *restrict sum, const BandGroup *group, float gain) {
+    for (int band = 0; band < GROUP_BANDS; band++) {
+        sum->re[band] += gain * group->re[band];
+        sum->im[band] += gain * group->im[band];
+    }
+}
+
 static inline float spectrum_power(const BandGroup *spectrum, int groups) {
     GroupValues sums = {0};
     for (int group = 0; group < groups; group++)

@@ -1,5 +1,6 @@
 #include "chain/canceller.h"
 
+#include "chain/channel_switch.h"
 #include "chain/reference_reader.h"
 
 /* The search also covers the time that sound takes across a room, however small max_delay_ms is. */
@@ -41,6 +42,7 @@ static void build(UeCanceller *canceller) {
         microphone_init(&canceller->mics[mic], arena, config, mic, &canceller->reference);
     canceller->mic_floats = arena_floats(arena, (size_t)hop * config->mic_channels);
     canceller->ref_floats = arena_floats(arena, (size_t)hop * config->ref_channels);
+    if (!arena->failed) channel_switch_update(canceller);
 }
 
 UeCanceller *ue_canceller_create(const UeConfig *config) {
@@ -76,7 +78,8 @@ static void realign(UeCanceller *canceller, const Microphone *leader) {
     for (int mic = 0; mic < canceller->config.mic_channels; mic++) microphone_realign(&canceller->mics[mic], alignment);
     bool outgrown = plan->changed && aligned_reference_cover_plan(&canceller->reference);
     plan->changed = false;
-    if (outgrown || alignment_moves_reference(alignment)) reload_reference(canceller);
+    bool switched = channel_switch_update(canceller);
+    if (outgrown || switched || alignment_moves_reference(alignment)) reload_reference(canceller);
     /* An echo that has gone missing may be ahead of what was held back: with no delay to keep, the feed catches up. */
     double kept_delay_frames = aligner_misses_echo(aligner) ? 0 : aligner->delay_frames;
     int slipped_frames = reference_feed_slip(&canceller->feed, kept_delay_frames, aligner->drift.drift);

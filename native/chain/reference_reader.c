@@ -4,11 +4,14 @@
 
 /* Fills in `frames` from `offset` frames into the hop of that age on. */
 static void read_frames(UeCanceller *canceller, double delay_frames, int age, int offset, int frames) {
-    for (int channel = 0; channel < canceller->config.ref_channels; channel++) {
+    float gain = sqrtf(canceller->reference.copies);
+    for (int channel = 0; channel < canceller->reference.channels; channel++) {
         float *aligned = aligned_reference_hop(&canceller->reference, channel, age) + offset;
         delay_line_read(&canceller->feed.line, channel, delay_frames, aligned, frames);
         if (canceller->saturation.strength > 0)
             canceller->reference.kernels->bend(aligned, frames, canceller->saturation.strength);
+        if (gain == 1) continue;
+        for (int n = 0; n < frames; n++) aligned[n] *= gain;
     }
 }
 

@@ -91,6 +91,9 @@ static void look_inside(void) {
     } else {
         ue_canceller_stats(canceller, &(UeStats){0});
         ue_canceller_copy_path(canceller, setting("mic_channels") - 1, setting("ref_channels") - 1, path);
+        float *room = allocate(ue_canceller_room_floats(canceller) * sizeof *room);
+        ue_canceller_copy_room(canceller, room);
+        free(room);
     }
     for (int i = 0; i < UE_MAX_CHANNELS && mailboxes[i]; i++)
         if (ue_mailbox_read(mailboxes[i], letter, &erle_db)) answer(mailboxes[i]);

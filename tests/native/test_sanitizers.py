@@ -124,6 +124,14 @@ def test_a_call_with_drift_and_double_talk_survives(driver, suppressor):
     assert driver.cancel(Config(16000, suppressor=suppressor), mic, ref, cpu=available_paths()[-1]).std() < mic.std()
 
 
+def test_channels_that_part_and_join_with_a_second_loudspeaker_survive(driver):
+    mic, ref = call(13, 8000)
+    mic, stereo = mic + np.roll(mic, 3000), np.stack([ref, ref], axis=1)
+    stereo[16000:17000, 1] = 0
+    config = Config(8000, ref_channels=2, suppressor="off")
+    assert driver.cancel(config, mic, stereo, cpu=available_paths()[-1])[-8000:].std() < 0.3 * mic.std()
+
+
 def test_pushing_the_reference_from_another_thread_is_no_race(thread_driver):
     mic, ref = call(1, 8000)
     config = Config(8000, tail_ms=16, suppressor="off")

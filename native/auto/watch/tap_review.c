@@ -1,4 +1,4 @@
-#include "auto/tap_review.h"
+#include "auto/watch/tap_review.h"
 
 enum { STEP_TAPS = 8, ARRIVAL_TAPS = 12 };
 
