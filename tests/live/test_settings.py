@@ -62,6 +62,7 @@ def test_a_first_save_makes_the_folder_and_states_the_version(tmp_path):
         (b'theme = "light"', "theme"),
         (b'Theme = "light"', "twice"),
         (b"version = 2", "version 1"),
+        (b'version = "1"', "a number"),
         (b"[parameters]\nmu = 1", "no parameter"),
         (b'input = "Zo\xeb"', "UTF-8"),
     ],

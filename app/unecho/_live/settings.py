@@ -137,6 +137,8 @@ class _SettingsFile:
             raise UnechoError(f"{name} is set twice.")
         if name != "version":
             self.settings = replace(self.settings, **{name: checked_setting(name, value)})
+        elif _kind(value) != _KINDS[int]:
+            raise UnechoError(f"version is {value!r}, but has to be {_KINDS[int]}.")
         elif value != FORMAT_VERSION:
             raise UnechoError(f"version is {value!r}, but this unecho reads only version {FORMAT_VERSION}.")
 
