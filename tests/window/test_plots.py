@@ -12,6 +12,7 @@ from unecho._window.plots.card import X, Y
 from unecho._window.plots.legend import Series
 from unecho._window.plots.path_plot import PathPlot, ceiling_db, envelope
 from unecho._window.plots.time_plot import ERLE, TimePlot
+from unecho._window.theme import apply_theme
 
 SERIES = [Series("Curve", "blue")]
 
@@ -86,3 +87,17 @@ def test_a_full_history_forgets_its_oldest_rows():
     for time_s in range(count):
         history.add(time_s, STATS, np.nan)
     assert np.array_equal(history.rows["time_s"], np.arange(KEPT_ROWS, count))
+
+
+def test_a_change_of_theme_leaves_no_old_colour(qtbot):
+    def picture_after(*themes):
+        qtbot.addWidget(plot := TimePlot(ERLE, SERIES))
+        plot.resize(400, 300)
+        plot.show()
+        for theme in themes:
+            apply_theme(plot, theme)
+            QApplication.processEvents()
+            picture = plot.grab().toImage()
+        return picture
+
+    assert picture_after("dark", "light") == picture_after("light", "light")

@@ -98,6 +98,7 @@ _PALETTE_ROLES = {
     QPalette.ColorRole.ButtonText: "text",
     QPalette.ColorRole.Highlight: "accent",
     QPalette.ColorRole.HighlightedText: "on_accent",
+    QPalette.ColorRole.Link: "accent",
     QPalette.ColorRole.PlaceholderText: "muted",
 }
 

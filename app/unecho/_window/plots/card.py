@@ -66,6 +66,8 @@ class PlotCard(Card):
         for axis in self.axes:
             axis.setPen(theme.outline)
             axis.setTextPen(theme.muted)
+        for layer in self.view.allChildren():
+            layer.update()  # some keep their picture
 
     def _set_up_canvas(self, x_label: str, y_label: str) -> None:
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
