@@ -48,10 +48,10 @@ def pack_snapshot(snapshot: Snapshot) -> Message:
     return Message(snapshot.as_json() | {"delay_frames": snapshot.path.delay_frames}, snapshot.path.taps)
 
 
-def unpack_snapshot(message: Message) -> Snapshot:
+def unpack_snapshot(message: Message, *, with_sparseness: bool = True) -> Snapshot:
     assert message.array is not None
     path = EchoPath(message.array, message.values["delay_frames"], message.values["sample_rate"])
-    values: dict[str, Any] = message.values | {"sparseness": path.sparseness()}
+    values: dict[str, Any] = message.values | {"sparseness": path.sparseness() if with_sparseness else 0.0}
     parts: dict[str, Any] = {
         "stats": Stats(**{field.name: values[field.name] for field in fields(Stats)}),
         "path": path,

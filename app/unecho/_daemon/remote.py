@@ -88,9 +88,9 @@ class RemoteSession:
     def change(self, **changes: Any) -> None:
         self._take_settings(self._client.ask("change", settings=changes).values)
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self, *, with_sparseness: bool = True) -> Snapshot:
         answer = self._client.ask("snapshot")
-        snapshot, self.waiting = unpack_snapshot(answer), answer.values["waiting"]
+        snapshot, self.waiting = unpack_snapshot(answer, with_sparseness=with_sparseness), answer.values["waiting"]
         self.time_s, self._sample_rate = snapshot.time_s, snapshot.sample_rate
         return snapshot
 

@@ -39,6 +39,7 @@ class Run:
         self.snapshot: Snapshot = session.snapshot()
         self.levels = Levels(-math.inf, -math.inf, -math.inf)
         self._refreshing = threading.Lock()
+        self._path_turns = itertools.cycle((True, False))  # the path is drawn at every second step
         self._misalignment = -math.inf, math.nan  # when, and in dB
         self._is_seen = False
         self._stopping = False
@@ -63,10 +64,13 @@ class Run:
         self._is_seen = seen
         self._roused.set()
 
-    def refresh(self) -> None:
-        """Renews the snapshot at once, as after a change."""
+    def refresh(self, *, with_path: bool = True) -> None:
+        """Renews the snapshot at once, as after a change. A new path costs an FFT, for its plot and its sparseness."""
         with self._refreshing:
-            self.snapshot = self._take_snapshot()
+            old, new = self.snapshot, self._take_snapshot(with_sparseness=with_path)
+            if not with_path:
+                new = replace(new, path=old.path, stats=replace(new.stats, sparseness=old.stats.sparseness))
+            self.snapshot = new
 
     def true_path(self, sample_rate: int | None = None) -> EchoPath | None:
         return self.room.true_path(sample_rate) if self.room else None
@@ -74,8 +78,8 @@ class Run:
     def misalignment_db(self, path: EchoPath) -> float:
         return self.room.misalignment_db(path) if self.room else math.nan
 
-    def _take_snapshot(self) -> Snapshot:
-        return self.session.snapshot()
+    def _take_snapshot(self, *, with_sparseness: bool) -> Snapshot:
+        return self.session.snapshot(with_sparseness=with_sparseness)
 
     def _take_levels(self) -> None:
         self.levels = self.session.levels()
@@ -96,7 +100,7 @@ class Run:
 
     def _add_to_history(self) -> None:
         before_s = self.snapshot.time_s
-        self.refresh()
+        self.refresh(with_path=next(self._path_turns))
         snapshot, stats = self.snapshot, self.snapshot.stats
         self.levels = Levels(stats.ref_dbfs, stats.mic_dbfs, stats.out_dbfs)
         if snapshot.time_s < before_s:  # the service has begun a new session
@@ -123,9 +127,9 @@ class ServiceRun(Run):
             self.session.set_watching(seen)
         super().set_seen(seen)
 
-    def _take_snapshot(self) -> Snapshot:
+    def _take_snapshot(self, *, with_sparseness: bool) -> Snapshot:
         try:
-            snapshot = self.session.snapshot()
+            snapshot = super()._take_snapshot(with_sparseness=with_sparseness)
         except ServiceGone:
             return replace(self.snapshot, state="stopped", message="", apps=())
         except UnechoError as error:
