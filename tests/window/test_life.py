@@ -44,7 +44,7 @@ class Call:
         return self.devices_seen
 
     def _watch(self):
-        while not self._ended.wait(0.1):
+        while not self._ended.wait(0.1) and self.room.home.exists():  # a test that fails does not end it
             self.devices_seen.update(self.room.streams("source-outputs", "call") or [None])
 
 

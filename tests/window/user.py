@@ -32,7 +32,10 @@ class User:
         return bar.message.text() if bar.isVisible() else ""
 
     def wait_until(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=_PATIENCE_MS)
+        def check():
+            assert condition(), f'the window says "{self.headline}"'
+
+        self._qtbot.waitUntil(check, timeout=_PATIENCE_MS)
 
     def wait_for_sound(self, seconds):
         end_s = self.controller.session.time_s + seconds
