@@ -1,6 +1,8 @@
 """Whatever is done to the window, a call goes on."""
 
+import os
 import signal
+import subprocess
 import sys
 import threading
 
@@ -23,14 +25,17 @@ class Call:
     """An app on unecho_mic, whose far end never stops. A thread notes every device that the app is seen on."""
 
     def __init__(self, room):
-        self.room, self.devices_seen, self._ended = room, set(), threading.Event()
+        self.room, self.devices_seen = room, set()
         wait_for("the devices", lambda: "unecho_mic" in room.names("sources"), 30)
         speech, rate = soundfile.read(FAR_SPEECH, dtype="int16")
         soundfile.write(room.home / "far.wav", np.resize(speech, 180 * rate), rate)
         play(room, "speaker", room.home / "far.wav")
+        self._events = room.spawn("pactl", "subscribe", stdout=subprocess.PIPE, env={"LC_ALL": "C"})
         self.app = Listener(room, "unecho_mic", "call")
         self.app.wait_until_it_hears()
-        self._thread = threading.Thread(target=self._watch, daemon=True)
+        (stream,) = room.streams("source-outputs", "call").values()
+        events = os.fdopen(os.dup(self._events.stdout.fileno()))  # the room may close its own first
+        self._thread = threading.Thread(target=self._watch, args=(events, stream["index"]), daemon=True)
         self._thread.start()
         self.await_cancelling()
 
@@ -38,14 +43,21 @@ class Call:
         wait_for("cancelling", lambda: loss_db(self.room, 0.6) >= 25)
 
     def end(self):
-        self._ended.set()
+        self._events.kill()
         self._thread.join()
+        self._look()
         self.app.finish()
         return self.devices_seen
 
-    def _watch(self):
-        while not self._ended.wait(0.1) and self.room.home.exists():  # a test that fails does not end it
-            self.devices_seen.update(self.room.streams("source-outputs", "call") or [None])
+    def _watch(self, events, index):
+        """Polling would keep the server so busy that the sound breaks up where it has no real-time priority."""
+        with events:
+            for event in events:
+                if event.rstrip().endswith(f"source-output #{index}"):
+                    self._look()
+
+    def _look(self):
+        self.devices_seen.update(self.room.streams("source-outputs", "call") or [None])
 
 
 def close_dialogs(user):
