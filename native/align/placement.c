@@ -1,5 +1,7 @@
 #include "align/placement.h"
 
+#include <stdlib.h>
+
 /* 0.1 ms. Anything less is the drift tracker's to follow. */
 static const float SMALLEST_JUMP_HOPS = 0.025f;
 /* A filter that is still learning has outgrown its sketch, and goes back to it only for a jump that it would not
@@ -9,6 +11,8 @@ static const float SMALLEST_SKETCHED_JUMP_HOPS = 2;
 static const float FIT_ALLOWANCE = 1.5f;
 /* A delay that is cramped gives up lead, down to this. */
 enum { FEWEST_LEAD_TAPS = 2 };
+/* Within this of the end of a run that has shrunk, a peak is the tail that it has lost. */
+enum { CUT_TAPS = 4 };
 
 static bool is_cramped(const Aligner *aligner, double frames) {
     return frames < aligner->shortest_delay_frames + MIN_FRACTIONAL_DELAY_FRAMES;
@@ -73,7 +77,10 @@ Alignment placement_add_arrival(Aligner *aligner, int lag) {
     int tap = lag - placement_front_lag(aligner);
     if (plan->arrivals.count == MOST_ARRIVALS || (aligner->serves_rule && tap < aligner->direct_tap))
         return NO_REALIGNMENT;
-    tap_plan_lengthen(plan, plan->groups[0].usual_length);
+    const GroupPlan *lowest = plan->groups;
+    bool was_cut_off = abs(tap - lowest->length) <= CUT_TAPS && tap < lowest->usual_length - CUT_TAPS;
+    tap_plan_lengthen(plan, lowest->usual_length);
+    if (was_cut_off) return NO_REALIGNMENT;
     if (tap < aligner->direct_tap) return placement_anchor(aligner, ALIGNMENT_ARRIVED, tap);
     tap_plan_add_arrival(plan, tap);
     return (Alignment){.event = ALIGNMENT_ARRIVED};

@@ -109,7 +109,7 @@ static EchoReturn watch_for_known_echo(AutoFilter *filter, const BandGroup *mic)
                     .due_s = HOP_S * reference->activity};
     EchoReturn guess = mute_watch_update(&filter->mute, mute);
     filter->known_echo_power = hop.echo_power;
-    float gain = known_room_watch(&filter->known, hop);
+    float gain = known_room_watch(&filter->known, hop, reference->usual_power);
     if (gain == 0) return filter->known.filter_gain < NOTICED_GAIN ? guess : RETURN_NONE;
     auto_filter_recall(filter, gain);
     return RETURN_CERTAIN;

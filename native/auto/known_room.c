@@ -13,6 +13,8 @@ static const float CONVINCING_EVIDENCE = 0.3f;
 /* Noise over a faint reference passes that now and then, at a high gain. So a louder echo has more to prove. */
 static const float LOUDER_GAIN = 2;
 static const float CHANCE_COHERENCE_IF_LOUDER = 0.4f;
+/* 30 dB below the usual echo. A codec or a compressor lifts what is fainter, which says nothing of the volume. */
+static const float FAINT_ECHO = 1e-3f;
 
 void known_room_init(KnownRoom *room, Arena *arena, const TapPlan *plan) {
     *room = (KnownRoom){.groups = arena_take(arena, plan->group_count, sizeof(KnownGroup))};
@@ -49,10 +51,12 @@ void known_room_shift(KnownRoom *room, const TapPlan *plan, int hops) {
     }
 }
 
-float known_room_watch(KnownRoom *room, Likeness hop) {
-    bool unexpected = hop.mic_gain > UNEXPECTED_GAIN * room->filter_gain;
+float known_room_watch(KnownRoom *room, Likeness hop, float usual_ref_power) {
+    bool louder = hop.mic_gain > LOUDER_GAIN;
+    bool faint = hop.echo_power < FAINT_ECHO * usual_ref_power * room->power / GROUP_BANDS;
+    bool unexpected = hop.mic_gain > UNEXPECTED_GAIN * room->filter_gain && !(louder && faint);
     room->filter_gain = toward(room->filter_gain, hop.filter_gain, FILTER_GAIN_SHARE);
-    float chance = hop.mic_gain > LOUDER_GAIN ? CHANCE_COHERENCE_IF_LOUDER : CHANCE_COHERENCE;
+    float chance = louder ? CHANCE_COHERENCE_IF_LOUDER : CHANCE_COHERENCE;
     room->evidence = maxf(room->evidence + (unexpected ? hop.coherence : 0) - chance, 0);
     if (room->evidence < CONVINCING_EVIDENCE) return 0;
     room->evidence = 0;

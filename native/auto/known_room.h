@@ -46,4 +46,4 @@ void known_room_load(KnownRoom *room, const TapPlan *plan, int group, int channe
 /* Moves the taps to the front by `hops`, or to the back if negative, after the plan has been moved. */
 void known_room_shift(KnownRoom *room, const TapPlan *plan, int hops);
 /* The gain at which the room's echo has come back in this hop, or 0. */
-float known_room_watch(KnownRoom *room, Likeness hop);
+float known_room_watch(KnownRoom *room, Likeness hop, float usual_ref_power);

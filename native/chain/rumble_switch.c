@@ -6,8 +6,7 @@ static const RumbleLimit MIC_LIMIT = {.share = 0.015f, .least_power = 1e-8f};
 static const RumbleLimit REF_LIMIT = {.share = 0.1f, .least_power = 1e-5f};
 /* What the reference has down there comes back as echo, perhaps stronger and a second later, and does no harm. */
 static const float ECHO_LOW_GAIN = 4;
-static const float MOST_ECHO_SHARE = 0.15f;
-static const float ECHO_SHARE_KEEP = 1 - HOP_S / 2.0f;
+static const float ECHO_KEEP = 1 - HOP_S / 2.0f;
 
 void rumble_switch_filter_mics(RumbleSwitch *rumble, Microphone *mics, int mic_count) {
     rumble->in_mic = true;
@@ -15,12 +14,14 @@ void rumble_switch_filter_mics(RumbleSwitch *rumble, Microphone *mics, int mic_c
 }
 
 static void watch_reference(RumbleSwitch *rumble, DelayLine *line, int hop) {
-    rumble->echo_share *= ECHO_SHARE_KEEP;
+    rumble->echo_share *= ECHO_KEEP;
+    rumble->echo_power *= ECHO_KEEP;
     for (int channel = 0; channel < line->channels; channel++) {
         RumbleWatch *watch = &rumble->refs[channel];
         rumble->in_ref |= rumble_watch_hears(watch, delay_line_view(line, channel, 0, hop), hop, REF_LIMIT);
-        float share = ECHO_LOW_GAIN * watch->low_power / (watch->power + INAUDIBLE_POWER);
-        rumble->echo_share = clampf(share, rumble->echo_share, MOST_ECHO_SHARE);
+        float low_power = ECHO_LOW_GAIN * watch->low_power;
+        rumble->echo_share = maxf(rumble->echo_share, low_power / (watch->power + INAUDIBLE_POWER));
+        rumble->echo_power = maxf(rumble->echo_power, low_power);
     }
     for (int channel = 0; channel < line->channels; channel++) line->high_passes[channel].on = rumble->in_ref;
 }
@@ -30,9 +31,12 @@ void rumble_switch_update(RumbleSwitch *rumble, Microphone *mics, int mic_count,
     if (!rumble->in_ref) watch_reference(rumble, line, hop);
     if (rumble->in_mic) return;
     bool heard = rumble->in_ref; /* filtering both alike leaves the path between them as it was */
-    RumbleLimit limit = {MIC_LIMIT.share + rumble->echo_share, MIC_LIMIT.least_power};
-    for (int mic = 0; mic < mic_count; mic++)
-        heard |= rumble_watch_hears(&rumble->mics[mic], bypass_newest_hop(&mics[mic].bypass), hop, limit);
+    for (int mic = 0; mic < mic_count; mic++) {
+        RumbleWatch *watch = &rumble->mics[mic];
+        RumbleLimit limit = MIC_LIMIT;
+        limit.least_power += minf(rumble->echo_share * watch->power, rumble->echo_power);
+        heard |= rumble_watch_hears(watch, bypass_newest_hop(&mics[mic].bypass), hop, limit);
+    }
     if (!heard) return;
     rumble_switch_filter_mics(rumble, mics, mic_count);
     for (int mic = 0; mic < mic_count && !rumble->in_ref; mic++)

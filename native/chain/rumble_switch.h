@@ -6,7 +6,8 @@
 /* Starts as zeros. */
 typedef struct {
     RumbleWatch mics[UE_MAX_CHANNELS], refs[UE_MAX_CHANNELS];
-    float echo_share; /* of the microphone's power, that may be the echo of the reference's own lowest sounds */
+    /* Two bounds on the echo of the reference's own lowest sounds: a share of the microphone's power, and a power. */
+    float echo_share, echo_power;
     bool in_mic, in_ref;
 } RumbleSwitch;
 

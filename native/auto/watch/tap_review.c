@@ -10,7 +10,7 @@ typedef struct {
 /* Taps are dropped only if they are small by both measures, because a near talker swells the error. */
 static const Worth BUSY_END = {0.05f, 1e-4f};
 static const Worth IDLE_END = {0.01f, 1e-4f};
-static const Worth IDLE_ARRIVAL = {0.03f, 3e-3f};
+static const Worth IDLE_ARRIVAL = {0.2f, 3e-3f};
 
 static void add_tap_powers(const AutoFilter *filter, int group, TapRun run, GroupValues powers) {
     for (int channel = 0; channel < filter->reference->channels; channel++) {
