@@ -119,7 +119,7 @@ static void watch_for_singer(AutoFilter *filter, bool possible) {
 static void check_probation(AutoFilter *filter) {
     if (filter->probation.remaining_s == 0) return;
     for (const AutoGroup *own = filter->groups; own < filter->groups + MATCH_GROUPS; own++)
-        probation_count(&filter->probation, &own->slow_echo, &own->slow_error);
+        probation_count(&filter->probation, &own->slow_echo, &own->slow_error, filter->reference->activity);
     if (probation_fails(&filter->probation, filter->reference->activity)) auto_filter_doubt(filter);
 }
 

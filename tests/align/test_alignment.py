@@ -71,6 +71,15 @@ def test_measures_and_corrects_drift(ppm):
     assert erle(mic, out, 10) > 27
 
 
+@pytest.mark.parametrize(("delay_ms", "ppm"), [(0, 0), (1, 300), (3, -100), (8, -400)])
+def test_a_short_delay_is_as_good_as_any_other(delay_ms, ppm):
+    ref = speech(12)
+    mic = with_hiss(drifted(echo(ref, delay_ms=delay_ms), ppm))
+    out, canceller = cancel(mic, ref)
+    assert canceller.stats().drift_ppm == pytest.approx(ppm, abs=10)
+    assert erle(mic, out, 8) > 27
+
+
 def test_drift_beyond_the_longest_delay_does_not_run_out_of_line():
     ref = speech(300, rate=8000)
     mic = with_hiss(drifted(echo(ref, rate=8000), 1000))

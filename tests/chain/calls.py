@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import soundfile
 import soxr
-from scipy.signal import oaconvolve
+from scipy.signal import oaconvolve, stft
 
 from unecho import EchoCanceller
 from unecho._core.assets import asset_path
@@ -98,3 +98,10 @@ def cancel(mic, ref, rate=RATE, suppressor="off", **options):
 def voice_db(near, out, start_s, end_s):
     """The near talker over all that differs from it in the output."""
     return erle(near, out - near, start_s, end_s)
+
+
+def spectral_voice_db(near, out, start_s, end_s):
+    """The same on magnitudes above 90 Hz, which a high-pass leaves alone."""
+    span = slice(int(start_s * RATE), int(end_s * RATE))
+    wanted, got = (np.abs(stft(audio[span], nperseg=512)[2][3:]) for audio in (near, out))
+    return power_db(wanted) - power_db(wanted - got)

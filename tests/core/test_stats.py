@@ -25,6 +25,14 @@ def test_names_what_is_wrong(mic, ref, problem):
     assert cancel(mic, ref)[1].stats().problem == problem
 
 
+def test_names_a_microphone_behind_a_noise_gate_but_not_one_that_was_muted():
+    ref = speech(12)
+    mic, time_s = echo(ref), np.arange(len(ref)) / RATE
+    gated, muted = mic * ((time_s < 4) | (time_s % 0.5 < 0.4)), mic - during(mic, 6, 9)
+    problems = [cancel(with_hiss(signal), ref)[1].stats().problem for signal in (gated, muted)]
+    assert problems == ["processed microphone", None]
+
+
 def test_reports_the_erle_and_the_levels_that_the_signals_show():
     ref = noise(8, -20)
     mic = with_hiss(echo(ref), -50)

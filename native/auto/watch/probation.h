@@ -12,6 +12,6 @@ typedef struct {
 } Probation;
 
 void probation_start(Probation *probation);
-void probation_count(Probation *probation, const BandGroup *echo, const BandGroup *error);
+void probation_count(Probation *probation, const BandGroup *echo, const BandGroup *error, float activity);
 /* Ends the hop. True if the room has turned out wrong. */
 bool probation_fails(Probation *probation, float activity);
