@@ -28,7 +28,7 @@ UeGraphEnd *ue_graph_end_create(UeGraph *graph, UeEndRole role, void *stream, Ue
 void ue_graph_end_destroy(UeGraphEnd *end);
 /* The length of a cycle, and the delay that PipeWire reports between the stream and its device. */
 uint64_t ue_graph_end_latency_us(const UeGraphEnd *end);
-void ue_graph_end_process(void *end);
+void ue_graph_end_process(void *user_data); /* a UeGraphEnd */
 
 /* The virtual speaker: what a stereo sink is given goes on to a playback stream within the same cycle. Both run at
  * the graph's own rate, so their blocks are equally long. */
@@ -39,5 +39,6 @@ void ue_relay_destroy(UeRelay *relay);
 /* A stream that waits to be triggered. It is set to NULL before that stream is destroyed. */
 void ue_relay_set_output(UeRelay *relay, void *stream);
 void ue_relay_set_gains(UeRelay *relay, float left, float right);
-void ue_relay_process_sink(void *relay);
-void ue_relay_process_output(void *relay);
+/* Their user data is the relay. */
+void ue_relay_process_sink(void *user_data);
+void ue_relay_process_output(void *user_data);

@@ -38,7 +38,8 @@ void ue_relay_process_sink(void *user_data) {
     Block block = take_input_block(&relay->api, relay->sink, CHANNELS);
     relay->frames = block.frames < MOST_FRAMES ? block.frames : MOST_FRAMES;
     float gains[CHANNELS] = {atomic_load(&relay->gains[0]), atomic_load(&relay->gains[1])};
-    for (size_t i = 0; i < relay->frames * CHANNELS; i++) relay->samples[i] = gains[i % CHANNELS] * block.samples[i];
+    for (size_t i = 0; block.samples && i < relay->frames * CHANNELS; i++)
+        relay->samples[i] = gains[i % CHANNELS] * block.samples[i];
     return_block(&relay->api, relay->sink, block);
     void *output = atomic_load(&relay->output);
     /* PipeWire 0.3 crashes on triggering a stream that has not started yet. */
