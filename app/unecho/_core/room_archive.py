@@ -37,7 +37,8 @@ AUTO_FORMAT = RoomFormat("auto", "unecho_auto_room", 1)
 
 def write_archive(path: Path, form: RoomFormat, **arrays: Any) -> None:
     archive = io.BytesIO()
-    np.savez(archive, **{form.key: form.version}, **arrays)
+    arrays[form.key] = form.version
+    np.savez(archive, **arrays)
     write_whole(path, archive.getvalue())
 
 
