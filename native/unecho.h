@@ -44,6 +44,12 @@ typedef struct UeCanceller UeCanceller;
 typedef struct UeNetwork UeNetwork;
 typedef struct UeRuleConfig UeRuleConfig;
 
+/* Both need the neural suppressor. */
+typedef struct {
+    float noise_reduction; /* from 0 to 1 */
+    bool gain_control;
+} UeEnhancement;
+
 typedef struct {
     int sample_rate;
     int mic_channels;
@@ -54,6 +60,7 @@ typedef struct {
     float strength;           /* 0 spares the voice most, 1 removes most echo */
     const UeNetwork *network; /* for the neural suppressor; it has to outlive the canceller */
     const UeRuleConfig *rule; /* one of the papers' rules, or NULL for `auto` */
+    UeEnhancement enhancement;
 } UeConfig;
 
 typedef struct {
@@ -64,6 +71,7 @@ typedef struct {
     float mic_dbfs;
     float ref_dbfs;
     float out_dbfs;
+    float near_speech;
     bool double_talk;
     bool converged;
     UeProblem problem;
@@ -96,6 +104,8 @@ void ue_network_destroy(UeNetwork *network);
 UeCanceller *ue_canceller_create(const UeConfig *config);
 void ue_canceller_destroy(UeCanceller *canceller);
 int ue_canceller_latency_frames(const UeCanceller *canceller);
+/* Any thread may call this at any time. */
+void ue_canceller_enhance(UeCanceller *canceller, UeEnhancement enhancement);
 
 /* Channels are interleaved, and `out` may be `mic`. With `ref` NULL the pushed reference is used. */
 void ue_canceller_process(UeCanceller *canceller, const float *mic, const float *ref, float *out, size_t frames);

@@ -18,6 +18,7 @@ static bool is_valid(const UeConfig *config) {
            within(config->mic_channels, 1, UE_MAX_CHANNELS) && within(config->ref_channels, 1, UE_MAX_CHANNELS) &&
            within(config->tail_ms, UE_MIN_TAIL_MS, UE_MAX_TAIL_MS) &&
            within(config->max_delay_ms, 0, UE_MAX_DELAY_MS) && within(config->strength, 0, 1) &&
+           within(config->enhancement.noise_reduction, 0, 1) &&
            (config->suppressor != UE_SUPPRESSOR_NEURAL || config->network);
 }
 
@@ -52,6 +53,7 @@ UeCanceller *ue_canceller_create(const UeConfig *config) {
     if (!canceller) return NULL;
     canceller->arena = arena;
     canceller->config = *config;
+    ue_canceller_enhance(canceller, config->enhancement);
     build(canceller);
     if (!canceller->arena.failed) return canceller;
     ue_canceller_destroy(canceller);
@@ -60,6 +62,11 @@ UeCanceller *ue_canceller_create(const UeConfig *config) {
 
 void ue_canceller_destroy(UeCanceller *canceller) {
     if (canceller) arena_release(&canceller->arena);
+}
+
+void ue_canceller_enhance(UeCanceller *canceller, UeEnhancement enhancement) {
+    canceller->noise_reduction = clampf(enhancement.noise_reduction, 0, 1);
+    canceller->gain_control = enhancement.gain_control;
 }
 
 static const Microphone *choose_leading_mic(UeCanceller *canceller) {
@@ -100,8 +107,9 @@ static void follow_saturation(UeCanceller *canceller, const Microphone *leader) 
 void canceller_finish_hop(UeCanceller *canceller) {
     rumble_switch_update(&canceller->rumble, canceller->mics, canceller->config.mic_channels, &canceller->feed.line);
     finish_reference_hop(canceller);
+    UeEnhancement enhancement = {canceller->noise_reduction, canceller->gain_control};
     for (int mic = 0; mic < canceller->config.mic_channels; mic++)
-        microphone_finish_hop(&canceller->mics[mic], &canceller->aligner);
+        microphone_finish_hop(&canceller->mics[mic], &canceller->aligner, enhancement);
     const Microphone *leader = choose_leading_mic(canceller);
     metrics_update(&canceller->metrics, &leader->levels, &canceller->reference, &canceller->aligner);
     problems_update(&canceller->problems, &leader->filter, &canceller->aligner, leader->levels.clipped);
@@ -122,6 +130,8 @@ void ue_canceller_drop_reference(UeCanceller *canceller) { reference_queue_clear
 void ue_canceller_stats(const UeCanceller *canceller, UeStats *stats) {
     const Aligner *aligner = &canceller->aligner;
     metrics_report(&canceller->metrics, stats);
+    const Suppressor *suppressor = canceller->mics[canceller->leading_mic].suppressor;
+    if (suppressor && suppressor->network) stats->near_speech = suppressor->near_speech;
     stats->problem = problems_report(&canceller->problems);
     if (!aligner->found) return;
     stats->delay_ms = (float)((aligner->delay_frames + aligner->plan->arrivals.strongest_tap * canceller->bank.hop) *

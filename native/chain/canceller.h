@@ -20,6 +20,8 @@ struct UeCanceller {
     int leading_mic; /* the one that the alignment and the metrics follow */
     Metrics metrics;
     Problems problems;
+    _Atomic float noise_reduction; /* these two replace the configuration's */
+    atomic_bool gain_control;
     int filled_frames; /* of the current hop */
     float *mic_floats; /* a hop each, for input of other formats */
     float *ref_floats;

@@ -47,6 +47,7 @@ static bool follow_talkers(Metrics *metrics, const HopLevels *hop, float ref_act
     float noise = follow_floor(&metrics->noise, hop);
     bool far = ref_activity > FAR_ACTIVITY && metrics->ref > INAUDIBLE_POWER;
     bool near = metrics->near > NEAR_OVER_NOISE * noise + NEAR_OVER_ECHO * metrics->echo + INAUDIBLE_POWER;
+    metrics->near_speech = toward(metrics->near_speech, near, near ? SYLLABLE_SHARE : LEVEL_SHARE);
     metrics->double_talk_hops = far && near ? hops_in(DOUBLE_TALK_HOLD_S) : maxi(metrics->double_talk_hops - 1, 0);
     return far && !metrics->double_talk_hops;
 }
@@ -78,6 +79,7 @@ void metrics_report(const Metrics *metrics, UeStats *stats) {
                        .mic_dbfs = decibels(metrics->mic),
                        .ref_dbfs = decibels(metrics->ref),
                        .out_dbfs = decibels(metrics->out),
+                       .near_speech = metrics->near_speech,
                        .double_talk = metrics->double_talk_hops > 0,
                        .converged = metrics->echo_matches && metrics->far->mic > CONVERGED_ERLE * metrics->far->linear};
 }

@@ -33,6 +33,7 @@ typedef struct {
     FarPowers far[3];                /* now, and as they were one and two steps ago */
     int far_hops;
     NoiseFloor noise;
+    float near_speech; /* from 0 to 1, by the levels alone */
     int double_talk_hops;
     bool echo_matches;
 } Metrics;

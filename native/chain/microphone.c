@@ -105,7 +105,7 @@ static float near_power(const Microphone *mic, const Aligner *aligner, float out
     return aligner_holds_echo(aligner) ? maxf(sums->error_power - RESIDUAL_MARGIN * sums->residual_power, 0) : 0;
 }
 
-void microphone_finish_hop(Microphone *mic, const Aligner *aligner) {
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner, UeEnhancement enhancement) {
     const FilterBank *bank = mic->bank;
     bool clipped = is_clipped(bypass_newest_hop(&mic->bypass), bank->hop);
     analyse(mic, mic->span, mic->spectrum);
@@ -113,9 +113,11 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner) {
     limit(mic, aligner, error);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
     float linear_power = spectrum_power(mic->linear, bank->groups);
-    if (mic->suppressor) suppressor_process(mic->suppressor, &hop, mic->clean);
+    if (mic->suppressor) suppressor_process(mic->suppressor, &hop, enhancement, mic->clean);
     if (!mic->immediate) filter_bank_synthesise(bank, mic->clean, mic->out_span);
-    bypass_finish_hop(&mic->bypass, aligner_expects_echo(aligner));
+    if (mic->suppressor && enhancement.gain_control) gain_control_soften(mic->out_span, bank->hop);
+    bool enhanced = mic->suppressor && suppressor_enhances(mic->suppressor);
+    bypass_finish_hop(&mic->bypass, enhanced || aligner_expects_echo(aligner));
     if (mic->filter.echo_return != RETURN_NONE) bypass_engage(&mic->bypass);
 
     float clean_power = mic->suppressor ? spectrum_power(mic->clean, bank->groups) : linear_power;

@@ -34,5 +34,5 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                      const AlignedReference *reference);
 /* Takes and gives `frames` samples, `stride` apart, that lie `offset` frames into the hop. */
 void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames);
-void microphone_finish_hop(Microphone *mic, const Aligner *aligner);
+void microphone_finish_hop(Microphone *mic, const Aligner *aligner, UeEnhancement enhancement);
 void microphone_realign(Microphone *mic, Alignment alignment);

@@ -7,6 +7,8 @@
 
 int ue_probe_hop_frames(int sample_rate) { return groups_at_rate(sample_rate) * GROUP_BANDS; }
 
+int ue_probe_pool_start(int pool) { return POOL_STARTS[pool]; }
+
 static float *append_spectrum(float *spectra, const BandGroup *spectrum, int groups) {
     for (int group = 0; group < groups; group++)
         for (int band = 0; band < GROUP_BANDS; band++) {
@@ -16,19 +18,25 @@ static float *append_spectrum(float *spectra, const BandGroup *spectrum, int gro
     return spectra;
 }
 
-void ue_probe_suppressor_inputs(UeCanceller *canceller, const float *mic, const float *ref, size_t hops,
-                                float *features, float *spectra) {
+size_t ue_probe_suppressor_inputs(UeCanceller *canceller, const float *mic, const float *ref, size_t hops,
+                                  float *features, float *frames, float *spectra) {
     const Microphone *own = &canceller->mics[0];
-    size_t frames = canceller->bank.hop, refs = canceller->config.ref_channels;
+    const FeatureTracker *tracker = &own->suppressor->tracker;
+    size_t length = canceller->bank.hop, refs = canceller->config.ref_channels, unfiltered_hops = 0;
     for (size_t hop = 0; hop < hops; hop++) {
-        ue_canceller_process(canceller, mic + hop * frames, ref + hop * frames * refs, canceller->mic_floats, frames);
-        memcpy(features + hop * FEATURE_COUNT, &own->suppressor->tracker.features, sizeof(Features));
+        unfiltered_hops += !own->high_pass.on;
+        ue_canceller_process(canceller, mic + hop * length, ref + hop * length * refs, canceller->mic_floats, length);
+        memcpy(features + hop * FEATURE_COUNT, &tracker->features, sizeof(Features));
+        if (features_end_frame(tracker)) ((FrameFeatures *)frames)[hop / FRAME_HOPS] = tracker->frame;
         spectra = append_spectrum(spectra, own->linear, canceller->bank.groups);
     }
+    return unfiltered_hops;
 }
 
-bool ue_probe_spectra(int sample_rate, const float *samples, size_t hops, float *spectra) {
+bool ue_probe_spectra(int sample_rate, const float *samples, size_t hops, size_t unfiltered_hops, float *spectra) {
     Arena arena = {0};
+    HighPass high_pass;
+    high_pass_init(&high_pass, sample_rate);
     FilterBank bank;
     filter_bank_init(&bank, &arena, groups_at_rate(sample_rate));
     float *span = filter_bank_take_span(&bank, &arena);
@@ -36,6 +44,8 @@ bool ue_probe_spectra(int sample_rate, const float *samples, size_t hops, float 
     bool created = !arena.failed;
     for (size_t hop = 0; created && hop < hops; hop++) {
         memcpy(filter_bank_newest_hop(&bank, span), samples + hop * bank.hop, bank.hop * sizeof *samples);
+        high_pass.on = hop >= unfiltered_hops;
+        high_pass_filter(&high_pass, filter_bank_newest_hop(&bank, span), bank.hop);
         filter_bank_analyse(&bank, span, spectrum, bank.groups);
         filter_bank_shift_span(&bank, span);
         spectra = append_spectrum(spectra, spectrum, bank.groups);
@@ -44,9 +54,15 @@ bool ue_probe_spectra(int sample_rate, const float *samples, size_t hops, float 
     return created;
 }
 
-void ue_probe_network(const UeNetwork *network, const float *features, size_t hops, float *logits) {
+void ue_probe_network(const UeNetwork *network, const float *features, const float *frames, size_t hops,
+                      float *decisions) {
+    const SuppressKernels *kernels = cpu_kernels()->suppress;
     NetworkState state = {0};
-    for (size_t hop = 0; hop < hops; hop++)
-        cpu_kernels()->suppress->run_network(network, &state, (const Features *)features + hop,
-                                             logits + hop * POOLED_BANDS);
+    Decisions latest = {0};
+    for (size_t hop = 0; hop < hops; hop++) {
+        if (hop % FRAME_HOPS == FRAME_HOPS - 1)
+            kernels->run_frame(network, &state, (const FrameFeatures *)frames + hop / FRAME_HOPS, &latest);
+        kernels->run_hop(network, &state, (const Features *)features + hop, &latest);
+        ((Decisions *)decisions)[hop] = latest;
+    }
 }

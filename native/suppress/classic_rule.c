@@ -26,7 +26,7 @@ static float error_over_residual(const Features *features, int band) {
 void classic_logits(ClassicRule *rule, const FeatureTracker *tracker, PooledValues logits) {
     const float *error = tracker->pooled[POWER_ERROR], *echo = tracker->pooled[POWER_ECHO];
     float unexplained = 0, total = SILENT_POWER;
-    for (int band = 0; band < POOLED_BANDS; band++) {
+    for (int band = 0; band < POOLS; band++) {
         logits[band] = error_over_residual(&tracker->features, band);
         total += error[band] + ECHO_MASKING * echo[band];
         unexplained += logits[band] > UNEXPLAINED_OVER_RESIDUAL ? error[band] : 0;
@@ -35,6 +35,5 @@ void classic_logits(ClassicRule *rule, const FeatureTracker *tracker, PooledValu
     rule->unexplained =
         toward(rule->unexplained, unexplained, unexplained > rule->unexplained ? ONSET_SHARE : RELEASE_SHARE);
     float near_talks = clampf((rule->unexplained - FAR_END_SHARE) / (DOUBLE_TALK_SHARE - FAR_END_SHARE), 0, 1);
-    for (int band = 0; band < POOLED_BANDS; band++)
-        logits[band] -= toward(FAR_END_MARGIN, DOUBLE_TALK_MARGIN, near_talks);
+    for (int band = 0; band < POOLS; band++) logits[band] -= toward(FAR_END_MARGIN, DOUBLE_TALK_MARGIN, near_talks);
 }

@@ -3,6 +3,7 @@
 
 #include "base/cvec.h"
 #include "suppress/features.h"
+#include "suppress/harmonic_loops.h"
 
 static const float COHERENCE_SHARE = 0.15f;
 static const float RECENT_SHARE = 0.25f;
@@ -19,8 +20,6 @@ static const float USUAL_DISTORTION = 0.03f;
 static const float DISTORTION_PEAKS = 8;
 /* Powers count down to 90 dB below the signal's level. */
 static const float DYNAMIC_RANGE = 1e-9f;
-/* Puts a typical band, 35 dB below the level, at zero. */
-static const float TYPICAL_BAND_NEPERS = -8;
 static const float LARGEST_RATIO_NEPERS = 12;
 
 static void measure_coherence(CoherenceSums *sums, int lane, cvec error, cvec echo, float *coherent, float *total) {
@@ -39,9 +38,27 @@ static vec ref_power_at(const AlignedReference *reference, int group, int lane, 
     return power;
 }
 
+static void pool_powers(const float *restrict bands, int band_count, float *restrict pooled) {
+    enum { PAIRS = GROUP_BANDS / 2 };
+    for (int pool = 0; pool < GROUP_BANDS; pool++) pooled[pool] = bands[pool];
+    for (int pair = 0; pair < PAIRS; pair++)
+        pooled[GROUP_BANDS + pair] = bands[GROUP_BANDS + 2 * pair] + bands[GROUP_BANDS + 2 * pair + 1];
+    for (int pool = GROUP_BANDS + PAIRS; pool < FIRST_TOP_POOL; pool++) {
+        float sum = 0;
+        for (int band = POOL_STARTS[pool]; band < POOL_STARTS[pool + 1]; band++) sum += bands[band];
+        pooled[pool] = sum;
+    }
+    for (int pool = FIRST_TOP_POOL; pool < POOLS && POOL_STARTS[pool] < band_count; pool++) {
+        vec sum = vec_zero();
+        for (int band = POOL_STARTS[pool]; band < POOL_STARTS[pool + 1]; band += LANES)
+            sum = vec_add(sum, vec_load(bands + band));
+        pooled[pool] = vec_sum(sum);
+    }
+}
+
 static void measure_powers(FeatureTracker *tracker, const LinearHop *hop) {
     const AutoFilter *filter = hop->filter;
-    float(*powers)[POOLED_GROUPS * GROUP_BANDS] = tracker->powers;
+    float(*powers)[POOLED_BANDS] = tracker->powers;
     int just_before_echo = maxi(hop->aligner->direct_tap - 1, 0);
     int fast = singer_watch_hears(&filter->singer) ? SLOW : FAST; /* what it gains on a singer is no sign of echo */
     vec distortion = vec_set(DISTORTION_PEAKS * maxf(filter->distortion - USUAL_DISTORTION, 0));
@@ -63,6 +80,8 @@ static void measure_powers(FeatureTracker *tracker, const LinearHop *hop) {
             measure_coherence(&tracker->coherence[group], lane, raw_error, echo, powers[POWER_COHERENT] + band,
                               powers[POWER_RAW_ERROR] + band);
         }
+    for (int kind = 0; kind < POWER_KINDS; kind++)
+        pool_powers(powers[kind], filter->reference->bank->hop, tracker->pooled[kind]);
 }
 
 static vec nepers_over(vec power, float level) {
@@ -123,8 +142,19 @@ static void compare_bands(FeatureTracker *tracker, int band) {
 }
 
 static void compare_powers(FeatureTracker *tracker) {
-    for (int band = 0; band < POOLED_BANDS; band += LANES) compare_bands(tracker, band);
+    for (int band = 0; band < POOLS; band += LANES) compare_bands(tracker, band);
     float *cues = tracker->features.cues;
     for (int cue = 0; cue < CUES; cue += LANES)
         store_feature(cues + cue, vec_sub(vec_log(vec_load(cues + cue)), vec_set(TYPICAL_BAND_NEPERS)));
+}
+
+static void add_to_frame(FeatureTracker *tracker, const LinearHop *hop) {
+    const float *features = (const float *)&tracker->features;
+    float *mean = (float *)&tracker->frame.mean;
+    for (int n = 0; n < FEATURE_COUNT; n += LANES) {
+        vec before = tracker->frame_hops > 1 ? vec_load(mean + n) : vec_zero();
+        vec_store(mean + n, vec_add_product(before, vec_load(features + n), vec_set(1.0f / FRAME_HOPS)));
+    }
+    push_harmonics(&tracker->harmonics, hop->mic, hop->raw_error, hop->error);
+    if (features_end_frame(tracker)) measure_harmonics(&tracker->harmonics, &tracker->frame.harmonics);
 }

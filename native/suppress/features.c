@@ -2,8 +2,6 @@
 
 #include "suppress/kernels.h"
 
-enum { PAIRS = 8, FOURS = 8, FIRST_PAIRED = GROUP_BANDS, FIRST_IN_FOURS = 2 * GROUP_BANDS };
-
 /* A level is a peak that rises within a syllable and falls by 0.5 dB a second. */
 static const float LEVEL_RISE = 0.1f;
 static const float LEVEL_KEEP = 0.99954f;
@@ -14,20 +12,13 @@ static const float NEWEST_REF_KEEP = 0.982f;
 /* -26 dB. */
 static const float CONVERGED_LEAK_NEPERS = -6;
 static const float FAINTEST_SHARE = 1e-8f;
+/* Fades within half a second. */
+static const float RETURN_KEEP = 0.98f;
+static const float LEAST_ERROR_SHARE = 1e-3f;
+/* -25 dBFS. */
+static const float USUAL_MIC_LEVEL = 3e-3f;
 
-static void pool(const float *restrict bands, float *restrict pooled) {
-    for (int n = 0; n < FIRST_PAIRED; n++) pooled[n] = bands[n];
-    const float *pairs = bands + FIRST_PAIRED, *fours = bands + FIRST_IN_FOURS;
-    for (int n = 0; n < PAIRS; n++) pooled[FIRST_PAIRED + n] = pairs[2 * n] + pairs[2 * n + 1];
-    for (int n = 0; n < FOURS; n++)
-        pooled[FIRST_PAIRED + PAIRS + n] = (fours[4 * n] + fours[4 * n + 1]) + (fours[4 * n + 2] + fours[4 * n + 3]);
-}
-
-void features_spread(const PooledValues pooled, float *bands) {
-    for (int n = 0; n < FIRST_PAIRED; n++) bands[n] = pooled[n];
-    for (int n = 0; n < 2 * PAIRS; n++) bands[FIRST_PAIRED + n] = pooled[FIRST_PAIRED + n / 2];
-    for (int n = 0; n < 4 * FOURS; n++) bands[FIRST_IN_FOURS + n] = pooled[FIRST_PAIRED + PAIRS + n / 4];
-}
+void features_init(FeatureTracker *tracker, Arena *arena) { harmonics_init(&tracker->harmonics, arena); }
 
 static float follow_level(float level, float power) {
     return maxf(power > level ? toward(level, power, LEVEL_RISE) : level * LEVEL_KEEP, LOWEST_LEVEL);
@@ -53,8 +44,18 @@ static void gather_newest_ref(FeatureTracker *tracker, const Aligner *aligner) {
         cues[cue] = cue <= CUE_LINGERING_REF ? cues[cue] / tracker->ref_level + FAINTEST_SHARE : 1;
 }
 
-static void describe_alignment(float *cues, const LinearHop *hop) {
+/* These become logarithms along with the reference's cues. */
+static void gather_levels(FeatureTracker *tracker, const AutoFilter *filter) {
+    float *cues = tracker->features.cues;
+    float error_share = (filter->shared_error + SILENT_ENVELOPE) / (filter->shared_mic + SILENT_ENVELOPE);
+    tracker->mic_level = follow_level(tracker->mic_level, filter->sums.mic_power);
+    cues[CUE_LINEAR_ERLE] = TYPICAL_BAND_SHARE * maxf(error_share, LEAST_ERROR_SHARE);
+    cues[CUE_MIC_LEVEL] = TYPICAL_BAND_SHARE * tracker->mic_level / USUAL_MIC_LEVEL;
+}
+
+static void describe_alignment(FeatureTracker *tracker, const LinearHop *hop) {
     const Aligner *aligner = hop->aligner;
+    float *cues = tracker->features.cues;
     cues[CUE_FOUND] = aligner->found;
     cues[CUE_TRUSTED] = aligner->trusted;
     cues[CUE_LOST] = minf((float)aligner->match.lost_hops * HOP_S, 1);
@@ -62,18 +63,22 @@ static void describe_alignment(float *cues, const LinearHop *hop) {
     cues[CUE_DOUBT] = maxf(hop->filter->doubt, hop->filter->novelty);
     cues[CUE_UNANSWERED] = minf(aligner->unanswered_s, 2);
     cues[CUE_CLIPPED] = hop->clipped;
+    cues[CUE_SINGER] = singer_watch_hears(&hop->filter->singer);
+    cues[CUE_RETURN] = tracker->echo_return =
+        maxf(RETURN_KEEP * tracker->echo_return, (float)hop->filter->echo_return / RETURN_LIKELY);
 }
 
 void features_expect_cancelling(FeatureTracker *tracker) {
-    for (int band = 0; band < POOLED_BANDS; band++)
+    for (int band = 0; band < POOLS; band++)
         tracker->log_leak[band] = minf(tracker->log_leak[band], CONVERGED_LEAK_NEPERS);
 }
 
 void features_update(FeatureTracker *tracker, const SuppressKernels *kernels, const LinearHop *hop) {
     kernels->measure_powers(tracker, hop);
-    for (int kind = 0; kind < POWER_KINDS; kind++) pool(tracker->powers[kind], tracker->pooled[kind]);
-    tracker->mic_level = follow_level(tracker->mic_level, hop->filter->sums.mic_power);
     gather_newest_ref(tracker, hop->aligner);
+    gather_levels(tracker, hop->filter);
     kernels->compare_powers(tracker);
-    describe_alignment(tracker->features.cues, hop);
+    describe_alignment(tracker, hop);
+    tracker->frame_hops = tracker->frame_hops % FRAME_HOPS + 1;
+    kernels->add_to_frame(tracker, hop);
 }

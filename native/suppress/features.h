@@ -4,15 +4,16 @@
 #pragma once
 
 #include "align/aligner.h"
-#include "unecho_probe.h"
+#include "suppress/harmonics.h"
+#include "suppress/pools.h"
 
-/* The 64 bands below 8 kHz are pooled: 16 alone, then 8 pairs, then 8 fours. */
-enum { POOLED_BANDS = UE_POOLED_BANDS, POOLED_GROUPS = 4, NEWEST_REF_BANDS = 8 };
+enum { FRAME_HOPS = UE_FRAME_HOPS, NEWEST_REF_BANDS = 4 };
 
 /* Keeps the logarithms near 1, where a network learns best. */
 #define FEATURE_PER_NEPER 0.25f
-
-typedef float PooledValues[POOLED_BANDS];
+/* A typical band lies 35 dB below the signal's level, and that is put at zero. */
+#define TYPICAL_BAND_NEPERS (-8.0f)
+#define TYPICAL_BAND_SHARE 3.35e-4f
 
 typedef enum {
     FEATURE_ERROR, /* over the microphone's usual level */
@@ -40,6 +41,10 @@ typedef enum {
     CUE_DOUBT,
     CUE_UNANSWERED,
     CUE_CLIPPED,
+    CUE_SINGER,
+    CUE_RETURN, /* of an echo after a mute, fading */
+    CUE_LINEAR_ERLE,
+    CUE_MIC_LEVEL,
     CUES
 } Cue;
 
@@ -48,8 +53,13 @@ typedef struct {
     float cues[CUES];
 } Features;
 
-enum { FEATURE_COUNT = BAND_FEATURES * POOLED_BANDS + CUES };
-_Static_assert(FEATURE_COUNT == UE_FEATURE_COUNT, "unecho_probe.h is out of date");
+typedef struct {
+    Features mean; /* over the frame's hops */
+    HarmonicFeatures harmonics;
+} FrameFeatures;
+
+enum { FEATURE_COUNT = BAND_FEATURES * POOLS + CUES };
+_Static_assert(BAND_FEATURES == UE_BAND_FEATURES && CUES == UE_CUES, "unecho_probe.h is out of date");
 
 /* One hop of one microphone, after the linear stage. */
 typedef struct {
@@ -82,20 +92,24 @@ typedef struct {
 } CoherenceSums;
 
 typedef struct FeatureTracker {
-    Features features;
-    float powers[POWER_KINDS][POOLED_GROUPS * GROUP_BANDS];
+    _Alignas(GROUP_BYTES) Features features;
+    FrameFeatures frame; /* complete in the hop that ends it */
+    Harmonics harmonics;
+    float powers[POWER_KINDS][POOLED_BANDS];
     PooledValues pooled[POWER_KINDS];
     CoherenceSums coherence[POOLED_GROUPS];
     PooledValues lingering_echo, lingering_ref, recent_error, loud_ref;
     PooledValues log_leak;
     PooledValues mean_log_error, mean_log_ref, error_variance, ref_variance, covariance;
-    float mic_level, ref_level, lingering_newest_ref;
+    float mic_level, ref_level, lingering_newest_ref, echo_return;
+    int frame_hops;
 } FeatureTracker;
 
-/* Updates `tracker->features`. The tracker starts as zeros. */
+static inline bool features_end_frame(const FeatureTracker *tracker) { return tracker->frame_hops == FRAME_HOPS; }
+
 struct SuppressKernels;
+/* The tracker starts as zeros. */
+void features_init(FeatureTracker *tracker, Arena *arena);
 void features_update(FeatureTracker *tracker, const struct SuppressKernels *kernels, const LinearHop *hop);
 /* The filter has been given a whole room at once, so the leak from before no longer holds. */
 void features_expect_cancelling(FeatureTracker *tracker);
-/* The inverse of the pooling: the first 64 bands get their pool's value. */
-void features_spread(const PooledValues pooled, float *bands);

@@ -6,8 +6,9 @@
 typedef struct SuppressKernels {
     void (*measure_powers)(FeatureTracker *tracker, const LinearHop *hop);
     void (*compare_powers)(FeatureTracker *tracker);
-    void (*run_network)(const UeNetwork *network, NetworkState *state, const Features *features, float *logits);
+    void (*add_to_frame)(FeatureTracker *tracker, const LinearHop *hop);
+    void (*run_frame)(const UeNetwork *network, NetworkState *kept, const FrameFeatures *frame, Decisions *decisions);
+    void (*run_hop)(const UeNetwork *network, const NetworkState *kept, const Features *features, Decisions *decisions);
     void (*gains_from_logits)(const float *logits, float bias, float *gains);
-    void (*apply_gains)(Background *background, const float *gains, float comfort_share, const BandGroup *error,
-                        BandGroup *out);
+    void (*apply_gains)(Suppressor *suppressor, float comfort_share, const BandGroup *error, BandGroup *out);
 } SuppressKernels;

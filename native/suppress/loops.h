@@ -8,7 +8,9 @@
 static const SuppressKernels SUPPRESS_KERNELS = {
     .measure_powers = measure_powers,
     .compare_powers = compare_powers,
-    .run_network = run_network,
+    .add_to_frame = add_to_frame,
+    .run_frame = run_frame,
+    .run_hop = run_hop,
     .gains_from_logits = gains_from_logits,
     .apply_gains = apply_gains,
 };

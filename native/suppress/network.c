@@ -2,7 +2,22 @@
 
 #include <string.h>
 
-static size_t layer_floats(int inputs, int outputs) { return (size_t)(inputs + 1) * outputs; }
+/* Hands out the weights in their order. With none, it only counts them. */
+typedef struct {
+    const float *weights;
+    size_t count;
+    Arena *arena;
+} Reader;
+
+static const float *take(Reader *reader, int count) {
+    reader->count += count;
+    return reader->weights && !reader->arena->failed ? reader->weights + reader->count - count : NULL;
+}
+
+static void read_floats(Reader *reader, float *floats, int count) {
+    const float *weights = take(reader, count);
+    if (weights) memcpy(floats, weights, count * sizeof *floats);
+}
 
 static void quantise_row(const Layer *layer, int output, const float *row) {
     float largest = SILENT_POWER;
@@ -13,38 +28,82 @@ static void quantise_row(const Layer *layer, int output, const float *row) {
         first[input / 2 * 2 * LAYER_BLOCK + input % 2] = (int8_t)lroundf(row[input] / largest * INT8_MAX);
 }
 
-/* Reads `[output][input]` weights, then the biases. Returns what follows them. */
-static const float *read_layer(Layer *layer, Arena *arena, int inputs, int outputs, const float *weights) {
-    size_t count = (size_t)inputs * outputs;
-    *layer = (Layer){inputs, outputs, arena_take(arena, count, 1), arena_floats(arena, outputs),
-                     arena_floats(arena, outputs)};
-    if (arena->failed) return weights;
-    for (int output = 0; output < outputs; output++) quantise_row(layer, output, &weights[output * inputs]);
-    memcpy(layer->biases, weights + count, outputs * sizeof *weights);
-    return weights + count + outputs;
+/* Both kinds of layer are stored as `[output][input]` weights, then the biases. */
+static Layer read_matrix(Reader *reader, int inputs, int outputs) {
+    Layer layer = {.inputs = inputs, .outputs = outputs};
+    if (reader->weights) {
+        layer.weights = arena_take(reader->arena, (size_t)inputs * outputs, 1);
+        layer.scales = arena_floats(reader->arena, outputs);
+        layer.biases = arena_floats(reader->arena, outputs);
+    }
+    const float *rows = take(reader, inputs * outputs);
+    for (int output = 0; rows && output < outputs; output++) quantise_row(&layer, output, &rows[output * inputs]);
+    return layer;
+}
+
+static Layer read_layer(Reader *reader, int inputs, int outputs) {
+    Layer layer = read_matrix(reader, inputs, outputs);
+    read_floats(reader, layer.biases, outputs);
+    return layer;
+}
+
+static void read_gru(Reader *reader, Layer *input, Layer *memory) {
+    *input = read_matrix(reader, WHOLE_UNITS, GRU_GATES * WHOLE_UNITS);
+    *memory = read_matrix(reader, WHOLE_UNITS, GRU_GATES * WHOLE_UNITS);
+    read_floats(reader, input->biases, input->outputs);
+    read_floats(reader, memory->biases, memory->outputs);
+}
+
+static PoolLayer read_pool_layer(Reader *reader, int inputs, int outputs) {
+    PoolLayer layer = {.inputs = inputs, .outputs = round_up(outputs, POOL_BLOCK)};
+    if (reader->weights) {
+        layer.weights = arena_floats(reader->arena, (size_t)inputs * layer.outputs);
+        layer.biases = arena_floats(reader->arena, layer.outputs);
+    }
+    const float *rows = take(reader, inputs * outputs);
+    for (int output = 0; rows && output < outputs; output++)
+        for (int input = 0; input < inputs; input++)
+            layer.weights[(output / POOL_BLOCK * inputs + input) * POOL_BLOCK + output % POOL_BLOCK] = *rows++;
+    read_floats(reader, layer.biases, outputs);
+    return layer;
+}
+
+static void read_network(Reader *reader, UeNetwork *network) {
+    read_floats(reader, (float *)network->place, CHANNELS * POOLS);
+    network->encoder = read_pool_layer(reader, BAND_FEATURES + HARMONIC_FEATURES, CHANNELS);
+    network->first_mix = read_pool_layer(reader, NEIGHBOURHOOD * CHANNELS, CHANNELS);
+    network->narrow = read_pool_layer(reader, CHANNELS, NARROW_CHANNELS);
+    network->summary = read_layer(reader, WHOLE_INPUTS, WHOLE_UNITS);
+    read_gru(reader, &network->gru_input, &network->gru_memory);
+    network->spread = read_layer(reader, WHOLE_UNITS, NARROW_CHANNELS * POOLS);
+    network->widen = read_pool_layer(reader, NARROW_CHANNELS, CHANNELS);
+    network->share = read_pool_layer(reader, CHANNELS, CHANNELS);
+    network->value = read_pool_layer(reader, CHANNELS, CHANNELS);
+    network->second_mix = read_pool_layer(reader, NEIGHBOURHOOD * CHANNELS, CHANNELS);
+    network->context = read_pool_layer(reader, CHANNELS, HEAD_UNITS + AIMS);
+    network->taps = read_pool_layer(reader, CHANNELS + HARMONIC_FEATURES, TAP_CHANNELS);
+    network->head = read_pool_layer(reader, BAND_FEATURES, HEAD_UNITS);
+    read_floats(reader, (float *)network->output, AIMS * HEAD_UNITS);
+    read_floats(reader, network->speaking, WHOLE_UNITS + 1);
+}
+
+size_t ue_network_weight_count(void) {
+    Reader counter = {.weights = NULL};
+    UeNetwork unused;
+    read_network(&counter, &unused);
+    return counter.count;
 }
 
 UeNetwork *ue_network_create(const float *weights, size_t count) {
-    enum { GATE_UNITS = GRU_GATES * MEMORY_UNITS, CONTEXT_UNITS = CONTEXT_CHANNELS * POOLED_BANDS };
     if (count != ue_network_weight_count()) return NULL;
     Arena arena = {0};
     UeNetwork *network = arena_take(&arena, 1, sizeof *network);
     if (!network) return NULL;
-    weights = read_layer(&network->summary, &arena, FEATURE_COUNT, SUMMARY_UNITS, weights);
-    weights = read_layer(&network->gru_input, &arena, SUMMARY_UNITS, GATE_UNITS, weights);
-    weights = read_layer(&network->gru_memory, &arena, MEMORY_UNITS, GATE_UNITS, weights);
-    weights = read_layer(&network->context, &arena, MEMORY_UNITS, CONTEXT_UNITS, weights);
-    memcpy(&network->head, weights, sizeof network->head);
+    read_network(&(Reader){.weights = weights, .arena = &arena}, network);
     network->arena = arena;
     if (!arena.failed) return network;
     ue_network_destroy(network);
     return NULL;
-}
-
-size_t ue_network_weight_count(void) {
-    return layer_floats(FEATURE_COUNT, SUMMARY_UNITS) + layer_floats(SUMMARY_UNITS, GRU_GATES * MEMORY_UNITS) +
-           layer_floats(MEMORY_UNITS, GRU_GATES * MEMORY_UNITS) +
-           layer_floats(MEMORY_UNITS, CONTEXT_CHANNELS * POOLED_BANDS) + sizeof(Head) / sizeof(float);
 }
 
 void ue_network_destroy(UeNetwork *network) {

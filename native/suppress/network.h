@@ -1,20 +1,28 @@
-/* The neural suppressor. A recurrent layer listens to all features every 16 ms and gives each band a context. A small
- * head, the same for all bands, turns that and the band's own features into its gain every hop.
+/* The neural suppressor. It works at three scales:
+ *
+ *   every frame, for each pool   a few layers that all pools share, with a look at the neighbours and a short memory
+ *   every frame, for the whole   a recurrent layer between those, which hears all pools and tells each what goes on
+ *   every hop, for each pool     a small head, which turns that context and the newest features into the gains
  *
  * tools/training/model.py is the same network, and sets the order of the weights. */
 #pragma once
 
 #include "suppress/features.h"
 
+/* The network decides twice: how to remove the echo alone, and the noise with it. */
+typedef enum { AIM_ECHO, AIM_NOISE, AIMS } Aim;
+
 enum {
-    FRAME_HOPS = 4,
-    SUMMARY_UNITS = 128,
-    MEMORY_UNITS = 128,
+    CHANNELS = 32, /* of each pool */
+    NARROW_CHANNELS = 8,
+    NEIGHBOURHOOD = 3,
+    WHOLE_INPUTS = NARROW_CHANNELS * POOLS + CUES,
+    WHOLE_UNITS = 128,
     GRU_GATES = 3, /* reset, update, candidate */
-    CONTEXT_CHANNELS = 4,
-    HEAD_INPUTS = BAND_FEATURES + CONTEXT_CHANNELS,
     HEAD_UNITS = 16,
-    LAYER_BLOCK = 64, /* outputs whose weights lie together */
+    TAP_CHANNELS = AIMS * DEEP_TAPS * 2,
+    LAYER_BLOCK = 64, /* outputs of a Layer whose weights lie together */
+    POOL_BLOCK = 8,   /* and of a PoolLayer */
 };
 
 /* 16-bit inputs reach from -4 to 4. */
@@ -28,22 +36,33 @@ typedef struct {
     float *biases;
 } Layer;
 
+/* The same weights for every pool. */
 typedef struct {
-    float weights[HEAD_UNITS][HEAD_INPUTS];
-    float biases[HEAD_UNITS];
-    float output_weights[HEAD_UNITS];
-} Head;
+    int inputs, outputs;
+    float *weights; /* [block][input][output in the block] */
+    float *biases;
+} PoolLayer;
 
 struct UeNetwork {
     Arena arena;
-    Layer summary, gru_input, gru_memory, context;
-    Head head;
+    _Alignas(GROUP_BYTES) PooledValues place[CHANNELS]; /* tells each pool where it lies */
+    PoolLayer encoder, first_mix, narrow;
+    Layer summary, gru_input, gru_memory, spread;
+    PoolLayer widen, share, value, second_mix, context, taps, head;
+    float output[AIMS][HEAD_UNITS];
+    float speaking[WHOLE_UNITS + 1];
 };
+
+/* What the network says in one hop. Only the logits change within a frame. */
+typedef struct {
+    PooledValues logits[AIMS];       /* of the gains */
+    BandGroup taps[AIMS][DEEP_TAPS]; /* for the lowest bands; see apply_gains */
+    float speaking;                  /* the logit of the near end's speaking */
+} Decisions;
 
 /* Starts as zeros. */
 typedef struct NetworkState {
-    float frame[FEATURE_COUNT]; /* the features' mean over the hops so far */
-    float memory[MEMORY_UNITS];
-    PooledValues context[CONTEXT_CHANNELS];
-    int frame_hops;
+    _Alignas(GROUP_BYTES) PooledValues pool_memory[CHANNELS];
+    PooledValues context[HEAD_UNITS + POOL_BLOCK]; /* for the head's units, then for each aim's logit */
+    float whole_memory[WHOLE_UNITS];
 } NetworkState;

@@ -8,6 +8,8 @@
 static const float STRENGTH_LOGITS = 6;
 /* Real devices leave more echo than simulated ones. Allowing for it costs no voice once the filter has settled. */
 static const float REAL_DEVICE_LOGITS = 0.9f;
+/* Training spares the voice where it is in doubt. Whoever asks for noise reduction wants the noise gone there too. */
+static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1.3f};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
 static const float SINGER_LOGITS = 3;
 /* How long the gains stay closed for a returning echo: until the known room could have recognised it, until the search
@@ -15,16 +17,24 @@ static const float SINGER_LOGITS = 3;
 static const int HUSH_HOPS[] = {[RETURN_POSSIBLE] = 2, [RETURN_LIKELY] = 25, [RETURN_CERTAIN] = 8};
 /* 25 dB below the reference's usual level. In a deeper pause, what the microphone hears is the near end. */
 static const float HUSHING_ACTIVITY = 0.03f;
-/* Bands above 8 kHz follow those from 5 to 8 kHz. */
-enum { TOP_POOLS = 6 };
+/* A change of noise reduction is faded in. */
+static const float KEPT_NOISE_STEP = HOP_S / 0.1f;
+static const float NEAR_SPEECH_SHARE = HOP_S / 0.03f;
+
+/* A quarter takes 6 dB off the noise, a half 15 dB, and three quarters 30 dB. */
+static float kept_noise_at(float noise_reduction) { return squared(1 - noise_reduction) * sqrtf(1 - noise_reduction); }
 
 void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *config, int mic_channel) {
     int groups = groups_at_rate(config->sample_rate);
     suppressor->kernels = cpu_kernels()->suppress;
     suppressor->network = config->suppressor == UE_SUPPRESSOR_NEURAL ? config->network : NULL;
     suppressor->strength = config->strength;
-    suppressor->gains = arena_floats(arena, (size_t)maxi(groups, POOLED_GROUPS) * GROUP_BANDS);
+    suppressor->kept_noise = kept_noise_at(suppressor->network ? config->enhancement.noise_reduction : 0);
+    for (int aim = 0; aim < AIMS; aim++)
+        suppressor->band_gains[aim] = arena_floats(arena, (size_t)groups * GROUP_BANDS);
+    features_init(&suppressor->tracker, arena);
     background_init(&suppressor->background, arena, groups, mic_channel);
+    gain_control_init(&suppressor->gain_control);
 }
 
 static float bias(const Suppressor *suppressor, const AutoFilter *filter) {
@@ -43,31 +53,77 @@ static bool is_hushed(Suppressor *suppressor, const AutoFilter *filter) {
     return true;
 }
 
-static void spread_gains(Suppressor *suppressor, const PooledValues gains) {
-    features_spread(gains, suppressor->gains);
-    float top = 0;
-    for (int band = POOLED_BANDS - TOP_POOLS; band < POOLED_BANDS; band++) top += gains[band] / TOP_POOLS;
-    for (int band = POOLED_GROUPS * GROUP_BANDS; band < suppressor->background.groups * GROUP_BANDS; band++)
-        suppressor->gains[band] = top;
+static void spread_gains(const PooledValues gains, float *bands, int band_count) {
+    for (int pool = 0; pool < POOLS; pool++) {
+        int end = pool + 1 < POOLS ? mini(POOL_STARTS[pool + 1], band_count) : band_count;
+        for (int band = POOL_STARTS[pool]; band < end; band++) bands[band] = gains[pool];
+    }
 }
 
-void suppressor_process(Suppressor *suppressor, LinearHop *hop, BandGroup *out) {
-    const SuppressKernels *kernels = suppressor->kernels;
-    background_track(&suppressor->background, hop->error, hop->filter->sums.mic_power < SILENT_POWER);
-    hop->background = suppressor->background.power;
-    features_update(&suppressor->tracker, kernels, hop);
+static void decide(Suppressor *suppressor) {
+    const FeatureTracker *tracker = &suppressor->tracker;
+    Decisions *decisions = &suppressor->decisions;
+    if (!suppressor->network) {
+        classic_logits(&suppressor->classic, tracker, decisions->logits[AIM_ECHO]);
+        return;
+    }
+    if (features_end_frame(tracker))
+        suppressor->kernels->run_frame(suppressor->network, &suppressor->state, &tracker->frame, decisions);
+    suppressor->kernels->run_hop(suppressor->network, &suppressor->state, &tracker->features, decisions);
+}
 
-    PooledValues logits, gains;
-    if (suppressor->network)
-        kernels->run_network(suppressor->network, &suppressor->state, &suppressor->tracker.features, logits);
+static void find_gains(Suppressor *suppressor, const LinearHop *hop, int aims) {
+    float against_echo = aligner_expects_echo(hop->aligner) ? bias(suppressor, hop->filter) : 0;
+    bool hushed = is_hushed(suppressor, hop->filter);
+    for (int aim = 0; aim < aims; aim++) {
+        float *gains = suppressor->gains[aim];
+        suppressor->kernels->gains_from_logits(suppressor->decisions.logits[aim], against_echo + AIM_LOGITS[aim],
+                                               gains);
+        if (hushed) memset(gains, 0, sizeof(PooledValues));
+        spread_gains(gains, suppressor->band_gains[aim], suppressor->background.groups * GROUP_BANDS);
+    }
+    /* Before its first frame the network has no opinion. */
+    float logit = suppressor->decisions.speaking, speaking = hushed || logit == 0 ? 0 : 1 / (1 + expf(-logit));
+    suppressor->near_speech = toward(suppressor->near_speech, speaking, NEAR_SPEECH_SHARE);
+}
+
+static float voice_power(const Suppressor *suppressor) {
+    float power = 0;
+    for (int pool = 0; pool < POOLS; pool++)
+        power += squared(suppressor->gains[AIM_NOISE][pool]) * suppressor->tracker.pooled[POWER_ERROR][pool];
+    return power;
+}
+
+static void weigh_aims(Suppressor *suppressor, UeEnhancement enhancement) {
+    float kept = suppressor->kept_noise;
+    kept += clampf(kept_noise_at(enhancement.noise_reduction) - kept, -KEPT_NOISE_STEP, KEPT_NOISE_STEP);
+    suppressor->kept_noise = kept;
+    if (enhancement.gain_control)
+        gain_control_update(&suppressor->gain_control, voice_power(suppressor), suppressor->near_speech);
     else
-        classic_logits(&suppressor->classic, &suppressor->tracker, logits);
-    kernels->gains_from_logits(logits, bias(suppressor, hop->filter), gains);
-    if (is_hushed(suppressor, hop->filter)) memset(gains, 0, sizeof gains);
-    spread_gains(suppressor, gains);
+        gain_control_rest(&suppressor->gain_control);
+    float gain = suppressor->gain_control.gain;
+    suppressor->weights[AIM_ECHO] = minf(gain, 1) * kept;
+    suppressor->weights[AIM_NOISE] = gain - suppressor->weights[AIM_ECHO];
+}
 
-    background_draw_noise(&suppressor->background);
-    float comfort =
-        background_comfort_share(&suppressor->background, hop->filter->sums.mic_power, suppressor->tracker.mic_level);
-    kernels->apply_gains(&suppressor->background, suppressor->gains, comfort, hop->error, out);
+bool suppressor_enhances(const Suppressor *suppressor) {
+    return suppressor->weights[AIM_ECHO] < 1 || suppressor->weights[AIM_NOISE] > 0;
+}
+
+void suppressor_process(Suppressor *suppressor, LinearHop *hop, UeEnhancement enhancement, BandGroup *out) {
+    Background *background = &suppressor->background;
+    background_track(background, hop->error, hop->filter->sums.mic_power < SILENT_POWER);
+    hop->background = background->power;
+    features_update(&suppressor->tracker, suppressor->kernels, hop);
+    decide(suppressor);
+
+    if (!suppressor->network) enhancement = (UeEnhancement){0};
+    bool enhances = enhancement.noise_reduction > 0 || enhancement.gain_control || suppressor->weights[AIM_NOISE] > 0;
+    find_gains(suppressor, hop, enhances ? AIMS : 1);
+    weigh_aims(suppressor, enhancement);
+
+    background_draw_noise(background);
+    float comfort = background_comfort_share(background, hop->filter->sums.mic_power, suppressor->tracker.mic_level);
+    suppressor->kernels->apply_gains(suppressor, comfort * squared(suppressor->weights[AIM_ECHO]), hop->error, out);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/cvec.h"
+#include "suppress/harmonic_loops.h"
 #include "suppress/suppressor.h"
 
 /* A sigmoid never quite reaches 0 or 1; stretched by this much at both ends, it does. */
@@ -11,7 +12,7 @@ static const float COMFORT_SHARE = 0.1f;
 static const float COMFORT_OVER_STEADY = 0.48f;
 
 static void gains_from_logits(const float *logits, float bias, float *gains) {
-    for (int band = 0; band < POOLED_BANDS; band += LANES) {
+    for (int band = 0; band < POOLS; band += LANES) {
         vec gain = vec_sigmoid(vec_add(vec_load(logits + band), vec_set(bias)));
         vec_store(gains + band,
                   vec_clamp(vec_add_product(vec_set(-GAIN_STRETCH), gain, vec_set(1 + 2 * GAIN_STRETCH)), 0, 1));
@@ -28,18 +29,34 @@ static vec follow_comfort(Background *background, int band, vec kept) {
     return comfort;
 }
 
-static void apply_gains(Background *background, const float *gains, float comfort_share, const BandGroup *error,
-                        BandGroup *out) {
+/* A gain g treats a whole band alike. Where it is neither open nor closed, the band holds both what is wanted and what
+ * is not, and a filter over the last hops is added to tell their harmonics apart, with the weight g (1 - g). */
+static void separate_harmonics(const Suppressor *suppressor, Aim aim, BandGroup *out) {
+    for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
+        vec gain = vec_load(suppressor->gains[aim] + lane);
+        vec weight = vec_scale(vec_sub_product(gain, gain, gain), suppressor->weights[aim]);
+        cvec filtered = filter_harmonics(&suppressor->tracker.harmonics, suppressor->decisions.taps[aim], lane);
+        cvec_store(out, lane, cvec_add_scaled(cvec_load(out, lane), filtered, weight));
+    }
+}
+
+static void apply_gains(Suppressor *suppressor, float comfort_share, const BandGroup *error, BandGroup *out) {
+    Background *background = &suppressor->background;
     vec total = vec_zero();
     for (int group = 0; group < background->groups; group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             int band = group * GROUP_BANDS + lane;
-            vec gain = vec_load(gains + band), kept = vec_mul(gain, gain),
-                comfort = follow_comfort(background, band, kept);
+            vec gain = vec_load(suppressor->band_gains[AIM_ECHO] + band), kept = vec_mul(gain, gain);
+            vec comfort = follow_comfort(background, band, kept);
             vec fill = vec_sqrt(vec_mul(vec_scale(comfort, comfort_share), vec_sub(vec_set(1), kept)));
             cvec noise = cvec_scale(cvec_load(&background->noise[group], lane), fill);
+            gain = vec_add_product(vec_scale(gain, suppressor->weights[AIM_ECHO]),
+                                   vec_load(suppressor->band_gains[AIM_NOISE] + band),
+                                   vec_set(suppressor->weights[AIM_NOISE]));
             cvec_store(&out[group], lane, cvec_add_scaled(noise, cvec_load(&error[group], lane), gain));
             total = vec_add(total, comfort);
         }
     background->comfort_power = vec_sum(total);
+    for (int aim = 0; aim < AIMS && suppressor->network; aim++)
+        if (suppressor->weights[aim] > 0) separate_harmonics(suppressor, (Aim)aim, out);
 }

@@ -7,6 +7,7 @@ import soundfile
 import soxr
 from matplotlib.image import imread
 
+from tests.chain.calls import at_level, during, echo, erle, noise, speech
 from tests.files.command import CANCELLED_DB
 from tests.files.recordings import RATE, call, later, read, removed_db, write
 from unecho._commands.main import main
@@ -201,3 +202,12 @@ def test_no_real_recording_gets_louder(shared_audio, process):
         mic, out = read(path), process(path, str(path).replace("_mic.", "_ref."))
         assert len(out) == len(mic)
         assert removed_db(mic, out, last_frames=len(mic)) > -0.01, path.name
+
+
+def test_noise_reduction_and_gain_control_leave_the_voice_alone_and_louder(process, folder):
+    ref, voice, hiss = speech(8), during(at_level(speech(8, "near"), -42), 3, 8), noise(8, -55)
+    write(folder / "mic.wav", 0.3 * echo(ref) + voice + hiss, 16000)
+    write(folder / "ref.wav", ref, 16000)
+    out = process("mic.wav", "ref.wav", "--noise-reduction", 1, "--gain-control")
+    assert erle(hiss, out, 1, 2.9) > 20
+    assert erle(voice, out, 6, 7.9) < -12

@@ -88,3 +88,14 @@ def test_bad_requests_are_refused_and_harm_nothing(pipewire_room):
         dawdler.sendall(struct.pack("!i", 100))
         assert daemon.status()["state"] == "running"
     assert "Traceback" not in daemon.log()
+
+
+def test_noise_reduction_is_a_flag_and_changes_in_a_call(pipewire_room):
+    room, daemon = pipewire_room, Daemon(pipewire_room, "--noise-reduction", "1")
+    hum(room, "air")
+    app = Listener(room, "unecho_mic", "call")
+    wait_for("the hum to be known", lambda: app.frames > 2 * RATE)
+    assert level_db(app.since(app.frames - RATE // 2)) < -45
+    daemon.ask("change", settings={"noise_reduction": 0})
+    assert not daemon.status()["switching"]
+    wait_for("the hum", lambda: level_db(app.since(app.frames - RATE // 4)) > -26)

@@ -146,6 +146,7 @@ static UeCanceller *create_canceller(void) {
         .suppressor = (UeSuppressorKind)setting("suppressor"),
         .strength = rule_float(&rule, "strength"),
         .network = network,
+        .enhancement = {rule_float(&rule, "noise_reduction"), setting("gain_control")},
         .rule = rule_is(&rule, "auto") ? NULL : &rule,
     });
 }

@@ -64,6 +64,7 @@ class Driver:
         """The output of a canceller, fed in blocks of random sizes up to `max_block`."""
         settings |= {name: getattr(config, name) for name in LIMITS}
         settings |= {"suppressor": SUPPRESSORS[config.suppressor], "feed": FEEDS.index(feed)}
+        settings |= {"gain_control": int(config.gain_control)}
         return self._run(config._rule(), mic, ref, cpu, settings)
 
     def filter(self, algorithm, taps, mic, ref, *, cpu, **settings):

@@ -10,7 +10,7 @@ import pytest
 
 from tests.files.recordings import call
 from tests.native.driver import Driver, run
-from unecho._core.config import LIMITS, SUPPRESSORS, Config
+from unecho._core.config import LIMITS, NEURAL_SUPPRESSORS, SUPPRESSORS, Config
 from unecho._core.cpu import available_paths
 from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS, FILTER_ALGORITHMS
 from unecho._core.samples import FORMATS, from_float32
@@ -51,10 +51,13 @@ def within(random, low, high):
 
 
 def random_config(random, algorithm):
+    suppressor = str(random.choice(list(SUPPRESSORS)))
+    enhancement = {"noise_reduction": float(within(random, 0, 1)), "gain_control": random.random() < 0.5}
     return Config(
         int(random.choice([*RATES, int(within(random, *LIMITS["sample_rate"]))])),
         algorithm,
-        suppressor=str(random.choice(list(SUPPRESSORS))),
+        suppressor=suppressor,
+        **(enhancement if suppressor in NEURAL_SUPPRESSORS else {}),
         **{name: round(within(random, *LIMITS[name])) for name in ("mic_channels", "ref_channels")},
         **{name: float(within(random, *LIMITS[name])) for name in ("tail_ms", "max_delay_ms", "strength")},
     )

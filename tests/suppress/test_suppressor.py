@@ -28,7 +28,7 @@ def test_removes_what_the_linear_stage_leaves(suppressor, rate):
     assert erle(mic, cancel(mic, ref, rate, suppressor)[0], 4, rate=rate) > 45
 
 
-def test_echo_above_8_khz_goes_with_the_bands_below():
+def test_echo_above_8_khz_goes_too():
     ref = noise(6, rate=48000) * np.repeat(np.arange(24) % 2, 12000)
     mic = with_hiss(echo(ref, rate=48000))
     assert erle(mic, cancel(mic, ref, 48000, "neural")[0], 3, rate=48000) > 40

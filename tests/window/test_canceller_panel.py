@@ -53,3 +53,20 @@ def test_the_theme_changes_the_plots_too_and_is_remembered(user):
         user.pick_from_menu(f"{name.capitalize()} theme")
         assert current_theme() is theme and load_settings().theme == name
         assert user.dashboard.live.erle.canvas.grab().toImage().pixelColor(1, 1).name() == theme.card
+
+
+def test_noise_reduction_and_gain_control_change_without_a_new_canceller(user):
+    voice, session = user.window.sidebar.voice, user.controller.session
+    user.press(voice.noise_reduction.handle, Qt.Key.Key_End)
+    user.click(voice.gain_control)
+    for each in (session.config, load_settings()):
+        assert (each.noise_reduction, each.gain_control) == (1, True)
+    assert not session.snapshot().switching
+
+    user.choose(user.open_advanced_tab().suppressor, "Classic")
+    assert (session.config.suppressor, session.config.noise_reduction, session.config.gain_control) == (
+        "classic",
+        0,
+        False,
+    )
+    assert not voice.isEnabled() and not user.notice

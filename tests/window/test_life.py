@@ -193,6 +193,9 @@ def test_out_of_sight_it_draws_nothing_and_the_tray_stands_for_a_sleeping_servic
     user.wait_until(lambda: running_status()["idle"] and tray.state.text() == "No app is using unecho")
     assert paints.count == 0
 
+    for amount in (1, 0):
+        tray.noise_reduction.trigger()
+        user.wait_until(lambda amount=amount: user.controller.settings.noise_reduction == amount)
     tray.bypass.trigger()
     user.wait_until(lambda: running_status()["bypass"] and tray.state.text() == "The echo is left in")
     tray.open.trigger()

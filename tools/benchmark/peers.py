@@ -26,11 +26,11 @@ def to_pcm(audio: Audio) -> NDArray[np.int16]:
     return (np.clip(audio, -1, 1) * 32767).astype(np.int16)
 
 
-def aec3(mic: Audio, ref: Audio, rate: int) -> Audio:
+def aec3(mic: Audio, ref: Audio, rate: int, *, reduce_noise: bool = False) -> Audio:
     """WebRTC's audio processing 2.1, built with its AVX2 code. It takes 10 ms of 16 bits at a time."""
     from aec_audio_processing import AudioProcessor
 
-    processor = AudioProcessor(enable_aec=True, enable_ns=False, enable_agc=False, enable_vad=False)
+    processor = AudioProcessor(enable_aec=True, enable_ns=reduce_noise, enable_agc=False, enable_vad=False)
     processor.set_stream_format(rate, 1, rate, 1)
     processor.set_reverse_stream_format(rate, 1)
     near, far, size = to_pcm(mic).tobytes(), to_pcm(ref).tobytes(), 2 * (rate // 100)

@@ -1,92 +1,75 @@
-"""Predicted ratings (AECMOS) of a folder of recordings, beside AEC3, SpeexDSP and the untouched microphone.
+"""How unecho sounds beside AEC3, SpeexDSP and the untouched microphone: ratings, words understood, and noise.
 
-A pair is NAME_mic.EXT and NAME_ref.EXT. NAME starts with fe_ where only the far end talks, with ne_ where only the near
-end does, and with anything else where both do.
+FOLDER holds pairs of NAME_mic.EXT and NAME_ref.EXT. NAME starts with fe_ where only the far end talks, with ne_ where
+only the near end does, and with anything else where both do.
 """
 
 import argparse
 import logging
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
-from typing import Self
 
-import numpy as np
-import soundfile
-import soxr
-from speechmos import aecmos
-from tqdm import tqdm
+from tools.benchmark.clips import Clip, read_folder
+from tools.benchmark.noise import score_in_noise
+from tools.benchmark.peers import PEERS, Engine, aec3, unecho
+from tools.benchmark.ratings import rate_clips
+from tools.benchmark.words import Interruptions
 
-from tools.benchmark.peers import PEERS, Audio, Engine, unecho
-
-RATE = 16000
 ENGINES: dict[str, Engine] = {
     "unecho": unecho(),
+    "unecho, noise reduction": unecho(noise_reduction=1),
     "unecho, classic": unecho(suppressor="classic"),
     "unecho, linear stage": unecho(suppressor="off"),
     **PEERS,
+    "WebRTC AEC3, noise reduction": partial(aec3, reduce_noise=True),
     "Untouched": lambda mic, ref, rate: mic,
 }
-# Heading: AECMOS's talk type, and the score.
-COLUMNS = {
-    "Echo, far end alone": ("st", "echo_mos"),
-    "Echo, both talk": ("dt", "echo_mos"),
-    "Voice, both talk": ("dt", "deg_mos"),
-    "Voice, near end alone": ("nst", "deg_mos"),
-    "ERLE, far end alone": ("st", "erle_db"),
+TABLES = {
+    "ratings": [name for name in ENGINES if name != "WebRTC AEC3, noise reduction"],
+    "words": ["unecho", "unecho, linear stage", "WebRTC AEC3", "Untouched"],
+    "noise": ["unecho, noise reduction", "WebRTC AEC3, noise reduction", "SpeexDSP", "Untouched"],
 }
 
 
-@dataclass(frozen=True)
-class Clip:
-    name: str
-    talk_type: str
-    mic: Audio
-    ref: Audio
-
-    @classmethod
-    def read(cls, mic_path: Path) -> Self:
-        name = mic_path.stem.removesuffix("_mic")
-        ref_path = mic_path.with_stem(f"{name}_ref")
-        if not ref_path.exists():
-            raise SystemExit(f"{mic_path} has no {ref_path.name} beside it.")
-        files = (soundfile.read(path, dtype="float32", always_2d=True) for path in (mic_path, ref_path))
-        mic, ref = (soxr.resample(audio.mean(axis=1), rate, RATE) for audio, rate in files)
-        frames = min(len(mic), len(ref)) // 160 * 160
-        return cls(name, {"fe_": "st", "ne_": "nst"}.get(name[:3], "dt"), mic[:frames], ref[:frames])
-
-    def score(self, engine: Engine) -> dict[str, float]:
-        signals = {"lpb": self.ref, "mic": self.mic, "enh": engine(self.mic, self.ref, RATE)}
-        rated = {name: np.clip(audio[self._rated_from() :], -1, 1) for name, audio in signals.items()}
-        mic_power, out_power = (np.mean(np.square(rated[name])) + 1e-14 for name in ("mic", "enh"))
-        return {**aecmos.run(rated, RATE, talk_type=self.talk_type), "erle_db": 10 * np.log10(mic_power / out_power)}
-
-    def _rated_from(self) -> int:
-        """As in the AEC Challenge, the rating starts once a canceller has had time to converge."""
-        frames = len(self.mic)
-        if self.talk_type == "st":
-            return frames // 2
-        return (frames + 15 * RATE) // 2 if self.talk_type == "dt" and frames > 20 * RATE else 0
+def _print_table(rows: Iterable[tuple[str, dict[str, str]]]) -> None:
+    for count, (name, cells) in enumerate(rows):
+        if not count:
+            print(f"\n| | {' | '.join(cells)} |\n|{'---|' * (len(cells) + 1)}")
+        print(f"| {name} | {' | '.join(cells.values())} |", flush=True)
 
 
-def _row(name: str, scores: list[tuple[Clip, dict[str, float]]]) -> str:
-    columns = ([score[key] for clip, score in scores if clip.talk_type == kind] for kind, key in COLUMNS.values())
-    return f"{name:24}" + "".join(f"{np.mean(values):23.2f}" if values else f"{'':23}" for values in columns)
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("--speech", type=Path, metavar="DIR", help="clean talkers of 10 s, for the words and the noise")
+    parser.add_argument("--noise", type=Path, metavar="DIR", help="noises to mix them with")
+    parser.add_argument("--recogniser", default="tiny.en", help="a model of faster-whisper, by its name or its folder")
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=list(TABLES), help="only these")
+    parser.add_argument("--engines", nargs="+", choices=ENGINES, default=list(ENGINES), help="only these")
+    parser.add_argument("--each", action="store_true", help="print unecho's ratings for every clip too")
+    return parser.parse_args()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, metavar="FOLDER")
-    parser.add_argument("--each", action="store_true", help="print every clip's scores too")
-    arguments = parser.parse_args()
+    arguments = _arguments()
     logging.disable(logging.WARNING)
     if not (clips := [Clip.read(path) for path in sorted(arguments.folder.glob("*_mic.*"))]):
         raise SystemExit(f"{arguments.folder} holds no file named NAME_mic.EXT.")
-    print(f"{'':24}" + "".join(f"{heading:>23}" for heading in COLUMNS))
-    for name, engine in ENGINES.items():
-        scores = [(clip, clip.score(engine)) for clip in tqdm(clips, name, leave=False, disable=None)]
-        print(_row(name, scores), flush=True)
-        for scored in scores if arguments.each else []:
-            print(_row(f"  {scored[0].name}", [scored]))
+
+    def compare(table: str, score: Callable[[Engine], dict[str, str]]) -> None:
+        _print_table((name, score(ENGINES[name])) for name in TABLES[table] if name in arguments.engines)
+
+    if "ratings" in arguments.tables:
+        compare("ratings", lambda engine: rate_clips(engine, clips))
+    if arguments.each:
+        _print_table((clip.name, rate_clips(ENGINES["unecho"], [clip])) for clip in clips)
+    if "words" in arguments.tables and arguments.speech:
+        compare("words", Interruptions(clips, read_folder(arguments.speech), arguments.recogniser).score)
+    if "noise" in arguments.tables and arguments.speech and arguments.noise:
+        compare(
+            "noise", partial(score_in_noise, talkers=read_folder(arguments.speech), noises=read_folder(arguments.noise))
+        )
 
 
 if __name__ == "__main__":

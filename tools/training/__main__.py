@@ -1,46 +1,77 @@
-"""Trains the neural suppressor on calls simulated from FOLDER, which holds speech/, noise/, music/ and rirs/."""
+"""Trains the neural suppressor on calls simulated from FOLDER, which holds speech, speech48, noise, music and rirs."""
 
 import argparse
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
+from tqdm import tqdm
 
-from tools.training.calls import KINDS
+from tools.training.calls import KINDS, Kind
 from tools.training.examples import write_examples
-from tools.training.fit import fit
+from tools.training.fit import fit, validate
 from tools.training.material import Material
 from tools.training.model import Network
 from unecho._core.assets import asset_path
 from unecho._core.network import WEIGHTS_NAME
 
+VALIDATION_HOURS = 0.4
+CHECKPOINT_STEPS = 1000
 
-def main() -> None:
+
+def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m tools.training", description=__doc__)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("-o", "--output", type=Path, default=asset_path(WEIGHTS_NAME), help="the weights' file")
-    parser.add_argument("--calls", type=int, default=2400, help="whole calls; with the shorter ones, 8.3 MB each")
-    parser.add_argument("--steps", type=int, default=6500)
+    parser.add_argument("--start", type=Path, help="go on from these weights or this checkpoint")
+    parser.add_argument("--hours", type=float, default=12, help="of simulated calls, at 0.4 GB each")
+    parser.add_argument("--steps", type=int, default=12000)
+    parser.add_argument("--pace", type=float, default=0.8, help="scales the learning rates")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--examples", type=Path, help="keep the simulated calls in this folder, or reuse them")
-    arguments = parser.parse_args()
+    parser.add_argument("--examples", type=Path, help="keep the calls and checkpoints in this folder, or reuse them")
+    return parser.parse_args()
 
-    with tempfile.TemporaryDirectory() as scratch:
-        paths = {kind: Path(arguments.examples or scratch, f"{kind.seconds}s.npy") for kind in KINDS}
-        if missing := [kind for kind, path in paths.items() if not path.exists()]:
-            material = Material.read(arguments.folder)
-            for kind in missing:
-                calls = round(arguments.calls * kind.count_share)
-                write_examples(paths[kind], material, kind, calls, arguments.seed, arguments.cores)
-        examples = {kind: np.load(path, mmap_mode="c") for kind, path in paths.items()}
-        torch.manual_seed(arguments.seed)
-        torch.set_num_threads(arguments.cores)
-        torch.set_flush_denormal(True)
-        network = Network()
-        fit(network, examples, arguments.steps, arguments.seed)
+
+def _examples(arguments: argparse.Namespace, folder: Path) -> list[dict[Kind, Any]]:
+    """For training, and for validation: those are made of other talkers, noises and rooms."""
+    materials, sets = None, []
+    for held_out, hours, seed in ((False, arguments.hours, arguments.seed), (True, VALIDATION_HOURS, 0)):
+        paths = {kind: folder / f"{kind.name}-{'validation' if held_out else seed}.npy" for kind in KINDS}
+        for kind in (kind for kind, path in paths.items() if not path.exists()):
+            narrow, wide = materials = materials or Material.read(arguments.folder)
+            parts = narrow.part(held_out=held_out), wide.part(held_out=held_out)
+            write_examples(paths[kind], parts, kind, hours, (seed, held_out), arguments.cores)
+        sets.append({kind: np.load(path, mmap_mode="r") for kind, path in paths.items()})
+    return sets
+
+
+def _train(arguments: argparse.Namespace, folder: Path) -> None:
+    training, validation = _examples(arguments, folder)
+    torch.manual_seed(arguments.seed)
+    torch.set_num_threads(arguments.cores)
+    torch.set_flush_denormal(True)
+    network = Network()
+    if arguments.start:
+        network.load_flat_weights(np.load(arguments.start))
+    steps = fit(network, training, arguments.steps, arguments.seed, arguments.pace)
+    for step, _ in enumerate(tqdm(steps, "Training", arguments.steps, mininterval=10), 1):
+        if step % CHECKPOINT_STEPS == 0 or step == arguments.steps:
+            np.save(folder / "checkpoint.npy", network.flat_weights())
+            parts = validate(network, validation)
+            named = ", ".join(f"{name} {part:.5f}" for name, part in parts.items())
+            tqdm.write(f"Step {step}: validation loss {sum(parts.values()):.5f} ({named})")
     np.save(arguments.output, network.flat_weights())
+
+
+def main() -> None:
+    arguments = _arguments()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(arguments.examples or scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        _train(arguments, folder)
 
 
 if __name__ == "__main__":

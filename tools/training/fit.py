@@ -1,53 +1,36 @@
 """The training loop."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor
-from tqdm import tqdm
 
+from tools.training.batches import Batch, batches_through, endless_batches
 from tools.training.calls import Kind
-from tools.training.examples import FRAME_HOPS, ROW
-from tools.training.loss import loss
-from tools.training.model import BANDS, FEATURES, MEMORY_UNITS, Network
+from tools.training.loss import loss_parts
+from tools.training.model import Network
 from tools.training.muon import Muon
 
-# Gradients reach this far back. The memory is carried on through the call.
-CHUNK_FRAMES = 111
 MATRIX_RATE = 0.01
 OTHER_RATE = 0.004
-WEIGHT_DECAY = 0.02
+WEIGHT_DECAY = 0.03
 WARM_UP_STEPS = 50
+LARGEST_GRADIENT = 0.05
 
 
-def _chunks(
-    examples: NDArray[np.float16], slots: int, random: np.random.Generator
-) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
-    """Endless batches of frames' means, of one hop a frame, and of which calls go on from the batch before.
-
-    One hop in four says nearly as much as all, at a quarter of the head's cost. The calls' ends are staggered.
-    """
-    calls, starts = random.integers(len(examples), size=slots), np.zeros(slots, int)
-    ends = random.integers(CHUNK_FRAMES, examples.shape[1], slots)
-    means, hops = torch.empty(CHUNK_FRAMES, slots, FEATURES), torch.empty(CHUNK_FRAMES, slots, ROW)
-    while True:
-        for slot, (call, start) in enumerate(zip(calls, starts, strict=True)):
-            chunk = torch.from_numpy(examples[call, start : start + CHUNK_FRAMES])
-            means[:, slot], hops[:, slot] = chunk[:, FRAME_HOPS, :FEATURES], chunk[:, int(random.integers(FRAME_HOPS))]
-        yield means, hops, torch.from_numpy(starts > 0)[None, :, None]
-        starts = starts + CHUNK_FRAMES
-        ended = starts + CHUNK_FRAMES > ends
-        calls[ended], starts[ended], ends[ended] = (
-            random.integers(len(examples), size=ended.sum()),
-            0,
-            examples.shape[1],
-        )
+def _losses(network: Network, batches: Iterable[Batch]) -> Iterator[dict[str, Tensor]]:
+    memory = None
+    for batch in batches:
+        memory = memory or network.blank_memory(len(batch.opening))
+        decisions, memory = network(batch.frame, batch.hop, [m.detach() * ~batch.opening[:, None] for m in memory])
+        yield loss_parts(decisions, batch)
 
 
 def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
-    matrices = [p for p in network.parameters() if p.ndim == 2 and min(p.shape) >= MEMORY_UNITS]
+    matrices = [p for name, p in network.named_parameters() if "weight" in name and min(p.shape) >= 8]
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     return [
         Muon(matrices, MATRIX_RATE, WEIGHT_DECAY),
@@ -55,25 +38,36 @@ def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
     ]
 
 
-def fit(network: Network, examples: Mapping[Kind, NDArray[np.float16]], steps: int, seed: int) -> None:
+def fit(
+    network: Network, examples: Mapping[Kind, NDArray[np.void]], steps: int, seed: int, pace: float = 1
+) -> Iterator[float]:
+    """Yields each step's loss. The learning rates fall from `pace` times the usual ones to nothing."""
     optimisers = _optimisers(network)
     schedules = [
-        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / WARM_UP_STEPS, 1 - step / steps))
+        torch.optim.lr_scheduler.LambdaLR(each, lambda step: pace * min((step + 1) / WARM_UP_STEPS, 1 - step / steps))
         for each in optimisers
     ]
-    memory, mean_loss = torch.zeros(1, sum(kind.batch_calls for kind in examples), MEMORY_UNITS), 0.0
-    progress = tqdm(range(steps), "Training", mininterval=10)
-    random = np.random.default_rng(seed)
-    sources = [_chunks(rows, kind.batch_calls, random) for kind, rows in examples.items()]
-    for step in progress:
-        means, hops, continued = (torch.cat(parts, 1) for parts in zip(*map(next, sources), strict=True))
-        logits, memory = network(means, hops, memory.detach() * continued)
-        cost = loss(logits, hops[..., FEATURES:].unflatten(2, (-1, BANDS)), opening=~continued.flatten())
+    losses = _losses(network, endless_batches(examples, np.random.default_rng(seed)))
+    for _ in range(steps):
+        cost = torch.stack(list(next(losses).values())).sum()
         network.zero_grad()
         torch.autograd.backward(cost)
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 0.05)
+        torch.nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT, error_if_nonfinite=True)
         for optimiser, schedule in zip(optimisers, schedules, strict=True):
             optimiser.step()
             schedule.step()
-        mean_loss += (cost.item() - mean_loss) / min(step + 1, 200)
-        progress.set_postfix(loss=f"{mean_loss:.5f}", refresh=False)
+        yield cost.item()
+
+
+def validate(network: Network, examples: Mapping[Kind, NDArray[np.void]]) -> dict[str, float]:
+    """The loss by its parts, with the kinds weighted as in training."""
+    sums: Counter[str] = Counter()
+    all_calls = sum(kind.batch_calls for kind in examples)
+    for kind, calls in examples.items():
+        with torch.no_grad():
+            chunks = list(_losses(network, batches_through(calls)))
+        for parts in chunks:
+            sums.update(
+                {name: part.item() * kind.batch_calls / all_calls / len(chunks) for name, part in parts.items()}
+            )
+    return dict(sums)

@@ -11,6 +11,7 @@ _NUMBERS = {
     "tail_ms": ("MS", "how long the room rings"),
     "max_delay_ms": ("MS", "how late the echo may start"),
     "strength": ("X", "from sparing the voice to removing every trace of echo"),
+    "noise_reduction": ("X", "from leaving the background alone to removing all of it"),
 }
 
 
@@ -24,11 +25,14 @@ def add_canceller_options(parser: argparse.ArgumentParser) -> None:
     for name, (metavar, meaning) in _NUMBERS.items():
         limits = f"{LIMITS[name][0]} to {LIMITS[name][1]}, by default {getattr(Config, name)}"
         group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, type=float, help=f"{meaning} ({limits})")
+    group.add_argument(
+        "--gain-control", action=argparse.BooleanOptionalAction, help="bring the near voice to a steady level"
+    )
 
 
 def canceller_options(arguments: argparse.Namespace, default_algorithm: str = "auto") -> dict[str, Any]:
     """The fields of Config that the command line sets, checked."""
-    names = ("algorithm", "suppressor", *_NUMBERS)
+    names = ("algorithm", "suppressor", "gain_control", *_NUMBERS)
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     try:
         algorithm = find_algorithm(given.get("algorithm", default_algorithm))

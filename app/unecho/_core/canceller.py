@@ -36,7 +36,8 @@ class EchoCanceller:
 
     `tail_ms` is how long the room rings and `max_delay_ms` how late its echo may start. `suppressor` is "off",
     "classic", "neural" or "auto", and `strength` runs from 0 (spare the voice) to 1 (remove every trace of echo).
-    Further keywords are the parameters of `algorithm`.
+    `noise_reduction` and `gain_control` can also be set during a call. Further keywords are the parameters of
+    `algorithm`.
     """
 
     def __init__(
@@ -50,10 +51,22 @@ class EchoCanceller:
         ref_channels: int = 1,
         suppressor: str = "auto",
         strength: float = 0.5,
+        noise_reduction: float = 0,
+        gain_control: bool = False,
         **parameters: Any,
     ) -> None:
         self._config = Config(
-            sample_rate, algorithm, tail_ms, max_delay_ms, mic_channels, ref_channels, suppressor, strength, parameters
+            sample_rate,
+            algorithm,
+            tail_ms,
+            max_delay_ms,
+            mic_channels,
+            ref_channels,
+            suppressor,
+            strength,
+            parameters,
+            noise_reduction,
+            gain_control,
         )
         self._native, self._learner = self._config.create_with_learner()
         # The C takes one thread at each end, and runs without the GIL.
@@ -65,6 +78,24 @@ class EchoCanceller:
     def latency_samples(self) -> int:
         """How much later than the microphone the output is."""
         return int(lib.ue_canceller_latency_frames(self._native))
+
+    @property
+    def noise_reduction(self) -> float:
+        """From 0, which leaves the background alone, to 1, which removes all of it that it can."""
+        return self._config.noise_reduction
+
+    @noise_reduction.setter
+    def noise_reduction(self, amount: float) -> None:
+        self._enhance(noise_reduction=amount)
+
+    @property
+    def gain_control(self) -> bool:
+        """Whether the near voice is brought to a steady level."""
+        return self._config.gain_control
+
+    @gain_control.setter
+    def gain_control(self, on: bool) -> None:
+        self._enhance(gain_control=on)
 
     @overload
     def process(self, mic: Samples, ref: Samples | RawSamples | None = None) -> Samples: ...
@@ -130,6 +161,11 @@ class EchoCanceller:
         """Forgets everything, queued reference included."""
         with self._capture_lock, self._playback_lock:
             self._native, self._learner = self._config.create_with_learner()
+
+    def _enhance(self, **changes: Any) -> None:
+        with self._capture_lock:
+            self._config = self._config.enhanced(**changes)
+            lib.ue_canceller_enhance(self._native, self._config.enhancement)
 
     def _check_and_process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None) -> Samples | bytes:
         mic_samples = checked_samples("mic", mic, self._config.mic_channels)

@@ -1,12 +1,15 @@
 """A canceller's configuration, checked once, and the C object made from it."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from unecho._core.learned_room import LearnedRoom
 from unecho._core.network import shipped_network
@@ -22,6 +25,7 @@ SUPPRESSORS = {
     "classic": lib.UE_SUPPRESSOR_CLASSIC,
     "off": lib.UE_SUPPRESSOR_OFF,
 }
+NEURAL_SUPPRESSORS = [name for name, kind in SUPPRESSORS.items() if kind == lib.UE_SUPPRESSOR_NEURAL]
 
 LIMITS: dict[str, tuple[int, int]] = {
     "sample_rate": (lib.UE_MIN_SAMPLE_RATE, lib.UE_MAX_SAMPLE_RATE),
@@ -30,6 +34,7 @@ LIMITS: dict[str, tuple[int, int]] = {
     "tail_ms": (lib.UE_MIN_TAIL_MS, lib.UE_MAX_TAIL_MS),
     "max_delay_ms": (0, lib.UE_MAX_DELAY_MS),
     "strength": (0, 1),
+    "noise_reduction": (0, 1),
 }
 _WHOLE_NUMBERS = ("sample_rate", "mic_channels", "ref_channels")
 
@@ -47,6 +52,8 @@ class Config:
     suppressor: str = "auto"
     strength: float = 0.5
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    noise_reduction: float = 0
+    gain_control: bool = False
 
     def __post_init__(self) -> None:
         for name in LIMITS:
@@ -55,7 +62,21 @@ class Config:
             object.__setattr__(self, name, int(getattr(self, name)))
         if self.suppressor not in SUPPRESSORS:
             raise ValueError(f"there is no suppressor {self.suppressor!r}. Choose from: {', '.join(SUPPRESSORS)}.")
+        self._check_enhancement()
         self._rule()
+
+    @property
+    def enhancement(self) -> dict[str, Any]:
+        """The fields that a running canceller can change, as a `UeEnhancement`."""
+        return {"noise_reduction": self.noise_reduction, "gain_control": bool(self.gain_control)}
+
+    def enhanced(self, **enhancement: Any) -> Self:
+        """With those fields changed, and without reading a saved room again."""
+        changed = copy.copy(self)
+        vars(changed).update(enhancement)
+        _check_limit("noise_reduction", changed.noise_reduction)
+        changed._check_enhancement()
+        return changed
 
     def create_native(self, room: LearnedRoom | None = None) -> Any:
         """A new `UeCanceller *`, destroyed with its last reference. `auto` starts from `room`, if one is given."""
@@ -79,13 +100,24 @@ class Config:
         room.check_channels(self.mic_channels, self.ref_channels, f'"{name}"')
         return room
 
+    def _check_enhancement(self) -> None:
+        if not isinstance(self.gain_control, bool | np.bool_):
+            raise TypeError(f"gain_control is {self.gain_control!r}, but has to be True or False.")
+        for name, value in self.enhancement.items():
+            if value and self.suppressor not in NEURAL_SUPPRESSORS:
+                raise ValueError(
+                    f"{name.replace('_', ' ')} needs the neural suppressor, not {self.suppressor!r}. "
+                    "Choose that suppressor, or switch it off."
+                )
+
     def _rule(self) -> Rule:
         taps = math.floor(self.tail_ms * self.sample_rate / 1000)
         shape = FilterShape(taps, self.mic_channels, self.ref_channels, self.sample_rate)
         return Rule(find_algorithm(self.algorithm), self.parameters, shape)
 
     def _create_canceller(self, rule: Any) -> Any:
-        config = ffi.new("UeConfig *", {name: getattr(self, name) for name in LIMITS})
+        config = ffi.new("UeConfig *", {name: getattr(self, name) for name in LIMITS if name not in self.enhancement})
+        config.enhancement = self.enhancement
         config.suppressor = SUPPRESSORS[self.suppressor]
         if config.suppressor == lib.UE_SUPPRESSOR_NEURAL:
             config.network = shipped_network()

@@ -45,6 +45,8 @@ class Stats:
     out_dbfs: float
     problem: Problem | None
     """Why cancelling cannot work at the moment, if so."""
+    near_speech: float = 0.0
+    """From 0 to 1: how sure it is that the near end speaks now."""
 
     @classmethod
     def _from_native(cls, stats: Any, sparseness: float) -> Self:
@@ -59,5 +61,6 @@ class Stats:
             mic_dbfs=stats.mic_dbfs,
             ref_dbfs=stats.ref_dbfs,
             out_dbfs=stats.out_dbfs,
+            near_speech=stats.near_speech,
             problem=_PROBLEMS.get(stats.problem),
         )

@@ -64,7 +64,10 @@ class Engine:
         if _format(config) != _format(self.config):
             raise ValueError("the rate and the channels of a session are fixed. Start a new session.")
         with self._offering:
-            self._offer(config, self.room)
+            if config != self.config and config == self.config.enhanced(**config.enhancement):
+                self._enhance(config)
+            else:
+                self._offer(config, self.room)
 
     def enter_room(self, room: LearnedRoom | None) -> None:
         """Starts anew, for other devices. A room that does not fit raises RoomFileError, with nothing changed."""
@@ -92,6 +95,13 @@ class Engine:
             self._cancellers.append(canceller)
             self._release(lib.ue_engine_offer(self.native, canceller))
             self.config, self.room = config, room
+
+    def _enhance(self, config: Config) -> None:
+        """The cancellers go on with all that they have learned."""
+        with self._lock:
+            for canceller in self._cancellers:
+                lib.ue_canceller_enhance(canceller, config.enhancement)
+            self.config = config
 
     def _release(self, canceller: Any) -> None:
         if canceller:

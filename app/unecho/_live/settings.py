@@ -12,7 +12,7 @@ import tomlkit
 from tomlkit.exceptions import ParseError, TOMLKitError
 
 from unecho._core.atomic import atomic_path
-from unecho._core.config import Config
+from unecho._core.config import NEURAL_SUPPRESSORS, Config
 from unecho._core.errors import UnechoError
 
 FORMAT_VERSION = 1
@@ -41,6 +41,8 @@ class Settings:
     max_delay_ms: float = Config.max_delay_ms
     suppressor: str = Config.suppressor
     strength: float = Config.strength
+    noise_reduction: float = Config.noise_reduction
+    gain_control: bool = Config.gain_control
     theme: str = "system"
     host: str = "auto"
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -53,6 +55,11 @@ class Settings:
         if self.host not in HOSTS:
             raise UnechoError(f"there is no host {self.host!r}. Choose from: {', '.join(HOSTS)}.")
         self.config()
+
+    @property
+    def can_enhance(self) -> bool:
+        """The suppressor is one that reduces noise and controls the gain."""
+        return self.suppressor in NEURAL_SUPPRESSORS
 
     def bare(self) -> "Settings":
         """The microphone and the loudspeaker alone, which can be used beside a running service."""
@@ -69,6 +76,8 @@ class Settings:
                 suppressor=self.suppressor,
                 strength=self.strength,
                 parameters=self.parameters,
+                noise_reduction=self.noise_reduction,
+                gain_control=self.gain_control,
             )
         except (TypeError, ValueError) as error:
             raise UnechoError(str(error)) from error

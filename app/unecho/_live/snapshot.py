@@ -40,7 +40,7 @@ class Reading:
     def stats(self, *, at_rest: bool, with_sparseness: bool) -> Stats:
         """At rest, what has been learned without what was last heard. The sparseness costs an FFT of the path."""
         stats = Stats._from_native(self.native_stats, self.path.sparseness() if with_sparseness else 0.0)
-        return replace(stats, double_talk=False, problem=None, **_SILENT_LEVELS) if at_rest else stats
+        return replace(stats, double_talk=False, near_speech=0.0, problem=None, **_SILENT_LEVELS) if at_rest else stats
 
 
 @dataclass(frozen=True)

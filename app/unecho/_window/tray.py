@@ -20,6 +20,7 @@ class Tray(QSystemTrayIcon):
         super().__init__(parent)
         self._controller = controller
         self._shown: status.Status | None = None
+        self._noise_reduction_when_on = 1.0
         self._menu = QMenu()
         self.state = self._menu.addAction("")
         self.state.setEnabled(False)
@@ -27,6 +28,9 @@ class Tray(QSystemTrayIcon):
         self.bypass = self._menu.addAction("Bypass")
         self.bypass.setCheckable(True)
         self.bypass.triggered.connect(lambda on: controller.set_bypass(on, of_service=True))
+        self.noise_reduction = self._menu.addAction("Noise reduction")
+        self.noise_reduction.setCheckable(True)
+        self.noise_reduction.triggered.connect(self._switch_noise_reduction)
         self.open = self._menu.addAction("Open unecho", self.open_asked.emit)
         self.quit = self._menu.addAction("Quit", self.quit_asked.emit)
         self.setContextMenu(self._menu)
@@ -38,12 +42,19 @@ class Tray(QSystemTrayIcon):
         shown = status.describe(run.snapshot, has_users=self._controller.link.is_in_call) if run else status.NO_SERVICE
         self.bypass.setEnabled(run is not None)
         self.bypass.setChecked(bool(run and run.snapshot.bypass))
+        settings = self._controller.settings
+        self.noise_reduction.setEnabled(settings.can_enhance)
+        self.noise_reduction.setChecked(settings.noise_reduction > 0)
+        self._noise_reduction_when_on = settings.noise_reduction or self._noise_reduction_when_on
         if self._shown is None or shown.tone != self._shown.tone:
             self.setIcon(_with_dot(shown.tone))
         if shown != self._shown:
             self.state.setText(shown.headline)
             self.setToolTip(f"unecho: {shown.headline}")
         self._shown = shown
+
+    def _switch_noise_reduction(self, on: bool) -> None:
+        self._controller.change_settings(noise_reduction=self._noise_reduction_when_on if on else 0)
 
     def _on_click(self, reason: QSystemTrayIcon.ActivationReason) -> None:
         if reason == self.ActivationReason.Trigger:

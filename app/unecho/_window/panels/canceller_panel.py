@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from unecho._core.config import LIMITS, SUPPRESSORS
+from unecho._core.config import LIMITS, NEURAL_SUPPRESSORS, SUPPRESSORS
 from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS
 from unecho._live.settings import Settings
 from unecho._window.panels.parameter_form import ParameterForm
@@ -37,7 +37,7 @@ class CancellerPanel(QWidget):
         self._rule = column(captioned(self.algorithm), self._summary, self.parameters, gap=8)
         self.setLayout(column(self._rule, self.tail, suppressor, self.strength, gap=12))
         self.algorithm.chosen.connect(self._choose_algorithm)
-        self.suppressor.chosen.connect(lambda name: self.changed.emit({"suppressor": name}))
+        self.suppressor.chosen.connect(self._choose_suppressor)
         self.strength.chosen.connect(lambda share: self.changed.emit({"strength": share}))
         self.tail.chosen.connect(lambda ms: self.changed.emit({"tail_ms": round(ms)}))
 
@@ -70,6 +70,10 @@ class CancellerPanel(QWidget):
     def _choose_algorithm(self, name: str) -> None:
         if name != self._settings.algorithm:
             self.changed.emit({"algorithm": name, "parameters": {}})
+
+    def _choose_suppressor(self, name: str) -> None:
+        lost = {} if name in NEURAL_SUPPRESSORS else self._settings.config().enhancement
+        self.changed.emit({"suppressor": name} | {key: getattr(Settings, key) for key, value in lost.items() if value})
 
     def _choose_parameter(self, name: str, value: Any) -> None:
         parameters = {key: item for key, item in {**self._settings.parameters, name: value}.items() if item is not None}

@@ -11,6 +11,7 @@ from unecho._window.panels.device_choice import DeviceChoice
 from unecho._window.panels.recordings_panel import RecordingsPanel
 from unecho._window.panels.room_panel import RoomPanel
 from unecho._window.panels.transport import Transport
+from unecho._window.panels.voice_panel import VoicePanel
 from unecho._window.panels.wiring_panel import WiringPanel
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import SPACE, column, scrolling
@@ -29,6 +30,8 @@ class Sidebar(QFrame):
         self._source = ""
         self.transport = Transport(controller)
         self.transport.setContentsMargins(_SIDE_PX, 12, _SIDE_PX, 0)
+        self.voice = VoicePanel()
+        self.voice.setContentsMargins(_SIDE_PX, 4, _SIDE_PX, 8)
         self.call, self.room, self.recordings = CallPanel(controller), RoomPanel(), RecordingsPanel(controller)
         self.canceller, self.wiring = CancellerPanel(controller.settings), WiringPanel()
         self.record = Button("Record…", "Writes mic.wav, ref.wav and out.wav to a folder", checkable=True)
@@ -39,7 +42,7 @@ class Sidebar(QFrame):
         for title, panel in zip([*_SOURCE_TABS.values(), "Advanced"], panels, strict=True):
             panel.setContentsMargins(_SIDE_PX, 10, _SIDE_PX, 8)
             self.tabs.addTab(scrolling(panel), title)
-        self.setLayout(column(self.transport, self.tabs, gap=6))
+        self.setLayout(column(self.transport, self.tabs, self.voice, gap=6))
         self._connect()
 
     def show_state(self) -> None:
@@ -48,6 +51,7 @@ class Sidebar(QFrame):
             panel.show_state()
         self.room.show_scene(controller.scene)
         self.canceller.show_settings(controller.settings)
+        self.voice.show_settings(controller.settings)
         self.wiring.show_settings(controller.settings, controller.devices, controller.source)
         if controller.source != self._source:
             self._source = controller.source
@@ -72,7 +76,7 @@ class Sidebar(QFrame):
         self.recordings.open.clicked.connect(self.transport.open_recordings)
         self.wiring.listen.clicked.connect(lambda on: controller.set_listening(on))
         self.record.clicked.connect(lambda on: controller.record(ask_for_folder(self, "Record in") if on else None))
-        for changed in (self.wiring.changed, self.canceller.changed):
+        for changed in (self.wiring.changed, self.canceller.changed, self.voice.changed):
             changed.connect(lambda changes: controller.change_settings(**changes))
         for choice in self.findChildren(DeviceChoice):
             choice.opened.connect(lambda: controller.find_devices())
