@@ -1,5 +1,6 @@
 """What all open streams share: their port into the engine, and a watch on their health."""
 
+import logging
 import time
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Protocol
@@ -21,6 +22,8 @@ _BIRTH_S = 3  # a suspended or wireless device is slow to wake
 class Engine(Protocol):
     native: Any
     config: Config
+
+_log = logging.getLogger(__name__)
 
 
 class Route(NamedTuple):
@@ -60,11 +63,8 @@ class Stream(ABC):
         self._engine = engine
         self._margin_s = margin_s
         self._port = owned(lib.ue_port_create(engine.native, *self._port_channels()), lib.ue_port_destroy)
-        self._frames = 0
         self._flagged_blocks = self._stalled_blocks = 0
-        self._deadline = time.monotonic() + _BIRTH_S
-        if call := route.far_end or route.cleaned:
-            lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, margin_s)
+        self._join_line()
         try:
             self._start()
         except BaseException:
@@ -91,7 +91,8 @@ class Stream(ABC):
         """Why the stream has to be opened afresh, or "". Hosts do not report these."""
         health, now = lib.ue_port_health(self._port), time.monotonic()
         gap_s = health.longest_gap_us / 1e6
-        stalled = gap_s > self.longest_stall_s and self._frames > 0  # the first blocks come as the device wakes
+        has_woken = self._frames > self._frames_at_start  # the first blocks come as the device wakes
+        stalled = gap_s > self.longest_stall_s and has_woken
         self.thread_id = health.thread_id
         self._flagged_blocks = health.lost_blocks
         self._stalled_blocks += round(gap_s / BLOCK_S) * stalled
@@ -99,7 +100,20 @@ class Stream(ABC):
             self._frames, self._deadline = health.frames, now + _DEATH_S
         if now > self._deadline:
             return "fell silent"
+        if stalled and self._shed_delay():
+            _log.warning("the stream of %s stalled for %.2f s, and is started afresh", self.route, gap_s)
+            return ""
         return f"stalled for {gap_s:.2f} s" if stalled else ""
+
+    def _shed_delay(self) -> bool:
+        """Whether it has got rid of the delay that a stall left, without being opened afresh."""
+        return False
+
+    def _join_line(self) -> None:
+        self._frames = self._frames_at_start = lib.ue_port_health(self._port).frames
+        self._deadline = time.monotonic() + _BIRTH_S
+        if call := self.route.far_end or self.route.cleaned:
+            lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, self._margin_s)
 
     @abstractmethod
     def _start(self) -> None:
