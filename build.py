@@ -1,6 +1,7 @@
 """Compiles native/ into unecho._native: `python build.py` in place, or as the wheel's build hook."""
 
 import argparse
+import os
 import re
 import shutil
 import sys
@@ -49,28 +50,36 @@ def compile_extension(*, warnings_are_errors: bool = False) -> None:
         "\n".join(f'#include "{header.name}"' for header in headers),
         sources=[str(path) for path in sorted(NATIVE.rglob("*.c"))],
         include_dirs=[str(NATIVE)],
+        libraries=[] if WINDOWS else ["m"],  # or the wheel would not say which version of it it needs
         extra_compile_args=flags,
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
         py_limited_api=True,
     )
+    if sys.platform == "linux":  # Python's own command may add its folder to the search path of every user's machine
+        os.environ.setdefault("LDSHARED", f"{os.environ.get('CC', sysconfig.get_config_var('CC'))} -shared")
     scratch = ROOT / ".build"
     shutil.rmtree(scratch, ignore_errors=True)
     # A rename, because writing into the old file would crash programs that have it loaded.
     Path(ffi.compile(tmpdir=str(scratch))).replace(EXTENSION)
 
 
+def fill_wheel(version: str, build_data: dict[str, Any]) -> None:
+    """With all but the Python. headless/ uses this too."""
+    check_python()
+    if not is_current():
+        compile_extension()
+    build_data["pure_python"] = False
+    build_data["tag"] = "cp311-abi3-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
+    if version != "editable":
+        build_data["force_include"][str(EXTENSION)] = f"unecho/{EXTENSION.name}"
+        build_data["force_include"][str(ROOT / "assets")] = "unecho/assets"
+        for page in ROOT.glob("docs/*.md"):  # for the window's Help menu
+            build_data["force_include"][str(page)] = f"unecho/docs/{page.name}"
+
+
 class WheelHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        check_python()
-        if not is_current():
-            compile_extension()
-        build_data["pure_python"] = False
-        build_data["tag"] = "cp311-abi3-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
-        if version != "editable":
-            build_data["force_include"][str(EXTENSION)] = f"unecho/{EXTENSION.name}"
-            build_data["force_include"][str(ROOT / "assets")] = "unecho/assets"
-            for page in ROOT.glob("docs/*.md"):  # for the window's Help menu
-                build_data["force_include"][str(page)] = f"unecho/docs/{page.name}"
+        fill_wheel(version, build_data)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ MOST_SOURCES = 16
 
 # Each may use only its own files and those of later rows.
 C_ROWS = ["live", "chain", "suppress", "align", "auto", "rules", "bank", "base"]
-PYTHON_ROWS = ["_commands", "_window", "_daemon", "_check _papers", "_live", "_room _files", "_core", "_native"]
+PYTHON_ROWS = ["_commands", "_window", "_daemon", "_agents _check _papers", "_live", "_room _files", "_core", "_native"]
 # The simulated room reads its sounds from files.
 SIDEWAYS = {("_room", "_files")}
 

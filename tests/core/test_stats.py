@@ -5,6 +5,7 @@ import pytest
 
 from tests.chain.calls import RATE, cancel, during, echo, erle, noise, other_talker, speech, with_hiss
 from unecho import EchoCanceller
+from unecho._core.echo_path import EchoPath
 
 REF = speech(6)
 ECHO = with_hiss(echo(REF))
@@ -59,3 +60,22 @@ def test_a_single_reflection_is_sparser_than_a_room():
         cancel(with_hiss(mic), ref)[1].stats().sparseness for mic in (np.pad(ref, (640, 0))[:-640], echo(ref))
     )
     assert single > 0.9 > room > 0.4
+
+
+def test_asked_at_every_block_the_sparseness_is_worked_out_once_a_second(monkeypatch):
+    work, measure = [], EchoPath.sparseness
+    monkeypatch.setattr(EchoPath, "sparseness", lambda path: work.append(measure(path)) or work[-1])
+    canceller = EchoCanceller(RATE)
+    for blocks in zip(np.split(ECHO, 600), np.split(REF, 600), strict=True):
+        canceller.process(*blocks)
+        assert canceller.stats().sparseness == work[-1]
+    assert len(set(work)) == len(work) == 6
+
+
+def test_asked_now_and_then_the_sparseness_is_that_of_the_present_path():
+    canceller = EchoCanceller(RATE)
+    for blocks in zip(np.split(ECHO[:RATE], 10), np.split(REF[:RATE], 10), strict=True):
+        canceller.process(*blocks)
+        assert canceller.stats().sparseness == canceller._echo_path().sparseness()
+    canceller.reset()
+    assert canceller.stats() == EchoCanceller(RATE).stats()

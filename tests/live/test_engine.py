@@ -10,7 +10,7 @@ from tests.sound_server.call import level_db
 from unecho import EchoCanceller, UnechoError
 from unecho._core.config import Config
 from unecho._live.engine import Engine
-from unecho._live.hosts.stream import owned
+from unecho._live.hosts.stream import MicArray, owned
 from unecho._live.player import Player
 from unecho._live.tap import Tap
 from unecho._native import ffi, lib
@@ -199,3 +199,26 @@ def test_a_guarded_canceller_that_cannot_keep_up_lets_the_microphone_through_unt
     rig.engine.reconfigure(Config(rate))
     rig.run(noise[:2000])
     assert not rig.engine.is_overloaded and len(rig.engine._cancellers) == 1
+
+
+def test_pieces_at_another_rate_are_played_whole_and_without_a_seam():
+    rig, sound = Rig(), 0.5 * np.sin(2 * np.pi * 210 * np.arange(22050) / 22050).astype(np.float32)
+    for piece in np.array_split(sound, [2000, *range(2001, 22050, 313)]):
+        rig.player.add([piece], 22050)
+    assert rig.player.patience_s < 1
+    speaker, _ = rig.run(np.zeros(RATE + 160))
+    assert not rig.player.playing
+    assert np.abs(speaker[:RATE] - tone(1))[50:].max() < 0.002
+    assert not speaker[RATE:].any()
+
+
+def test_several_microphones_are_queued_beside_what_was_played():
+    rig, array = Rig(), MicArray.create(replace(CONFIG, mic_channels=3))
+    mics = np.random.default_rng(0).uniform(-1, 1, (1300, 3)).astype(np.float32)
+    speaker, queued = np.empty(1300, np.float32), np.empty((1300, 4), np.float32)
+    rig.player.add([tone(1)])
+    lib.ue_array_set_port(array.native, rig.port)
+    assert lib.ue_array_callback(ffi.from_buffer(mics), ffi.from_buffer(speaker), 1300, ffi.NULL, 0, array.native) == 0
+    assert lib.ue_ring_read(lib.ue_array_frames(array.native), ffi.from_buffer("float[]", queued), 1300) == 1300
+    assert np.array_equal(queued, np.column_stack([mics, speaker]))
+    assert np.allclose(speaker, tone(1)[:1300])

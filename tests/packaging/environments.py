@@ -8,14 +8,22 @@ import venv
 from importlib import metadata
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 
 
-def run(*command, cwd, **variables):
+def run(*command, cwd, fails=False, **variables):
+    """What it prints, or its complaint if it is meant to fail."""
     environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "DISPLAY")}
     result = subprocess.run(command, cwd=cwd, env=environment | variables, capture_output=True, text=True, timeout=600)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
+    assert result.returncode == int(fails), result.stdout + result.stderr
+    return result.stderr if fails else result.stdout
+
+
+def require_index():
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--retries=0"]
+    if subprocess.run([*pip, "index", "versions", "cffi"], capture_output=True).returncode:
+        pytest.skip("needs a package index")
 
 
 def link_distributions(requirements, folder, linked=None):

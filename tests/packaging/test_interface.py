@@ -15,7 +15,7 @@ from tests.files.recordings import call, write
 PUBLIC = {
     "AdaptiveFilter": "coefficients latency_samples mixing process reset save_room",
     "EchoCanceller": "coefficients drop_reference latency_samples process push_reference reset save_room stats",
-    "LiveAudio": "play playing read stats stop_playing wait",
+    "LiveAudio": "play playing read read_async stats stop_playing wait wait_async",
     "Stats": "converged delay_ms double_talk drift_ppm erle_db linear_erle_db mic_dbfs out_dbfs problem ref_dbfs "
     "sparseness",
     "UnechoError": "",
@@ -23,11 +23,13 @@ PUBLIC = {
     "sparseness": "",
     "sparseness_s21": "",
 }
+ADAPTERS = ["livekit", "pipecat"]
 
 
 def test_the_public_names_are_those_listed():
-    assert sorted(unecho.__all__) == sorted(PUBLIC) == [name for name in dir(unecho) if not name.startswith("_")]
-    assert [module.name for module in pkgutil.iter_modules(unecho.__path__) if not module.name.startswith("_")] == []
+    names = [name for name in dir(unecho) if not name.startswith("_") and name not in ADAPTERS]
+    assert sorted(unecho.__all__) == sorted(PUBLIC) == names
+    assert [each.name for each in pkgutil.iter_modules(unecho.__path__) if not each.name.startswith("_")] == ADAPTERS
 
 
 @pytest.mark.parametrize("name", PUBLIC)
@@ -41,7 +43,7 @@ def test_a_public_name_is_documented_and_has_the_listed_members(name):
 def test_importing_loads_neither_qt_nor_portaudio_nor_matplotlib():
     code = "import sys, unecho; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"PySide6", "pyqtgraph", "sounddevice", "pulsectl", "matplotlib", "scipy"} & set(loaded)
+    assert not {"PySide6", "pyqtgraph", "sounddevice", "pulsectl", "matplotlib", "scipy", *ADAPTERS} & set(loaded)
 
 
 def test_process_works_and_plots_without_portaudio_or_a_display(tmp_path):

@@ -1,6 +1,5 @@
 """The product on the oldest release of each dependency that pyproject.toml admits."""
 
-import subprocess
 import sys
 import tomllib
 import venv
@@ -12,7 +11,7 @@ import soundfile
 
 from tests.files.containers import packets, read_track, write_container
 from tests.files.recordings import call, read, removed_db, write
-from tests.packaging.environments import run
+from tests.packaging.environments import require_index, run
 
 ROOT = Path(__file__).resolve().parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -26,8 +25,7 @@ pytestmark = pytest.mark.skipif(
 def python(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lowest")
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
-    if subprocess.run([*pip, "--retries=0", "index", "versions", "cffi"], capture_output=True).returncode:
-        pytest.skip("needs a package index")
+    require_index()
     venv.create(folder, symlinks=True)
     pinned = [requirement.replace(">=", "==") for requirement in PROJECT["dependencies"]]
     run(*pip, "--python", folder / "bin/python", "install", "--no-compile", *pinned, cwd=folder)

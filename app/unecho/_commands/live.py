@@ -1,6 +1,7 @@
 """A bare `unecho`: the window or the daemon, on the sound card or on a simulated room."""
 
 import argparse
+import importlib.util
 import logging
 import math
 import os
@@ -53,6 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
     options = RunOptions(arguments.loopback, arguments.play, arguments.record, arguments.duration, arguments.json)
     options = replace(options, waits_for_devices=arguments.wait_for_devices)
     if not arguments.headless:
+        if _has_display():
+            require_window("cannot open the window")
         options = _adapted_to_machine(options, names_devices=any(getattr(arguments, flag) for flag in _DEVICE_FLAGS))
         if options.notice:
             _log.warning("%s", options.notice)
@@ -76,6 +79,14 @@ def _open_window(arguments: argparse.Namespace, options: RunOptions) -> int:
     from unecho._window.app import run_window
 
     return run_window(settings, replace(options, overrides=tuple(_flags(stored, arguments))))
+
+
+def require_window(failure: str) -> None:
+    if not all(map(importlib.util.find_spec, ("PySide6", "pyqtgraph"))):
+        raise UnechoError(
+            f'{failure} without Qt. Install it with: pip install PySide6-Essentials pyqtgraph. "unecho --headless" '
+            "runs the daemon without it."
+        )
 
 
 def with_flags(settings: Settings, arguments: argparse.Namespace) -> Settings:

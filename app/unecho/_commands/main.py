@@ -24,6 +24,7 @@ COMMANDS = {
 """Each is a module of this package, with `add_arguments(parser)` and `run(arguments)`."""
 
 _BARE_COMMAND = "live"
+_DISTRIBUTIONS = ("unecho", "unecho-headless")
 _FAILED, _MISUSED = 1, 2
 _KILLED_BY = 128  # plus the signal's number, as shells report it
 
@@ -89,10 +90,8 @@ class _VersionAction(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib import metadata
 
-        try:
-            print("unecho", metadata.version("unecho"))
-        except metadata.PackageNotFoundError:
-            print("unecho, run from its source")
+        found = (each for name in _DISTRIBUTIONS for each in metadata.distributions(name=name))
+        print(next((f"{each.name} {each.version}" for each in found), "unecho, run from its source"))
         parser.exit()
 
 

@@ -1,6 +1,7 @@
 """Removes the echo from a recording, or from a folder of them."""
 
 import argparse
+import importlib
 import os
 import sys
 from contextlib import closing, suppress
@@ -9,7 +10,7 @@ from pathlib import Path
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
 from unecho._commands.process_console import Console
 from unecho._core.config import Config
-from unecho._core.errors import UnechoError
+from unecho._core.errors import UnechoError, needs
 from unecho._files.clean import Job
 from unecho._files.folder import Failure, folder_jobs
 from unecho._files.formats import RAW_SUBTYPES, READABLE_SUFFIXES, STANDARD_STREAM, Encoding, is_stream
@@ -97,6 +98,9 @@ def _check_destinations(job: Job) -> None:
         check_not_an_input(destination, [job.mic, job.ref or job.mic])
     if job.plot and job.plot.suffix[1:].lower() not in _IMAGE_FORMATS:
         raise UnechoError(f'cannot draw into "{job.plot}". End its name in one of: .{", .".join(_IMAGE_FORMATS)}.')
+    if job.plot:
+        with needs(f'cannot draw into "{job.plot}"', "matplotlib", "matplotlib"):
+            importlib.import_module("unecho._files.report.plot")
 
 
 def _run_folder(whole: Job, console: Console) -> int:

@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from unecho._core.errors import UnechoError
+from unecho._core.errors import UnechoError, needs
 
 PAPERS = ("gay", "loganathan", "makino", "abdullah", "grant")
 TABLE_NAME = "results.md"
@@ -26,7 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from unecho._papers import grant, report
+    with needs("cannot draw the experiments", "matplotlib", "matplotlib"):
+        from unecho._papers import report
+    from unecho._papers import grant
     from unecho._papers.experiments import EXPERIMENTS
     from unecho._papers.path_file import read_paths
 

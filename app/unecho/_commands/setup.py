@@ -2,6 +2,7 @@
 
 import argparse
 
+from unecho._commands.live import require_window
 from unecho._daemon.entries import ENTRIES
 
 _HELP = {"login": "start the service at login", "menu": "put the window into the applications menu"}
@@ -14,6 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.menu:
+        require_window("the menu's entry cannot open the window")
     for name, entry in ENTRIES.items():
         if (wanted := getattr(arguments, name)) is not None:
             entry.set_installed(wanted)

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unecho._core.config import Config
-from unecho._core.echo_path import EchoPath
+from unecho._core.echo_path import EchoPath, SparsenessGauge
 from unecho._core.learned_room import LearnedRoom
+from unecho._core.reference.pushed import PushedReference
 from unecho._core.rules.pcp.learner import save_room
 from unecho._core.samples import (
     FORMATS,
@@ -20,7 +21,6 @@ from unecho._core.samples import (
     check_scale,
     checked_samples,
     is_raw,
-    to_float32,
 )
 from unecho._core.stats import Stats
 from unecho._native import ffi, lib
@@ -58,7 +58,9 @@ class EchoCanceller:
         self._native, self._learner = self._config.create_with_learner()
         # The C takes one thread at each end, and runs without the GIL.
         self._capture_lock = threading.Lock()
-        self._playback_lock = threading.Lock()
+        self._pushed = PushedReference(self._native, self._config)
+        self._sparseness = SparsenessGauge(self._config.sample_rate)
+        self._processed_frames = 0
         self._usual_block: tuple[object, int, int] = (None, 0, 0)
 
     @property
@@ -79,32 +81,27 @@ class EchoCanceller:
             buffer = _as_buffer(_BYTES, out)
             with self._capture_lock:
                 if _process_samples(self._native, buffer, mic_format, ref.tobytes(), ref_format, buffer, len(out)):
+                    self._processed_frames += len(out)
                     return out
         return self._check_and_process(mic, ref)
 
-    def push_reference(self, ref: Samples | RawSamples) -> None:
-        """Queues what goes to the loudspeaker, up to 30 s ahead, for `process(mic)`. Any thread may call it."""
-        samples = checked_samples("ref", ref, self._config.ref_channels)
-        check_scale("ref", samples)
-        floats = ffi.from_buffer("float[]", to_float32(samples))
-        with self._playback_lock:
-            queued = lib.ue_canceller_push_reference(self._native, floats, len(samples))
-        if not queued:
-            raise ValueError(
-                f"ref would be more than {lib.UE_MAX_REFERENCE_LEAD_S} s ahead of the microphone, and was not queued. "
-                "Push it once process() has caught up, or call drop_reference()."
-            )
+    def push_reference(self, ref: Samples | RawSamples, sample_rate: int | None = None) -> None:
+        """Queues what goes to the loudspeaker, up to 30 s ahead, for `process(mic)`. Any thread may call it.
+
+        `sample_rate` is that of `ref`, if it is not the microphone's. It may change from one call to the next.
+        """
+        self._pushed.push(ref, sample_rate)
 
     def drop_reference(self) -> None:
         """Forgets the reference that is still queued, for when playback is cut short. Any thread may call it."""
         with self._capture_lock:
-            lib.ue_canceller_drop_reference(self._native)
+            self._pushed.drop()
 
     def stats(self) -> Stats:
         stats = ffi.new("UeStats *")
         with self._capture_lock:
             lib.ue_canceller_stats(self._native, stats)
-        return Stats._from_native(stats, self._echo_path().sparseness())
+        return Stats._from_native(stats, self._sparseness.read(self._processed_frames, self._echo_path))
 
     def coefficients(self) -> NDArray[np.float32]:
         """The echo path as an impulse response, delay included.
@@ -128,8 +125,10 @@ class EchoCanceller:
 
     def reset(self) -> None:
         """Forgets everything, queued reference included."""
-        with self._capture_lock, self._playback_lock:
+        with self._capture_lock:
             self._native, self._learner = self._config.create_with_learner()
+            self._pushed = PushedReference(self._native, self._config)
+            self._sparseness = SparsenessGauge(self._config.sample_rate)
 
     def _check_and_process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None) -> Samples | bytes:
         mic_samples = checked_samples("mic", mic, self._config.mic_channels)
@@ -138,8 +137,11 @@ class EchoCanceller:
             check_same_length(mic_samples, ref_samples)
         out = np.empty_like(mic_samples)
         with self._capture_lock:
+            if ref is None:
+                self._pushed.supply(len(out))
             process = self._process_in_pieces if self._learner else self._process_into
             process(mic_samples, ref_samples, out)
+            self._processed_frames += len(out)
         if ref_samples is not None and not self._learner:
             form = mic_samples.dtype, ref_samples.dtype, mic_samples.shape, ref_samples.shape
             self._usual_block = form, FORMATS[mic_samples.dtype], FORMATS[ref_samples.dtype]

@@ -93,6 +93,14 @@ class Config:
         return lib.ue_canceller_create(config)
 
 
+def checked_rate(sample_rate: int | None, default: int) -> int:
+    """Of a sound that may come at a rate of its own."""
+    if sample_rate is None:
+        return default
+    _check_limit("sample_rate", sample_rate)
+    return int(sample_rate)
+
+
 def _check_limit(name: str, value: Any) -> None:
     low, high = LIMITS[name]
     if isinstance(value, bool) or not isinstance(value, Real):

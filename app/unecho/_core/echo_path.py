@@ -1,6 +1,7 @@
 """A copy of the learned echo path, and the ways to look at it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -12,6 +13,8 @@ from unecho._core.sparseness import sparseness
 
 # The bands of a full-band filter's heat map, as wide as those of the subband filters.
 _BAND_HZ = 125
+# The sparseness takes as long as cancelling 0.1 s does. Who asks more often than that gets it renewed at this pace.
+_OFTEN_S, _RENEWAL_S = 0.1, 1
 
 
 @dataclass(frozen=True)
@@ -65,3 +68,18 @@ class EchoPath:
         halves = np.fft.fft(self.taps, 2 * padded).reshape(bands, 2, padded)
         own = halves[np.arange(bands), np.arange(bands) % 2]  # at one value a hop, odd bands alias to the upper half
         return np.pad(own.ravel(), (0, 1))
+
+
+class SparsenessGauge:
+    """Keeps the sparseness from costing more than the canceller, for those who ask at every block."""
+
+    def __init__(self, sample_rate: int) -> None:
+        self._often_frames, self._renewal_frames = int(_OFTEN_S * sample_rate), _RENEWAL_S * sample_rate
+        self._asked_at = self._renewed_at = -math.inf
+        self._value = 0.0
+
+    def read(self, now_frames: int, present_path: Callable[[], EchoPath]) -> float:
+        if now_frames - self._asked_at >= self._often_frames or now_frames - self._renewed_at >= self._renewal_frames:
+            self._value, self._renewed_at = present_path().sparseness(), now_frames
+        self._asked_at = now_frames
+        return self._value

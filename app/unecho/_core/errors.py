@@ -1,5 +1,26 @@
-"""The failure that users are told of in one line."""
+"""The failures that users are told of in one line."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class UnechoError(Exception):
     """A device, file or setting cannot be used. The message names the cause and the way out."""
+
+
+@contextmanager
+def needs(failure: str, library: str, packages: str) -> Iterator[None]:
+    """Around the import of a module that uses a library which the small install leaves out."""
+    try:
+        yield
+    except ImportError as error:
+        raise UnechoError(f"{failure} without {library} ({error}). Install it with: pip install {packages}") from error
+
+
+@contextmanager
+def needs_framework(adapter: str, package: str) -> Iterator[None]:
+    """Around an adapter's imports. It stays an ImportError, which is what a program that can do without it catches."""
+    try:
+        yield
+    except ImportError as error:
+        raise ImportError(f"{adapter} needs {package} ({error}). Install it with: pip install -U {package}") from error

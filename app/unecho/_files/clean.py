@@ -97,7 +97,8 @@ class _Run:
             write(out)
             history.add_audio(mic, out)
             if history.moment_is_due:
-                stats = self._canceller.stats()
+                # A plot asks more often than stats() renews the sparseness.
+                stats = replace(self._canceller.stats(), sparseness=self._canceller._echo_path().sparseness())
                 history.add_moment(stats, pair.offset_at(history.duration_s))
                 self._audit.delay_ms = stats.delay_ms
             self._audit.add(mic, ref, out)

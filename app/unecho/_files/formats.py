@@ -2,8 +2,6 @@
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -94,12 +92,3 @@ def is_stream(path: Path) -> bool:
 
 def library_message(error: soundfile.LibsndfileError) -> str:
     return str(error.error_string).removeprefix("Error : ").rstrip(".")
-
-
-@contextmanager
-def needs_pyav(failure: str) -> Iterator[None]:
-    """Around the import of a module that uses PyAV."""
-    try:
-        yield
-    except ImportError as error:
-        raise UnechoError(f"{failure} without PyAV ({error}). Install it with: pip install av") from error

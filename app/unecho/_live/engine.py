@@ -7,7 +7,7 @@ import numpy as np
 
 from unecho._core.config import Config
 from unecho._core.echo_path import EchoPath
-from unecho._live.hosts.stream import owned
+from unecho._live.hosts.stream import MicArray, owned
 from unecho._live.snapshot import Reading
 from unecho._native import ffi, lib
 
@@ -17,10 +17,11 @@ _LOAD_WINDOW_S = 0.5
 class Engine:
     """Any thread may call it, and none waits for the audio thread."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, mic_array: MicArray | None = None) -> None:
+        """With `mic_array` it only plays, and the microphones go there."""
         if config.mic_channels != 1:
             raise ValueError(f"live audio takes one microphone channel, not {config.mic_channels}.")
-        self.config = config
+        self.config, self.mic_array = config, mic_array
         self._cancellers = [config.create_native()]
         engine = lib.ue_engine_create(self._cancellers[0], config.sample_rate, config.ref_channels)
         self.native = owned(engine, lib.ue_engine_destroy)

@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -10,9 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unecho._core.config import Config
+from unecho._core.echo_path import SparsenessGauge
 from unecho._core.errors import UnechoError
+from unecho._core.stats import Stats
 from unecho._live.driver import Demand, Driver
 from unecho._live.engine import Engine
+from unecho._live.hosts.stream import MicArray
 from unecho._live.overload import explain_fallback, fallback_for, is_too_slow
 from unecho._live.player import Player
 from unecho._live.recorder import Recorder
@@ -30,12 +34,14 @@ _log = logging.getLogger(__name__)
 class Session:
     """Runs once. Any thread may call it; `snapshot` never waits for a device or for the audio thread."""
 
-    def __init__(self, config: Config, driver: Driver, *, ready_to_play: bool = False) -> None:
+    def __init__(
+        self, config: Config, driver: Driver, *, ready_to_play: bool = False, mic_array: MicArray | None = None
+    ) -> None:
         """`ready_to_play` keeps the loudspeaker's stream open, so that a sound starts at once."""
         self._driver = driver
         self._ready_to_play = ready_to_play
         self._configuring = threading.Lock()
-        self._engine = Engine(self._affordable(config))
+        self._engine = Engine(self._affordable(config), mic_array)
         self._guard()
         self.on_end: Callable[[], None] = lambda: None
         """Called on another thread, once the driver has stopped."""
@@ -117,6 +123,12 @@ class Session:
             overloaded=bool(self._overload),
         )
 
+    def stats(self, gauge: SparsenessGauge) -> Stats:
+        """Cheap enough for every block."""
+        reading = self._engine.poll()
+        sparseness = gauge.read(round(self.time_s * self.config.sample_rate), lambda: reading.path)
+        return replace(reading.stats(at_rest=self._driver.status.idle, with_sparseness=False), sparseness=sparseness)
+
     def levels(self) -> Levels:
         """Far cheaper than a snapshot."""
         stats = self._engine.poll().native_stats
@@ -152,9 +164,10 @@ class Session:
         self._tending_asked.set()
         return release
 
-    def play(self, samples: NDArray[np.float32]) -> None:
-        """Queues `(frames,)` or `(frames, channels)` at the session's rate for the loudspeaker."""
-        self._play([np.array(samples, np.float32)])
+    def play(self, samples: NDArray[np.float32], sample_rate: int | None = None) -> None:
+        """Queues `(frames,)` or `(frames, channels)` for the loudspeaker, by default at the session's rate."""
+        own, rate = np.array(samples, np.float32), sample_rate or self.config.sample_rate
+        self._play((own[start : start + rate] for start in range(0, len(own), rate)), rate)
 
     def play_file(self, path: Path) -> None:
         """Repeats the file until `stop_playing`."""
@@ -187,10 +200,10 @@ class Session:
         if recorder:
             recorder.stop()
 
-    def _play(self, blocks: Iterable[NDArray[np.float32]]) -> None:
+    def _play(self, blocks: Iterable[NDArray[np.float32]], sample_rate: int | None = None) -> None:
         if self._driver.is_simulation:
             raise UnechoError("a simulation brings its own far end. Choose the sound in its room.")
-        self._player.add(blocks)
+        self._player.add(blocks, sample_rate)
         self._tending_asked.set()
 
     def _demand(self) -> Demand:
@@ -216,7 +229,7 @@ class Session:
         self._player.feed()
         self._engine.poll()
         if not self._engine.is_overloaded:
-            return None if self._driver.at_rest else _TEND_EVERY_S
+            return None if self._driver.at_rest else min(_TEND_EVERY_S, self._player.patience_s)
         with self._configuring:
             if self.config != fallback_for(self.config):
                 self._engine.reconfigure(self._fall_back())

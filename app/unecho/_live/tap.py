@@ -59,6 +59,10 @@ class Tap:
             missing -= len(pieces[-1])
         return Take.of_columns(np.concatenate(pieces))
 
+    def take(self, most_frames: int | None) -> Take:
+        """Without waiting."""
+        return Take.of_columns(self._take(most_frames))
+
     def close(self) -> None:
         with self._reading:
             if self._ring:

@@ -5,8 +5,8 @@ import re
 import sys
 from pathlib import Path
 
-from unecho._core.errors import UnechoError
-from unecho._files.formats import RAW_SUFFIXES, STANDARD_STREAM, Encoding, is_stream, needs_pyav
+from unecho._core.errors import UnechoError, needs
+from unecho._files.formats import RAW_SUFFIXES, STANDARD_STREAM, Encoding, is_stream
 from unecho._files.reading import damage
 from unecho._files.reading.sound_file import SoundFileSource
 from unecho._files.reading.source import Source
@@ -47,7 +47,7 @@ def _is_redirected_container() -> bool:
 
 
 def _open_container(path: Path) -> list[Source]:
-    with needs_pyav(f'cannot read "{path}"'):
+    with needs(f'cannot read "{path}"', "PyAV", "av"):
         from unecho._files.reading.container import open_container
     return open_container(path)
 

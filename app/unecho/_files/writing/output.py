@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from unecho._core.errors import UnechoError
+from unecho._core.errors import UnechoError, needs
 from unecho._files.blocks import Block
-from unecho._files.formats import RAW_SUBTYPES, STANDARD_STREAM, is_stream, needs_pyav
+from unecho._files.formats import RAW_SUBTYPES, STANDARD_STREAM, is_stream
 from unecho._files.reading.source import Source
 from unecho._files.sink import open_sink
 from unecho._files.writing.encodings import output_encoding
@@ -23,7 +23,7 @@ def open_output(
     """For that many cleaned channels of `source`. What the file cannot hold is added to `warnings`."""
     mic, suffix = replace(source.encoding, channels=channels), path.suffix.lower()
     if not is_stream(path) and (muxer := (_SOUND_MUXERS | _VIDEO_MUXERS).get(suffix)):
-        with needs_pyav(f'cannot write "{path}"'):
+        with needs(f'cannot write "{path}"', "PyAV", "av"):
             from unecho._files.writing.container import open_container_sink
         keeps_the_rest = is_video(path) and source.stream_index is not None
         return open_container_sink(path, muxer, mic, source if keeps_the_rest else None, warnings)

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 
 from unecho._core.config import Config
 from unecho._live.hosts.device import Device
@@ -18,9 +18,22 @@ _DEATH_S = 0.5
 _BIRTH_S = 3  # a suspended or wireless device is slow to wake
 
 
+class MicArray(NamedTuple):
+    """Several microphones, which bypass the engine. Only the host sounddevice serves them."""
+
+    native: Any
+    channels: int
+
+    @classmethod
+    def create(cls, config: Config) -> Self:
+        array = lib.ue_array_create(config.sample_rate, config.mic_channels, config.ref_channels)
+        return cls(owned(array, lib.ue_array_destroy), config.mic_channels)
+
+
 class Engine(Protocol):
     native: Any
     config: Config
+    mic_array: MicArray | None
 
 
 class Route(NamedTuple):
@@ -111,6 +124,8 @@ class Stream(ABC):
     def _channels(self, device: Device | None) -> int:
         if device is None:
             return 0
+        if self._engine.mic_array and device is self.route.microphone:
+            return self._engine.mic_array.channels
         is_mono = device is self.route.microphone or device is self.route.cleaned
         return 1 if is_mono else min(self._engine.config.ref_channels, device.channels)
 

@@ -39,6 +39,11 @@ class PortAudioStream(Stream):
             raise UnechoError(
                 f"of {route}, only one belongs to the sound server. Choose two that do, or two that don't."
             )
+        if route.microphone and route.microphone.channels < (wanted := self._channels(route.microphone)):
+            raise UnechoError(
+                f'mic_channels is {wanted}, but "{route.microphone.description}" has {route.microphone.channels}. '
+                "Ask for fewer, or choose another input."
+            )
         failure = f"cannot open {route} at {self._engine.config.sample_rate} Hz"
         with library.calling(failure, _WAY_OUT) as sounddevice, self._aimed_at_server(source, sink):
             self._stream = self._open(sounddevice, source, sink)
@@ -58,6 +63,7 @@ class PortAudioStream(Stream):
     def _open(self, sounddevice: Any, source: Device | None, sink: Device | None) -> Any:
         channels = [self._channels(source), self._channels(sink)]
         indices = _indices(source, sink)
+        callback, user_data = self._callback()
         # The public classes take only Python callbacks. This one is there for libraries such as ours.
         return sounddevice._StreamBase(
             "duplex" if source and sink else "input" if source else "output",
@@ -69,9 +75,15 @@ class PortAudioStream(Stream):
             latency=_BUFFER_S,
             extra_settings=[None if index is None else library.host_settings(index) for index in indices],
             dither_off=True,
-            callback=ffi.addressof(lib, "ue_room_callback" if self.route.loudspeaker else "ue_call_callback"),
-            userdata=self._port,
+            callback=ffi.addressof(lib, callback),
+            userdata=user_data,
         )
+
+    def _callback(self) -> tuple[str, Any]:
+        if self.route.microphone and (array := self._engine.mic_array):
+            lib.ue_array_set_port(array.native, self._port)
+            return "ue_array_callback", array.native
+        return "ue_room_callback" if self.route.loudspeaker else "ue_call_callback", self._port
 
     @contextmanager
     def _aimed_at_server(self, source: Device | None, sink: Device | None) -> Iterator[None]:

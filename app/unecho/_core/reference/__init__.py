@@ -1,0 +1,1 @@
+"""Sound that is handed over ahead of its time, at any rate."""

@@ -1,0 +1,54 @@
+"""The way into a canceller's queue of reference."""
+
+import copy
+import threading
+from typing import Any
+
+from unecho._core.config import Config, checked_rate
+from unecho._core.reference.converter import Frames, RateConverter
+from unecho._core.samples import RawSamples, Samples, check_scale, checked_samples, to_float32
+from unecho._native import ffi, lib
+
+
+class PushedReference:
+    """Any thread may push. `supply` and `drop` belong to the thread that processes."""
+
+    def __init__(self, native: Any, config: Config) -> None:
+        self._native, self._config = native, config
+        self._converter = RateConverter(config.sample_rate, config.ref_channels)
+        self._lock = threading.Lock()
+
+    @property
+    def queued_frames(self) -> int:
+        return int(lib.ue_canceller_queued_frames(self._native))
+
+    def push(self, ref: Samples | RawSamples, sample_rate: int | None) -> None:
+        rate = checked_rate(sample_rate, self._config.sample_rate)
+        samples = checked_samples("ref", ref, self._config.ref_channels)
+        check_scale("ref", samples)
+        with self._lock:
+            converter = copy.copy(self._converter)  # so that a refused call changes nothing
+            if not self._queue(converter.convert(to_float32(samples), rate)):
+                raise ValueError(
+                    f"ref would be more than {lib.UE_MAX_REFERENCE_LEAD_S} s ahead of the microphone, and was not "
+                    "queued. Push it once process() has caught up, or call drop_reference()."
+                )
+            self._converter = converter
+
+    def supply(self, frames: int) -> None:
+        """Before that many are processed: the converter must not hold back what their turn has come for."""
+        if not self._converter.is_converting or self.queued_frames >= frames:
+            return
+        with self._lock:
+            lacking, held = frames - self.queued_frames, self._converter.held_frames
+            self._queue(self._converter.release(min(lacking, held)))
+            if lacking > held:
+                self._converter.reset()
+
+    def drop(self) -> None:
+        with self._lock:
+            self._converter.reset()
+            lib.ue_canceller_drop_reference(self._native)
+
+    def _queue(self, floats: Frames) -> bool:
+        return bool(lib.ue_canceller_push_reference(self._native, ffi.from_buffer("float[]", floats), len(floats)))

@@ -1,0 +1,60 @@
+"""Keeps a LiveKit agent from hearing itself."""
+
+import logging
+from typing import Any
+
+from unecho._agents.call import Call
+from unecho._core.errors import UnechoError, needs_framework
+from unecho._core.stats import Stats
+
+with needs_framework("unecho.livekit", "livekit-agents"):
+    from livekit.agents import AgentSession
+
+    from unecho._agents.livekit_io import CleanedInput, FollowedOutput
+
+__all__ = ["EchoFilter"]
+
+_log = logging.getLogger(__name__)
+
+
+class EchoFilter:
+    """Removes the echo of a session's audio output from its audio input.
+
+        await session.start(agent, room=ctx.room)
+        EchoFilter().attach(session)
+
+    The keywords are those of EchoCanceller. Each session needs a filter of its own.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._call = Call(options)
+        self._input: CleanedInput | None = None
+        self._enabled = True
+
+    def attach(self, session: "AgentSession[Any]") -> None:
+        """Call it before the agent first speaks: after `session.start`, or in `on_enter` if it greets there."""
+        if not isinstance(session, AgentSession):
+            raise TypeError(f"attach takes an AgentSession, not a {type(session).__name__}.")
+        if self._input:
+            raise UnechoError("this EchoFilter is attached already. Make a new one for each session.")
+        if session.input.audio is None or session.output.audio is None:
+            raise UnechoError("the session lacks audio input or output. Call attach after `await session.start(...)`.")
+        if session.current_speech:
+            _log.warning("the agent is speaking already, and will hear that reply. Attach EchoFilter before it speaks.")
+        self._input = session.input.audio = CleanedInput(session.input.audio, self._call)
+        self._input.enabled = self._enabled
+        session.output.audio = FollowedOutput(session.output.audio, self._call)
+
+    @property
+    def enabled(self) -> bool:
+        """While disabled it goes on learning the room."""
+        return self._enabled
+
+    @enabled.setter
+    def enabled(self, enabled: bool) -> None:
+        self._enabled = enabled
+        if self._input:
+            self._input.enabled = enabled
+
+    def stats(self) -> Stats:
+        return self._call.stats()

@@ -1,0 +1,108 @@
+"""A loudspeaker, a room and a microphone that run on the event loop's clock, in place of a transport's far side."""
+
+import asyncio
+import math
+import time
+from collections import deque
+
+import numpy as np
+from scipy.signal import firwin, upfirdn
+
+from tests.chain.calls import power_db, speech
+from unecho._room.acoustics import Convolver, overdrive, partition
+from unecho._room.responses import make_response
+
+TICK_S = 0.01
+SPEAKER_RATE = 24000
+_SPEAKER_FRAMES = round(TICK_S * SPEAKER_RATE)
+_NEAR_ONSET_S = 0.2  # in the talker's file
+_NOISE_DBFS = -65
+
+
+def pcm(floats):
+    return np.rint(np.clip(floats, -1, 1) * 32767).astype("<i2").tobytes()
+
+
+def reply(seconds, rate=SPEAKER_RATE, from_s=0):
+    return pcm(speech(from_s + seconds, rate=rate)[round(from_s * rate) :])
+
+
+class Room:
+    """The echo is about as loud as the near talker. Times are seconds of the room's own."""
+
+    def __init__(self, mic_rate, block_s, delay_s, seed=0):
+        self.mic_rate, self.time_s = mic_rate, 0
+        self.sounded_s = []
+        """The end of each tick in which the loudspeaker had something to play."""
+        self.is_muted = False
+        self._block_ticks = round(block_s / TICK_S)
+        self._queue = bytearray()
+        self._ticked = asyncio.Event()
+        self._on_the_way = deque(np.zeros((round(delay_s / TICK_S), _SPEAKER_FRAMES)))
+        self._convolver = Convolver(_SPEAKER_FRAMES)
+        self._partitions = partition(make_response("small-room", seed, SPEAKER_RATE, seed), _SPEAKER_FRAMES)
+        self._air = np.zeros(2 * _SPEAKER_FRAMES)
+        common = math.gcd(mic_rate, SPEAKER_RATE)
+        self._up, self._down = mic_rate // common, SPEAKER_RATE // common
+        self._low_pass = self._up * firwin(48 * self._down + 1, 0.93 / max(self._up, self._down), window=("kaiser", 7))
+        self._near = np.zeros(0)
+        self._noise = np.random.default_rng(seed)
+
+    @property
+    def queued_s(self):
+        return len(self._queue) / 2 / SPEAKER_RATE
+
+    async def write(self, audio, buffer_s):
+        """Returns when the rest fits a buffer of that length."""
+        self._queue += audio
+        await self.drain(buffer_s)
+
+    async def drain(self, left_s=0):
+        while self.queued_s > left_s:
+            await self._ticked.wait()
+
+    def clear(self):
+        self._queue.clear()
+
+    def talk(self, seconds, from_s=_NEAR_ONSET_S):
+        """The near talker's first word reaches the microphone now."""
+        self._near = speech(from_s + seconds, "near", self.mic_rate)[round(from_s * self.mic_rate) :]
+        return self.time_s
+
+    def silent_from_s(self, after_s):
+        """When the loudspeaker first stopped after that."""
+        ends_s = [end_s for end_s in self.sounded_s if end_s >= after_s]
+        return next((a for a, b in zip(ends_s, [*ends_s[1:], math.inf], strict=True) if b - a > 1.5 * TICK_S), after_s)
+
+    async def run(self, deliver):
+        started, block = time.monotonic(), []
+        while True:
+            await asyncio.sleep(started + self.time_s + TICK_S - time.monotonic())
+            self.time_s = round(self.time_s + TICK_S, 3)
+            block.append(self._hear(self._play()))
+            if len(block) == self._block_ticks:
+                if not self.is_muted:
+                    await deliver(pcm(np.concatenate(block)))
+                block = []
+            self._ticked.set()
+            self._ticked.clear()
+
+    def _play(self):
+        played = np.frombuffer(self._queue[: 2 * _SPEAKER_FRAMES], "<i2") / 32768
+        del self._queue[: 2 * _SPEAKER_FRAMES]
+        if len(played):
+            self.sounded_s.append(self.time_s)
+        self._on_the_way.append(overdrive(np.pad(played, (0, _SPEAKER_FRAMES - len(played))), 0.1))
+        return self._on_the_way.popleft()
+
+    def _hear(self, played):
+        frames = round(TICK_S * self.mic_rate)
+        self._air = np.concatenate([self._air[_SPEAKER_FRAMES:], self._convolver.process(played, self._partitions)])
+        heard = upfirdn(self._low_pass, self._air, self._up, self._down)[frames : 2 * frames]
+        near, self._near = self._near[:frames], self._near[frames:]
+        heard[: len(near)] += near
+        return heard + 10 ** (_NOISE_DBFS / 20) * self._noise.standard_normal(frames)
+
+
+def level_db(audio):
+    return power_db(np.frombuffer(audio, "<i2") / 32768)

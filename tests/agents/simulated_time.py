@@ -1,0 +1,39 @@
+"""An event loop on which waiting takes no time, so that a call runs as fast as it can and the same way every time."""
+
+import asyncio
+import selectors
+import time
+
+import pytest
+
+
+class _Clock(selectors.DefaultSelector):
+    now_s = 1000.0
+
+    def select(self, timeout=None):
+        assert timeout is not None, "every task waits for another"
+        events = super().select(0)
+        # Never by nothing, so that code which spins until a moment has come gets there.
+        self.now_s += 1e-7 + (0 if events else timeout)
+        return events
+
+
+class _Loop(asyncio.SelectorEventLoop):
+    def run_in_executor(self, executor, function, *arguments):
+        """At once, since the clock would not wait for a thread."""
+        future = self.create_future()
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+def run(coroutine, patience_s=200):
+    clock = _Clock()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(time, "monotonic", lambda: clock.now_s)
+        patch.setattr(time, "monotonic_ns", lambda: round(clock.now_s * 1e9))
+        patch.setattr(time, "time", lambda: clock.now_s + 1.8e9)
+        with asyncio.Runner(loop_factory=lambda: _Loop(clock)) as runner:
+            return runner.run(asyncio.wait_for(coroutine, patience_s))

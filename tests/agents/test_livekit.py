@@ -1,0 +1,167 @@
+"""Real LiveKit sessions with its Silero detector and its RoomIO. Only the two tracks are the simulated room's."""
+
+import asyncio
+import runpy
+from contextlib import asynccontextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from livekit import rtc
+from livekit.agents import Agent, AgentSession, room_io
+
+from tests.agents.room import SPEAKER_RATE, Room, level_db, reply
+from tests.agents.simulated_time import run
+from unecho import UnechoError
+from unecho.livekit import EchoFilter
+
+ROOT = Path(__file__).resolve().parents[2]
+ROUND_TRIP_S = 0.15
+
+
+class Loudspeaker:
+    """In place of rtc.AudioSource, whose queue runs on a clock of its own."""
+
+    def __init__(self, room, queue_size_ms):
+        self._room, self._buffer_s = room, queue_size_ms / 1000
+        self.clear_queue, self.wait_for_playout = room.clear, room.drain
+
+    @property
+    def queued_duration(self):
+        return self._room.queued_s
+
+    async def capture_frame(self, frame):
+        await self._room.write(bytes(frame.data), self._buffer_s)
+
+    async def aclose(self): ...
+
+
+@asynccontextmanager
+async def joined(room, monkeypatch, entrypoint):
+    """Runs an agent's entrypoint, and then does what a participant's joining does to its RoomIO."""
+    sessions, start = [], AgentSession.start
+    monkeypatch.setattr(rtc, "AudioSource", lambda *_, queue_size_ms: Loudspeaker(room, queue_size_ms))
+    monkeypatch.setattr(AgentSession, "start", lambda self, *a, **k: sessions.append(self) or start(self, *a, **k))
+    await entrypoint(SimpleNamespace(room=rtc.Room()))
+    (session,) = sessions
+    it = SimpleNamespace(session=session, detections_s=[])
+    session.on("user_state_changed", lambda ev: ev.new_state == "speaking" and it.detections_s.append(room.time_s))
+    inward, outward = session.room_io._audio_input, session.room_io._audio_output
+
+    async def deliver(audio):
+        frame = rtc.AudioFrame(bytearray(audio), room.mic_rate, 1, len(audio) // 2)
+        inward._process_frame(frame)
+        await inward._data_ch.send(frame)
+
+    await asyncio.sleep(0.5)
+    monkeypatch.setattr(outward, "_publish_track", lambda: asyncio.sleep(0, outward.subscribed.set_result(None)))
+    await outward.start()
+    running = asyncio.ensure_future(room.run(deliver))
+    try:
+        yield it
+        assert not running.done(), running.exception()
+    finally:
+        await session.aclose()
+        running.cancel()
+
+
+async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s, seed=0):
+    """When the detector fired, when the near talker began, and when the agent fell silent."""
+    if not with_unecho:
+        monkeypatch.setattr(EchoFilter, "attach", lambda *_: None)
+    room = Room(24000, block_s=0.01, delay_s=ROUND_TRIP_S, seed=seed)
+    async with joined(room, monkeypatch, runpy.run_path(str(ROOT / "docs/livekit_agent.py"))["entrypoint"]) as it:
+        await asyncio.sleep(listen_s)
+        began_s = room.talk(2)
+        await asyncio.sleep(2)
+    return it.detections_s, began_s, room.silent_from_s(0)
+
+
+def test_the_example_speaks_for_20_s_and_a_talker_stops_it_within_300_ms(monkeypatch):
+    detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=True, listen_s=20.2))
+    assert 20 < began_s < detections_s[0] <= silent_s <= began_s + 0.3
+
+
+def test_without_unecho_the_example_interrupts_itself(monkeypatch):
+    detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=False, listen_s=3))
+    assert detections_s[0] <= silent_s < began_s
+
+
+@asynccontextmanager
+async def agent(monkeypatch, room, **microphone):
+    """LiveKit's detector as it comes, which here interrupts nothing."""
+    echo, heard = EchoFilter(), []
+
+    async def entrypoint(ctx):
+        session = AgentSession(turn_handling={"turn_detection": "vad", "interruption": {"mode": "vad", "min_duration": 99}})
+        options = room_io.RoomOptions(audio_input=room_io.AudioInputOptions(**microphone))
+        await session.start(Agent(instructions=""), room=ctx.room, room_options=options)
+        echo.attach(session)
+        push_audio = session._activity.push_audio
+        session._activity.push_audio = lambda frame: heard.append(bytes(frame.data)) or push_audio(frame)
+
+    async def frames(audio):
+        for start in range(0, len(audio), 4410):
+            yield rtc.AudioFrame(piece := audio[start : start + 4410], 22050, 1, len(piece) // 2)
+
+    async with joined(room, monkeypatch, entrypoint) as it:
+        it.echo = echo
+        it.say = lambda seconds, from_s=0: it.session.say("", audio=frames(reply(seconds, 22050, from_s)))
+        it.level_of_last = lambda seconds: level_db(b"".join(heard)[-2 * round(seconds * room.mic_rate) :])
+        yield it
+
+
+def test_replies_that_are_cut_short_and_begin_at_any_moment_are_not_heard(monkeypatch):
+    async def converse():
+        async with agent(monkeypatch, Room(24000, 0.01, ROUND_TRIP_S), auto_gain_control=False) as it:
+            for turn in range(4):
+                it.say(40, from_s=4 * turn)  # longer than a canceller's own queue
+                await asyncio.sleep(2.5)
+                level_db = it.level_of_last(1)
+                await it.session.interrupt()
+                await asyncio.sleep(0.51)
+            return it.detections_s, level_db
+
+    detections_s, level_db = run(converse())
+    assert detections_s == []
+    assert level_db < -55
+
+
+def test_a_reply_that_is_paused_and_resumed_is_not_heard(monkeypatch):
+    """LiveKit does so when an interruption turns out to be a cough."""
+
+    async def converse():
+        async with agent(monkeypatch, Room(24000, 0.01, ROUND_TRIP_S), auto_gain_control=False) as it:
+            it.say(20)
+            for pause_s in (1, 0.01, 0.33):
+                await asyncio.sleep(2)
+                it.session.output.audio.pause()
+                await asyncio.sleep(pause_s)
+                it.session.output.audio.resume()
+            await asyncio.sleep(2)
+            cleaned = it.level_of_last(6), list(it.detections_s)
+            it.echo.enabled = False
+            await asyncio.sleep(1)
+            return *cleaned, it.level_of_last(1), it.echo.stats()
+
+    cleaned_db, detections_s, bare_db, stats = run(converse())
+    assert detections_s == []
+    assert cleaned_db < bare_db - 25
+    assert stats.delay_ms == pytest.approx(1000 * ROUND_TRIP_S, abs=30)
+
+
+def test_mistakes_in_setting_it_up_are_named(monkeypatch, caplog):
+    async def make_mistakes():
+        with pytest.raises(TypeError, match="takes an AgentSession"):
+            EchoFilter().attach(Agent(instructions=""))
+        with pytest.raises(UnechoError, match=r"after `await session.start"):
+            EchoFilter().attach(AgentSession())
+        async with agent(monkeypatch, Room(24000, 0.05, ROUND_TRIP_S)) as it:
+            with pytest.raises(UnechoError, match="a new one for each session"):
+                it.echo.attach(it.session)
+            it.say(1)
+            await asyncio.sleep(0.1)
+            EchoFilter().attach(it.session)
+
+    run(make_mistakes())
+    assert "before it speaks" in caplog.text
