@@ -48,3 +48,9 @@ def test_the_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_excerpts_for_voice_agents_are_lines_of_the_examples():
+    examples = {line.strip() for path in ROOT.glob("docs/*_agent.py") for line in path.read_text().splitlines()}
+    excerpts = {line.strip() for block in blocks(ROOT / "docs/voice-agents.md", "py") for line in block.splitlines()}
+    assert {""} < excerpts <= examples

@@ -34,7 +34,7 @@ class Room:
         self.mic_rate, self.time_s = mic_rate, 0
         self.sounded_s = []
         """The end of each tick in which the loudspeaker had something to play."""
-        self.is_muted = False
+        self.is_muted = self.is_paused = False
         self._block_ticks = round(block_s / TICK_S)
         self._queue = bytearray()
         self._ticked = asyncio.Event()
@@ -88,8 +88,9 @@ class Room:
             self._ticked.clear()
 
     def _play(self):
-        played = np.frombuffer(self._queue[: 2 * _SPEAKER_FRAMES], "<i2") / 32768
-        del self._queue[: 2 * _SPEAKER_FRAMES]
+        size = 0 if self.is_paused else 2 * _SPEAKER_FRAMES
+        played = np.frombuffer(self._queue[:size], "<i2") / 32768
+        del self._queue[:size]
         if len(played):
             self.sounded_s.append(self.time_s)
         self._on_the_way.append(overdrive(np.pad(played, (0, _SPEAKER_FRAMES - len(played))), 0.1))

@@ -2,11 +2,11 @@
 
 import asyncio
 
-import numpy as np
 import pytest
 
-from tests.agents.room import SPEAKER_RATE, Room, level_db, reply
+from tests.agents.room import SPEAKER_RATE, Room, level_db, pcm, reply
 from tests.agents.simulated_time import run
+from tests.chain.calls import noise
 from unecho._agents.call import Call, Sound
 
 
@@ -52,7 +52,7 @@ def test_sound_does_not_pile_up_behind_a_microphone_that_sends_nothing():
 
 
 def test_the_formats_are_those_of_the_audio_and_the_options_reach_the_canceller():
-    call, stereo = Call({"suppressor": "off", "algorithm": "nlms", "tail_ms": 16}), np.arange(1920, dtype="<i2").tobytes()
+    call, stereo = Call({"suppressor": "off", "algorithm": "nlms", "tail_ms": 16}), pcm(noise(0.03))
     call.play(Sound.of_pcm(bytes(4000), 44100, 2))
     assert call.clean(stereo, 48000, 2) == stereo  # only such a canceller has no latency
     assert call.clean(stereo, 8000, 1) == stereo

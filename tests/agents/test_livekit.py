@@ -2,6 +2,7 @@
 
 import asyncio
 import runpy
+import time
 from contextlib import asynccontextmanager
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,6 +10,7 @@ from types import SimpleNamespace
 import pytest
 from livekit import rtc
 from livekit.agents import Agent, AgentSession, room_io
+from livekit.agents.voice.io import AudioOutput, AudioOutputCapabilities
 
 from tests.agents.room import SPEAKER_RATE, Room, level_db, reply
 from tests.agents.simulated_time import run
@@ -34,6 +36,36 @@ class Loudspeaker:
         await self._room.write(bytes(frame.data), self._buffer_s)
 
     async def aclose(self): ...
+
+
+class OwnOutput(AudioOutput):
+    """A sink such as programs write for a transport of their own. It pauses at once and loses nothing."""
+
+    def __init__(self, room):
+        super().__init__(label="own", capabilities=AudioOutputCapabilities(pause=True), sample_rate=SPEAKER_RATE)
+        self._room, self._is_playing = room, False
+
+    async def capture_frame(self, frame):
+        await super().capture_frame(frame)
+        await self._room.write(bytes(frame.data), buffer_s=60)
+        if not self._is_playing:
+            self._is_playing = True
+            self.on_playback_started(created_at=time.time())
+
+    def flush(self):
+        super().flush()
+
+    def clear_buffer(self):
+        self._room.clear()
+        if self._is_playing:
+            self._is_playing = False
+            self.on_playback_finished(playback_position=0, interrupted=True)
+
+    def pause(self):
+        self._room.is_paused = True
+
+    def resume(self):
+        self._room.is_paused = False
 
 
 @asynccontextmanager
@@ -88,14 +120,18 @@ def test_without_unecho_the_example_interrupts_itself(monkeypatch):
 
 
 @asynccontextmanager
-async def agent(monkeypatch, room, **microphone):
+async def agent(monkeypatch, room, *, own_output=False, **microphone):
     """LiveKit's detector as it comes, which here interrupts nothing."""
     echo, heard = EchoFilter(), []
 
     async def entrypoint(ctx):
-        session = AgentSession(turn_handling={"turn_detection": "vad", "interruption": {"mode": "vad", "min_duration": 99}})
-        options = room_io.RoomOptions(audio_input=room_io.AudioInputOptions(**microphone))
+        session = AgentSession(
+            turn_handling={"turn_detection": "vad", "interruption": {"mode": "vad", "min_duration": 99}}
+        )
+        options = room_io.RoomOptions(audio_input=room_io.AudioInputOptions(**microphone), text_output=False)
         await session.start(Agent(instructions=""), room=ctx.room, room_options=options)
+        if own_output:
+            session.output.audio = OwnOutput(room)
         echo.attach(session)
         push_audio = session._activity.push_audio
         session._activity.push_audio = lambda frame: heard.append(bytes(frame.data)) or push_audio(frame)
@@ -115,7 +151,7 @@ def test_replies_that_are_cut_short_and_begin_at_any_moment_are_not_heard(monkey
     async def converse():
         async with agent(monkeypatch, Room(24000, 0.01, ROUND_TRIP_S), auto_gain_control=False) as it:
             for turn in range(4):
-                it.say(40, from_s=4 * turn)  # longer than a canceller's own queue
+                it.say(5 if turn else 40, from_s=4 * turn)  # the first is longer than a canceller's own queue
                 await asyncio.sleep(2.5)
                 level_db = it.level_of_last(1)
                 await it.session.interrupt()
@@ -127,12 +163,14 @@ def test_replies_that_are_cut_short_and_begin_at_any_moment_are_not_heard(monkey
     assert level_db < -55
 
 
-def test_a_reply_that_is_paused_and_resumed_is_not_heard(monkeypatch):
+@pytest.mark.parametrize("own_output", [False, True], ids=["RoomIO", "own output"])
+def test_a_reply_that_is_paused_and_resumed_is_not_heard(monkeypatch, own_output):
     """LiveKit does so when an interruption turns out to be a cough."""
 
     async def converse():
-        async with agent(monkeypatch, Room(24000, 0.01, ROUND_TRIP_S), auto_gain_control=False) as it:
-            it.say(20)
+        room = Room(24000, 0.01, ROUND_TRIP_S)
+        async with agent(monkeypatch, room, own_output=own_output, auto_gain_control=False) as it:
+            it.say(12)
             for pause_s in (1, 0.01, 0.33):
                 await asyncio.sleep(2)
                 it.session.output.audio.pause()

@@ -41,7 +41,9 @@ def test_what_the_microphone_cannot_hear_does_not_alias():
 def test_no_frame_is_gained_or_lost_in_thousands_of_replies():
     random, converter = np.random.default_rng(0), RateConverter(RATE, 1)
     seconds, frames = Fraction(0), 0
-    for rate, length in zip(random.choice([8000, RATE, 22050, 24000], 5000), random.integers(300, size=5000), strict=True):
+    for rate, length in zip(
+        random.choice([8000, RATE, 22050, 24000], 5000), random.integers(300, size=5000), strict=True
+    ):
         seconds += Fraction(int(length), int(rate))
         frames += len(converter.convert(np.zeros(length, np.float32), int(rate)))
         frames += len(converter.release(random.integers(converter.held_frames + 1)))
@@ -70,7 +72,9 @@ def test_reference_that_comes_just_in_time_is_cancelled(rate):
 def test_a_change_of_rate_between_replies_does_not_move_the_echo(pause_s):
     rates, pause = [None, 24000, 22050, RATE, 48000], np.zeros(int(pause_s * RATE), np.float32)
     replies = [speech(6 if rate is None else 2, rate=rate or RATE) for rate in rates]
-    turns = [np.append(soxr.resample(reply, rate or RATE, RATE), pause) for reply, rate in zip(replies, rates, strict=True)]
+    turns = [
+        np.append(soxr.resample(reply, rate or RATE, RATE), pause) for reply, rate in zip(replies, rates, strict=True)
+    ]
     mics = np.split(with_hiss(echo(np.concatenate(turns))), np.cumsum([len(turn) for turn in turns])[:-1])
     canceller, removed_db = EchoCanceller(RATE, suppressor="off"), []
     for reply, rate, mic in zip(replies, rates, mics, strict=True):
@@ -113,7 +117,9 @@ def test_a_sample_that_is_no_number_is_silence_and_spoils_no_other():
     assert np.array_equal(converted([spoiled], 24000), converted([silenced], 24000))
 
 
-@pytest.mark.parametrize(("rate", "error"), [(24, ValueError), (0, ValueError), (22050.5, ValueError), ("24k", TypeError)])
+@pytest.mark.parametrize(
+    ("rate", "error"), [(24, ValueError), (0, ValueError), (22050.5, ValueError), ("24k", TypeError)]
+)
 def test_a_rate_that_cannot_be_is_named(rate, error):
     with pytest.raises(error, match=r"sample_rate is .* from 8000 to 192000"):
         EchoCanceller(RATE).push_reference(bytes(320), rate)

@@ -45,7 +45,7 @@ class Call:
         if known := sorted(options.keys() & {"sample_rate", "mic_channels"}):
             raise ValueError(f"{known[0]} is taken from the agent's audio. Leave it out.")
         self._options = options
-        # Refuses bad options at once, and answers `stats` until there is audio. A room's file waits for the real format.
+        # Refuses bad options at once, and answers `stats` until there is audio. A room's file needs the real format.
         self._canceller = EchoCanceller(_ANY_RATE, **{name: options[name] for name in options.keys() - {"room"}})
         self._format = _ANY_RATE, 0
         self._waiting: deque[Sound] = deque()
@@ -70,7 +70,7 @@ class Call:
         self._ends_at = max(self._ends_at, now) + sound.duration_s
 
     def interrupt(self) -> float:
-        """Returns how much it drops. It keeps what has played since the microphone's last block, which is yet to come."""
+        """Returns how much it drops. It keeps what may have played since the microphone's last block."""
         kept, dropped_s = self._take(self._block_s - self._queued_s), self._waiting_s
         self._waiting, self._waiting_s = deque(kept), sum(sound.duration_s for sound in kept)
         self._ends_at = time.monotonic() + self.unplayed_s
