@@ -29,7 +29,7 @@ async def main(path: str) -> None:
     echo.attach(transport)
 
     # A recogniser, a language model and a synthesiser go between the turns and the output.
-    detector = VADProcessor(vad_analyzer=SileroVADAnalyzer(params=VADParams(start_secs=0.1)))
+    detector = VADProcessor(vad_analyzer=SileroVADAnalyzer(params=VADParams(start_secs=0.1, min_volume=0.5)))
     worker = PipelineWorker(Pipeline([transport.input(), detector, UserTurnProcessor(), transport.output()]))
     answer, rate = soundfile.read(path, dtype="int16")
     await worker.queue_frame(TTSAudioRawFrame(answer.tobytes(), rate, num_channels=1))

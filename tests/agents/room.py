@@ -30,23 +30,22 @@ def reply(seconds, rate=SPEAKER_RATE, from_s=0):
 class Room:
     """The echo is about as loud as the near talker. Times are seconds of the room's own."""
 
-    def __init__(self, mic_rate, block_s, delay_s, seed=0):
+    def __init__(self, mic_rate, block_s, delay_s):
         self.mic_rate, self.time_s = mic_rate, 0
-        self.sounded_s = []
-        """The end of each tick in which the loudspeaker had something to play."""
+        self._sounded_s = []  # the end of each tick in which the loudspeaker had something to play
         self.is_muted = self.is_paused = False
         self._block_ticks = round(block_s / TICK_S)
         self._queue = bytearray()
         self._ticked = asyncio.Event()
         self._on_the_way = deque(np.zeros((round(delay_s / TICK_S), _SPEAKER_FRAMES)))
         self._convolver = Convolver(_SPEAKER_FRAMES)
-        self._partitions = partition(make_response("small-room", seed, SPEAKER_RATE, seed), _SPEAKER_FRAMES)
+        self._partitions = partition(make_response("small-room", 0, SPEAKER_RATE, 0), _SPEAKER_FRAMES)
         self._air = np.zeros(2 * _SPEAKER_FRAMES)
         common = math.gcd(mic_rate, SPEAKER_RATE)
         self._up, self._down = mic_rate // common, SPEAKER_RATE // common
         self._low_pass = self._up * firwin(48 * self._down + 1, 0.93 / max(self._up, self._down), window=("kaiser", 7))
         self._near = np.zeros(0)
-        self._noise = np.random.default_rng(seed)
+        self._noise = np.random.default_rng(0)
 
     @property
     def queued_s(self):
@@ -64,15 +63,16 @@ class Room:
     def clear(self):
         self._queue.clear()
 
-    def talk(self, seconds, from_s=_NEAR_ONSET_S):
+    def talk(self, seconds):
         """The near talker's first word reaches the microphone now."""
-        self._near = speech(from_s + seconds, "near", self.mic_rate)[round(from_s * self.mic_rate) :]
+        self._near = speech(_NEAR_ONSET_S + seconds, "near", self.mic_rate)[round(_NEAR_ONSET_S * self.mic_rate) :]
         return self.time_s
 
-    def silent_from_s(self, after_s):
-        """When the loudspeaker first stopped after that."""
-        ends_s = [end_s for end_s in self.sounded_s if end_s >= after_s]
-        return next((a for a, b in zip(ends_s, [*ends_s[1:], math.inf], strict=True) if b - a > 1.5 * TICK_S), after_s)
+    @property
+    def silent_from_s(self):
+        """When the loudspeaker first stopped."""
+        spans = zip(self._sounded_s, [*self._sounded_s[1:], math.inf], strict=True)
+        return next(end_s for end_s, next_end_s in spans if next_end_s - end_s > 1.5 * TICK_S)
 
     async def run(self, deliver):
         started, block = time.monotonic(), []
@@ -92,7 +92,7 @@ class Room:
         played = np.frombuffer(self._queue[:size], "<i2") / 32768
         del self._queue[:size]
         if len(played):
-            self.sounded_s.append(self.time_s)
+            self._sounded_s.append(self.time_s)
         self._on_the_way.append(overdrive(np.pad(played, (0, _SPEAKER_FRAMES - len(played))), 0.1))
         return self._on_the_way.popleft()
 

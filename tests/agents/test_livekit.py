@@ -97,25 +97,27 @@ async def joined(room, monkeypatch, entrypoint):
         running.cancel()
 
 
-async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s, seed=0):
+async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s):
     """When the detector fired, when the near talker began, and when the agent fell silent."""
     if not with_unecho:
         monkeypatch.setattr(EchoFilter, "attach", lambda *_: None)
-    room = Room(24000, block_s=0.01, delay_s=ROUND_TRIP_S, seed=seed)
+    room = Room(24000, block_s=0.01, delay_s=ROUND_TRIP_S)
     async with joined(room, monkeypatch, runpy.run_path(str(ROOT / "docs/livekit_agent.py"))["entrypoint"]) as it:
         await asyncio.sleep(listen_s)
         began_s = room.talk(2)
         await asyncio.sleep(2)
-    return it.detections_s, began_s, room.silent_from_s(0)
+    return it.detections_s, began_s, room.silent_from_s
 
 
 def test_the_example_speaks_for_20_s_and_a_talker_stops_it_within_300_ms(monkeypatch):
     detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=True, listen_s=20.2))
+    print(f"silent {1000 * (silent_s - began_s):.0f} ms after the first word")
     assert 20 < began_s < detections_s[0] <= silent_s <= began_s + 0.3
 
 
 def test_without_unecho_the_example_interrupts_itself(monkeypatch):
     detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=False, listen_s=3))
+    print(f"silent after {silent_s:.2f} s")
     assert detections_s[0] <= silent_s < began_s
 
 

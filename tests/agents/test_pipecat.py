@@ -110,9 +110,9 @@ async def running(coroutine):
         await asyncio.wait([task])
 
 
-async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s, seed=0):
+async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s):
     """When the detector fired, when the near talker began, and when the agent fell silent."""
-    room, transports = Room(16000, block_s=0.02, delay_s=0.04, seed=seed), []
+    room, transports = Room(16000, block_s=0.02, delay_s=0.04), []
 
     def transport(params):
         if not with_unecho:
@@ -129,16 +129,18 @@ async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s, seed=0):
         await asyncio.sleep(listen_s)
         began_s = room.talk(2)
         await asyncio.sleep(2)
-    return transports[0].output().detections_s, began_s, room.silent_from_s(0)
+    return transports[0].output().detections_s, began_s, room.silent_from_s
 
 
 def test_the_example_speaks_for_20_s_and_a_talker_stops_it_within_300_ms(monkeypatch):
     detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=True, listen_s=20.2))
+    print(f"silent {1000 * (silent_s - began_s):.0f} ms after the first word")
     assert 20 < began_s < detections_s[0] <= silent_s <= began_s + 0.3
 
 
 def test_without_unecho_the_example_interrupts_itself(monkeypatch):
     detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=False, listen_s=3))
+    print(f"silent after {silent_s:.2f} s")
     assert detections_s[0] <= silent_s < began_s
 
 
