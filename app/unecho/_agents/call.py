@@ -69,12 +69,11 @@ class Call:
         self._waiting_s += sound.duration_s
         self._ends_at = max(self._ends_at, now) + sound.duration_s
 
-    def interrupt(self) -> float:
-        """Returns how much it drops. It keeps what may have played since the microphone's last block."""
-        kept, dropped_s = self._take(self._block_s - self._queued_s), self._waiting_s
+    def interrupt(self) -> None:
+        """Drops all but what may have played since the microphone's last block."""
+        kept = self._take(self._block_s - self._queued_s)
         self._waiting, self._waiting_s = deque(kept), sum(sound.duration_s for sound in kept)
         self._ends_at = time.monotonic() + self.unplayed_s
-        return dropped_s
 
     def forget(self) -> None:
         """All that is unplayed."""

@@ -62,7 +62,8 @@ class FollowedOutput(AudioOutput):
     def pause(self) -> None:
         if not self._is_paused and self._room_position_s() is None:
             told_s = sum(sound.duration_s for sound in self._reply[: self._told])
-            self._stopped_at_s = max(told_s - self._call.interrupt(), 0)
+            self._stopped_at_s = max(told_s - self._call.unplayed_s, 0)
+            self._call.interrupt()
         self._is_paused = True
         super().pause()
 
