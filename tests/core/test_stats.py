@@ -78,14 +78,14 @@ def test_a_single_reflection_is_sparser_than_a_room():
     assert single > 0.9 > room > 0.4
 
 
-def test_asked_at_every_block_the_sparseness_is_worked_out_once_a_second(monkeypatch):
+def test_asked_at_every_block_the_sparseness_is_worked_out_every_two_seconds(monkeypatch):
     work, measure = [], EchoPath.sparseness
     monkeypatch.setattr(EchoPath, "sparseness", lambda path: work.append(measure(path)) or work[-1])
     canceller = EchoCanceller(RATE)
     for blocks in zip(np.split(ECHO, 600), np.split(REF, 600), strict=True):
         canceller.process(*blocks)
         assert canceller.stats().sparseness == work[-1]
-    assert len(set(work)) == len(work) == 6
+    assert len(set(work)) == len(work) == 3
 
 
 def test_asked_now_and_then_the_sparseness_is_that_of_the_present_path():
@@ -95,3 +95,9 @@ def test_asked_now_and_then_the_sparseness_is_that_of_the_present_path():
         assert canceller.stats().sparseness == canceller._echo_path().sparseness()
     canceller.reset()
     assert canceller.stats() == EchoCanceller(RATE).stats()
+
+
+def test_stats_are_a_plain_value_with_every_field():
+    stats = cancel(ECHO[:RATE], REF[:RATE])[1].stats()
+    assert vars(stats) == dataclasses.asdict(stats)
+    assert {stats} == {dataclasses.replace(stats)}

@@ -14,7 +14,7 @@ from unecho._core.sparseness import sparseness
 # The bands of a full-band filter's heat map, as wide as those of the subband filters.
 _BAND_HZ = 125
 # The sparseness takes as long as cancelling 0.1 s does. Who asks more often than that gets it renewed at this pace.
-_OFTEN_S, _RENEWAL_S = 0.1, 1
+_OFTEN_S, _RENEWAL_S = 0.1, 2
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class EchoPath:
         """A band's filter equals the path's frequency response within that band, so the pieces join up."""
         bands, taps = self.taps.shape
         padded = _quick_fft_size(taps)
-        halves = np.fft.fft(self.taps, 2 * padded).reshape(bands, 2, padded)
+        halves = np.fft.fft(np.pad(self.taps, ((0, 0), (0, 2 * padded - taps)))).reshape(bands, 2, padded)
         own = halves[np.arange(bands), np.arange(bands) % 2]  # at one value a hop, odd bands alias to the upper half
         return np.pad(own.ravel(), (0, 1))
 

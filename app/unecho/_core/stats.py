@@ -48,7 +48,8 @@ class Stats:
 
     @classmethod
     def _from_native(cls, stats: Any, sparseness: float) -> Self:
-        return cls(
+        made = object.__new__(cls)  # a frozen dataclass's __init__ would take longer than all the rest of stats()
+        vars(made).update(
             erle_db=stats.erle_db,
             linear_erle_db=stats.linear_erle_db,
             sparseness=sparseness,
@@ -61,3 +62,4 @@ class Stats:
             out_dbfs=stats.out_dbfs,
             problem=_PROBLEMS.get(stats.problem),
         )
+        return made
