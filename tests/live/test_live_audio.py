@@ -95,7 +95,7 @@ def test_each_of_two_microphones_is_cleaned_and_kept_apart(pipewire_room, tmp_pa
         pipewire_room.spawn("paplay", "-d", "pair", tmp_path / "left.wav")
         left, right = audio.read(24000)[8000:].T
     assert alone.shape == (16000, 2)
-    assert stats.mic_dbfs > -50
+    assert stats.linear_erle_db > 15
     assert level_db(alone) < -55
     assert level_db(left) > -35 > level_db(right) + 20
 
