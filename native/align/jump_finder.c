@@ -12,8 +12,9 @@ static const float CANDIDATE_MARGIN = 0.1f;
 static const float PROMISING = 0.3f;
 static const float UNAMBIGUOUS = 0.75f;
 static const float CONVINCING = 0.5f;
-/* Less will do for a room that has no place yet, as nothing is lost by it. */
-static const float WORTH_TRYING = 0.4f;
+/* Less of all three will do for a room that has no place yet, as little is lost by trying it. */
+static const float UNPLACED_DISCOUNT = 0.08f;
+static const float WORTH_TRYING = 0.3f;
 
 static double hops_at_step(float step) { return (step - (JUMP_STEPS - 1) / 2.0) / JUMP_STEPS_PER_HOP; }
 
@@ -124,8 +125,9 @@ bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, doub
     delay_line_silence_future(finder->line, JUMP_AHEAD_HOPS * filter->reference->bank->hop);
     JumpFit present = fit_near(finder, filter, present_frames);
     JumpFit candidate = present.coherence < UNAMBIGUOUS ? fit_near(finder, filter, candidate_frames) : present;
-    JumpFit coarse = candidate.coherence > present.coherence + CANDIDATE_MARGIN ? candidate : present;
-    if (coarse.coherence < PROMISING) return false;
+    float discount = filter->known.placed ? 0 : UNPLACED_DISCOUNT;
+    JumpFit coarse = candidate.coherence > present.coherence + CANDIDATE_MARGIN - discount / 2 ? candidate : present;
+    if (coarse.coherence < PROMISING - discount) return false;
     bool has_moved = fabs(coarse.delay_frames - present_frames) > 1;
     JumpFit best = has_moved ? fit_near(finder, filter, coarse.delay_frames) : coarse;
     /* The bands' phases repeat every two hops, so the peak may be a copy of the true one. */

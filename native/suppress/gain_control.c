@@ -5,7 +5,8 @@
 
 #include "base/spectrum.h"
 
-static const float TARGET_DBFS = -23;
+/* A mean that includes the gaps between words. The words themselves come out at about -23 dBFS. */
+static const float TARGET_DBFS = -24;
 static const float MOST_GAIN_DB = 30;
 static const float SPELL_S = 0.12f;
 /* The level is a mean over all that this talker has said, up to so much. */
@@ -15,10 +16,10 @@ static const float OTHER_TALKER = 8;
 static const float RISE_DB = 40 * HOP_S;
 static const float FALL_DB = 60 * HOP_S;
 /* The lift comes with the first sign of a word, and outlasts the gaps between words. */
-static const float OPEN_FROM = 0.1f;
-static const float OPEN_AT = 0.4f;
-static const float OPENING_SHARE = HOP_S / 0.012f;
-static const float CLOSING_SHARE = HOP_S / 0.15f;
+static const float OPEN_FROM = 0.06f;
+static const float OPEN_AT = 0.2f;
+static const float OPENING_SHARE = HOP_S / 0.008f;
+static const float CLOSING_SHARE = HOP_S / 0.6f;
 /* -12 dBFS in a hop. A voice's peaks lie up to 12 dB above that. */
 static const float LOUDEST_POWER = 0.063f;
 static const float CEILING_RECOVERY = 1 + HOP_S / 0.15f;

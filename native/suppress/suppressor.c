@@ -9,9 +9,11 @@ static const float STRENGTH_LOGITS = 6;
 /* Real devices leave more echo than simulated ones. Allowing for it costs no voice once the filter has settled. */
 static const float REAL_DEVICE_LOGITS = 0.9f;
 /* Training spares the voice where it is in doubt. Whoever asks for noise reduction wants the noise gone there too. */
-static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1.3f};
+static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
 static const float SINGER_LOGITS = 3;
+/* For the moment after an echo has come back, while the filter catches up. */
+static const float RETURN_LOGITS = 2;
 /* How long the gains stay closed for a returning echo: until the known room could have recognised it, until the search
  * could have found a new one, and until the filter bank has filled with one that is known. */
 static const int HUSH_HOPS[] = {[RETURN_POSSIBLE] = 2, [RETURN_LIKELY] = 25, [RETURN_CERTAIN] = 8};
@@ -40,7 +42,8 @@ void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *confi
 static float bias(const Suppressor *suppressor, const AutoFilter *filter) {
     float settled = suppressor->network ? 1 - suppressor->tracker.features.cues[CUE_DOUBT] : 0;
     float for_singer = singer_watch_hears(&filter->singer) ? SINGER_LOGITS : 0;
-    return STRENGTH_LOGITS * (0.5f - suppressor->strength) - REAL_DEVICE_LOGITS * settled + for_singer;
+    return STRENGTH_LOGITS * (0.5f - suppressor->strength) - REAL_DEVICE_LOGITS * settled + for_singer -
+           RETURN_LOGITS * minf(suppressor->tracker.echo_return, 1);
 }
 
 /* An echo that comes back in mid-word is all there before either rule has seen a sign of it. */

@@ -146,8 +146,8 @@ def test_any_voice_comes_to_one_level_within_3_s(dbfs):
     out = enhanced(with_hiss(voice), gain_control=True)
     assert speaking_level_db(out, 3, 8.9) == pytest.approx(-23, abs=2)
     assert np.abs(out[RATE // 10 :]).max() < 0.99
-    gains_db = [-erle(voice, out, start, start + 1) for start in range(3, 8)]
-    assert np.ptp(gains_db) < 3
+    syllables = [at for at in np.arange(3, 8.8, 0.1) if power_db(during(voice, at, at + 0.1)) > dbfs - 25]
+    assert np.std([erle(voice, out, at, at + 0.1) for at in syllables]) < 1.5
 
 
 @pytest.mark.parametrize(("before", "after"), [(-48, -14), (-14, -48)])

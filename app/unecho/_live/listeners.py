@@ -42,6 +42,10 @@ class Listener(ABC):
     def stats(self) -> Stats: ...
 
     @abstractmethod
+    def enhance(self, config: Config) -> None:
+        """Takes over its noise reduction and gain control."""
+
+    @abstractmethod
     def _fetch(self, most_frames: int | None) -> Sound: ...
 
     def _gather(self, most_frames: int | None) -> None:
@@ -58,6 +62,9 @@ class EngineListener(Listener):
 
     def stats(self) -> Stats:
         return self._session.stats(self._sparseness)
+
+    def enhance(self, config: Config) -> None:
+        self._session.reconfigure(config)
 
     def _fetch(self, most_frames: int | None) -> Sound:
         return self._tap.take(most_frames).out
@@ -79,6 +86,9 @@ class ArrayListener(Listener):
             else:
                 self._fetch(None)  # nobody reads it
             return self._canceller.stats()
+
+    def enhance(self, config: Config) -> None:
+        self._canceller.noise_reduction, self._canceller.gain_control = config.noise_reduction, config.gain_control
 
     def _fetch(self, most_frames: int | None) -> Sound:
         mics, waiting = self._config.mic_channels, lib.ue_ring_fill(self._ring)

@@ -83,6 +83,24 @@ class LiveAudio:
 
         await asyncio.shield(asyncio.to_thread(self.__exit__))
 
+    @property
+    def noise_reduction(self) -> float:
+        """As EchoCanceller's. It can be set at any time."""
+        return self._config.noise_reduction
+
+    @noise_reduction.setter
+    def noise_reduction(self, amount: float) -> None:
+        self._enhance(noise_reduction=amount)
+
+    @property
+    def gain_control(self) -> bool:
+        """As EchoCanceller's. It can be set at any time."""
+        return self._config.gain_control
+
+    @gain_control.setter
+    def gain_control(self, on: bool) -> None:
+        self._enhance(gain_control=on)
+
     def play(self, audio: Samples | RawSamples, sample_rate: int | None = None) -> None:
         """Queues `audio` behind what is playing, and returns at once. It takes what `EchoCanceller.process` takes.
 
@@ -136,6 +154,12 @@ class LiveAudio:
 
     def stats(self) -> Stats:
         return self._opened()[1].stats()
+
+    def _enhance(self, **changes: Any) -> None:
+        self._config = self._config.enhanced(**changes)
+        self._options |= changes
+        if self._open:
+            self._open[1].enhance(self._config)
 
     def _prepare(self) -> "tuple[Session, Listener]":
         # Imported here, as asyncio is, so that `import unecho` stays light for those who only process arrays.

@@ -36,6 +36,7 @@ class Engine(Protocol):
     config: Config
     mic_array: MicArray | None
 
+
 _log = logging.getLogger(__name__)
 
 
