@@ -57,9 +57,15 @@ static TapRuns runs_of(const TapPlan *plan, const GroupPlan *group) {
 
 static void add_to_profile(TapPlan *plan, int direct_tap, float decay) {
     float power = 1;
-    for (int tap = direct_tap; tap < plan->reach; tap++, power *= decay) plan->profile[tap] += power;
+    for (int tap = direct_tap; tap < plan->reach; tap++) {
+        plan->profile[tap] += power;
+        power *= decay;
+    }
     power = RISE;
-    for (int tap = direct_tap - 1; tap >= 0; tap--, power *= RISE) plan->profile[tap] += power;
+    for (int tap = direct_tap - 1; tap >= 0; tap--) {
+        plan->profile[tap] += power;
+        power *= RISE;
+    }
 }
 
 static void lay_out(TapPlan *plan) {
