@@ -8,6 +8,8 @@
 static const float STRENGTH_LOGITS = 6;
 /* Real devices leave more echo than simulated ones. Allowing for it costs no voice once the filter has settled. */
 static const float REAL_DEVICE_LOGITS = 0.9f;
+/* While nobody speaks at the near end, a closed gain costs no voice. */
+static const float FAR_ALONE_LOGITS = 3;
 /* Training spares the voice where it is in doubt. Whoever asks for noise reduction wants the noise gone there too. */
 static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
@@ -39,11 +41,18 @@ void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *confi
     gain_control_init(&suppressor->gain_control);
 }
 
+/* The network's gains are its best guesses. These logits say how much worse a leak is than that allows for. */
+static float caution(const Suppressor *suppressor) {
+    const FeatureTracker *tracker = &suppressor->tracker;
+    float settled = 1 - tracker->features.cues[CUE_DOUBT], far_alone = maxf(1 - 2 * suppressor->near_speech, 0);
+    return REAL_DEVICE_LOGITS * settled + FAR_ALONE_LOGITS * far_alone;
+}
+
 static float bias(const Suppressor *suppressor, const AutoFilter *filter) {
-    float settled = suppressor->network ? 1 - suppressor->tracker.features.cues[CUE_DOUBT] : 0;
     float for_singer = singer_watch_hears(&filter->singer) ? SINGER_LOGITS : 0;
-    return STRENGTH_LOGITS * (0.5f - suppressor->strength) - REAL_DEVICE_LOGITS * settled + for_singer -
-           RETURN_LOGITS * minf(suppressor->tracker.echo_return, 1);
+    float against_return = RETURN_LOGITS * minf(suppressor->tracker.echo_return, 1);
+    return STRENGTH_LOGITS * (0.5f - suppressor->strength) + for_singer - against_return -
+           (suppressor->network ? caution(suppressor) : 0);
 }
 
 /* An echo that comes back in mid-word is all there before either rule has seen a sign of it. */
