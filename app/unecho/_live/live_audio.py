@@ -41,7 +41,7 @@ class LiveAudio:
     ) -> None:
         if "ref_channels" in canceller:
             raise ValueError("LiveAudio has no ref_channels. Pass channels, the number that play takes.")
-        self._options = canceller | {"ref_channels": channels}
+        self._options: dict[str, Any] = canceller | {"ref_channels": channels}
         own = {field.name for field in fields(Config)} - {"parameters"}
         self._config = Config(
             sample_rate,

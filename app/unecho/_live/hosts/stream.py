@@ -78,6 +78,7 @@ class Stream(ABC):
         self._margin_s = margin_s
         self._port = owned(lib.ue_port_create(engine.native, *self._port_channels()), lib.ue_port_destroy)
         self._flagged_blocks = self._stalled_blocks = 0
+        self._frames = self._frames_at_start = 0
         self._join_line()
         try:
             self._start()
