@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,9 @@ from hypothesis import settings
 from unecho._core import cpu
 
 pytest_plugins = ["tests.sound_server.fixtures"]
+
+# A run in the background starts with Ctrl-C ignored, and would pass that on to the programs that it interrupts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

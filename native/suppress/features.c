@@ -15,8 +15,6 @@ static const float FAINTEST_SHARE = 1e-8f;
 /* Fades within half a second. */
 static const float RETURN_KEEP = 0.98f;
 static const float LEAST_ERROR_SHARE = 1e-3f;
-/* -25 dBFS. */
-static const float USUAL_MIC_LEVEL = 3e-3f;
 
 void features_init(FeatureTracker *tracker, Arena *arena) { harmonics_init(&tracker->harmonics, arena); }
 
@@ -44,13 +42,12 @@ static void gather_newest_ref(FeatureTracker *tracker, const Aligner *aligner) {
         cues[cue] = cue <= CUE_LINGERING_REF ? cues[cue] / tracker->ref_level + FAINTEST_SHARE : 1;
 }
 
-/* These become logarithms along with the reference's cues. */
+/* The cue becomes a logarithm along with the reference's. */
 static void gather_levels(FeatureTracker *tracker, const AutoFilter *filter) {
     float *cues = tracker->features.cues;
     float error_share = (filter->shared_error + SILENT_ENVELOPE) / (filter->shared_mic + SILENT_ENVELOPE);
     tracker->mic_level = follow_level(tracker->mic_level, filter->sums.mic_power);
     cues[CUE_LINEAR_ERLE] = TYPICAL_BAND_SHARE * maxf(error_share, LEAST_ERROR_SHARE);
-    cues[CUE_MIC_LEVEL] = TYPICAL_BAND_SHARE * tracker->mic_level / USUAL_MIC_LEVEL;
 }
 
 static void describe_alignment(FeatureTracker *tracker, const LinearHop *hop) {
@@ -63,6 +60,7 @@ static void describe_alignment(FeatureTracker *tracker, const LinearHop *hop) {
     cues[CUE_DOUBT] = maxf(hop->filter->doubt, hop->filter->novelty);
     cues[CUE_UNANSWERED] = minf(aligner->unanswered_s, 2);
     cues[CUE_CLIPPED] = hop->clipped;
+    cues[CUE_SPARE] = 0;
     cues[CUE_SINGER] = singer_watch_hears(&hop->filter->singer);
     cues[CUE_RETURN] = tracker->echo_return =
         maxf(RETURN_KEEP * tracker->echo_return, (float)hop->filter->echo_return / RETURN_LIKELY);

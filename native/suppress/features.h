@@ -44,7 +44,7 @@ typedef enum {
     CUE_SINGER,
     CUE_RETURN, /* of an echo after a mute, fading */
     CUE_LINEAR_ERLE,
-    CUE_MIC_LEVEL,
+    CUE_SPARE, /* always 0: it fills the vector */
     CUES
 } Cue;
 

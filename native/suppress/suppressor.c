@@ -8,19 +8,21 @@
 static const float STRENGTH_LOGITS = 6;
 /* Real devices leave more echo than simulated ones. Allowing for it costs no voice once the filter has settled. */
 static const float REAL_DEVICE_LOGITS = 0.9f;
-/* While nobody speaks at the near end, a closed gain costs no voice. */
-static const float FAR_ALONE_LOGITS = 3;
+/* While nobody speaks at the near end, a closed gain costs no voice. This is at full strength. */
+static const float FAR_ALONE_LOGITS = 6;
 /* Training spares the voice where it is in doubt. Whoever asks for noise reduction wants the noise gone there too. */
 static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
 static const float SINGER_LOGITS = 3;
 /* For the moment after an echo has come back, while the filter catches up. */
-static const float RETURN_LOGITS = 2;
+static const float RETURN_LOGITS = 5;
 /* How long the gains stay closed for a returning echo: until the known room could have recognised it, until the search
  * could have found a new one, and until the filter bank has filled with one that is known. */
 static const int HUSH_HOPS[] = {[RETURN_POSSIBLE] = 2, [RETURN_LIKELY] = 25, [RETURN_CERTAIN] = 8};
 /* 25 dB below the reference's usual level. In a deeper pause, what the microphone hears is the near end. */
 static const float HUSHING_ACTIVITY = 0.03f;
+/* Likewise 50 dB below its peaks, once it is known when its echo comes. */
+static const float ECHOING_SHARE = 1e-5f;
 /* A change of noise reduction is faded in. */
 static const float KEPT_NOISE_STEP = HOP_S / 0.1f;
 static const float NEAR_SPEECH_SHARE = HOP_S / 0.03f;
@@ -36,6 +38,7 @@ void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *confi
     suppressor->kept_noise = kept_noise_at(suppressor->network ? config->enhancement.noise_reduction : 0);
     for (int aim = 0; aim < AIMS; aim++)
         suppressor->band_gains[aim] = arena_floats(arena, (size_t)groups * GROUP_BANDS);
+    suppressor->echo_free = arena_floats(arena, (size_t)groups * GROUP_BANDS);
     features_init(&suppressor->tracker, arena);
     background_init(&suppressor->background, arena, groups, mic_channel);
     gain_control_init(&suppressor->gain_control);
@@ -45,7 +48,7 @@ void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *confi
 static float caution(const Suppressor *suppressor) {
     const FeatureTracker *tracker = &suppressor->tracker;
     float settled = 1 - tracker->features.cues[CUE_DOUBT], far_alone = maxf(1 - 2 * suppressor->near_speech, 0);
-    return REAL_DEVICE_LOGITS * settled + FAR_ALONE_LOGITS * far_alone;
+    return REAL_DEVICE_LOGITS * settled + FAR_ALONE_LOGITS * suppressor->strength * far_alone;
 }
 
 static float bias(const Suppressor *suppressor, const AutoFilter *filter) {
@@ -55,9 +58,14 @@ static float bias(const Suppressor *suppressor, const AutoFilter *filter) {
            (suppressor->network ? caution(suppressor) : 0);
 }
 
+static bool is_echo_due(const FeatureTracker *tracker, const LinearHop *hop) {
+    if (hop->filter->reference->activity <= HUSHING_ACTIVITY) return false;
+    return !hop->aligner->found || group_sum(tracker->lingering_ref) > ECHOING_SHARE * tracker->ref_level;
+}
+
 /* An echo that comes back in mid-word is all there before either rule has seen a sign of it. */
-static bool is_hushed(Suppressor *suppressor, const AutoFilter *filter) {
-    EchoReturn sureness = filter->reference->activity > HUSHING_ACTIVITY ? filter->echo_return : RETURN_NONE;
+static bool is_hushed(Suppressor *suppressor, const LinearHop *hop) {
+    EchoReturn sureness = is_echo_due(&suppressor->tracker, hop) ? hop->filter->echo_return : RETURN_NONE;
     if (sureness == RETURN_CERTAIN || HUSH_HOPS[sureness] > suppressor->hush_hops)
         suppressor->hush_hops = HUSH_HOPS[sureness];
     if (!suppressor->hush_hops) return false;
@@ -86,13 +94,18 @@ static void decide(Suppressor *suppressor) {
 
 static void find_gains(Suppressor *suppressor, const LinearHop *hop, int aims) {
     float against_echo = aligner_expects_echo(hop->aligner) ? bias(suppressor, hop->filter) : 0;
-    bool hushed = is_hushed(suppressor, hop->filter);
+    bool hushed = is_hushed(suppressor, hop);
     for (int aim = 0; aim < aims; aim++) {
         float *gains = suppressor->gains[aim];
         suppressor->kernels->gains_from_logits(suppressor->decisions.logits[aim], against_echo + AIM_LOGITS[aim],
                                                gains);
         if (hushed) memset(gains, 0, sizeof(PooledValues));
         spread_gains(gains, suppressor->band_gains[aim], suppressor->background.groups * GROUP_BANDS);
+    }
+    if (features_end_frame(&suppressor->tracker)) {
+        PooledValues unbiased = {0};
+        if (!hushed) suppressor->kernels->gains_from_logits(suppressor->decisions.logits[AIM_ECHO], 0, unbiased);
+        spread_gains(unbiased, suppressor->echo_free, suppressor->background.groups * GROUP_BANDS);
     }
     /* Before its first frame the network has no opinion. */
     float logit = suppressor->decisions.speaking, speaking = hushed || logit == 0 ? 0 : 1 / (1 + expf(-logit));

@@ -16,6 +16,7 @@ typedef struct Suppressor {
     PooledValues gains[AIMS];
     float weights[AIMS];
     float *band_gains[AIMS];
+    float *echo_free; /* by band: the gain before any bias, which says where the background can be believed */
     const struct SuppressKernels *kernels;
     const UeNetwork *network; /* NULL for the classic rule */
     float strength;

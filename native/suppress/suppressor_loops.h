@@ -20,7 +20,8 @@ static void gains_from_logits(const float *logits, float bias, float *gains) {
 }
 
 /* The background is believed only while the gain is open: under echo it may be the residual that is steady. */
-static vec follow_comfort(Background *background, int band, vec kept) {
+static vec follow_comfort(Background *background, int band, vec gain) {
+    vec kept = vec_mul(gain, gain);
     vec steady = vec_scale(vec_load(background->steady + band), COMFORT_OVER_STEADY);
     vec comfort =
         vec_toward(vec_load(background->comfort + band), steady, vec_scale(vec_mul(kept, kept), COMFORT_SHARE));
@@ -47,7 +48,7 @@ static void apply_gains(Suppressor *suppressor, float comfort_share, const BandG
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             int band = group * GROUP_BANDS + lane;
             vec gain = vec_load(suppressor->band_gains[AIM_ECHO] + band), kept = vec_mul(gain, gain);
-            vec comfort = follow_comfort(background, band, kept);
+            vec comfort = follow_comfort(background, band, vec_load(suppressor->echo_free + band));
             vec fill = vec_sqrt(vec_mul(vec_scale(comfort, comfort_share), vec_sub(vec_set(1), kept)));
             cvec noise = cvec_scale(cvec_load(&background->noise[group], lane), fill);
             gain = vec_add_product(vec_scale(gain, suppressor->weights[AIM_ECHO]),

@@ -14,10 +14,11 @@ from tests.files.recordings import call, write
 
 PUBLIC = {
     "AdaptiveFilter": "coefficients latency_samples mixing process reset save_room",
-    "EchoCanceller": "coefficients drop_reference latency_samples process push_reference reset save_room stats",
-    "LiveAudio": "play playing read read_async stats stop_playing wait wait_async",
+    "EchoCanceller": "coefficients drop_reference gain_control latency_samples noise_reduction process "
+    "push_reference reset save_room stats",
+    "LiveAudio": "gain_control noise_reduction play playing read read_async stats stop_playing wait wait_async",
     "Stats": "converged delay_ms double_talk drift_ppm erle_db linear_erle_db mic_dbfs out_dbfs problem ref_dbfs "
-    "sparseness",
+    "near_speech sparseness",
     "UnechoError": "",
     "pcp_basis": "",
     "sparseness": "",

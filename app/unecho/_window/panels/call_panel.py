@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QWidget
 
 from unecho._daemon.entries import ARE_SUPPORTED, ENTRIES
 from unecho._window.controller import Controller
-from unecho._window.panels.device_choice import DeviceChoice
 from unecho._window.panels.facts import Facts
 from unecho._window.widgets.button import Button
+from unecho._window.widgets.device_choice import DeviceChoice
 from unecho._window.widgets.layout import SPACE, captioned, column
 from unecho._window.widgets.switch import Switch
 

@@ -7,13 +7,13 @@ from unecho._window.controller import Controller
 from unecho._window.dialogs.files import ask_for_folder
 from unecho._window.panels.call_panel import CallPanel
 from unecho._window.panels.canceller_panel import CancellerPanel
-from unecho._window.panels.device_choice import DeviceChoice
 from unecho._window.panels.recordings_panel import RecordingsPanel
 from unecho._window.panels.room_panel import RoomPanel
 from unecho._window.panels.transport import Transport
 from unecho._window.panels.voice_panel import VoicePanel
 from unecho._window.panels.wiring_panel import WiringPanel
 from unecho._window.widgets.button import Button
+from unecho._window.widgets.device_choice import DeviceChoice
 from unecho._window.widgets.layout import SPACE, column, scrolling
 
 _WIDTH_PX = 288

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QWidget
 
 from unecho._live.hosts.device import Device
 from unecho._live.settings import Settings
-from unecho._window.panels.device_choice import DeviceChoice
 from unecho._window.panels.transport import LISTEN_TOOLTIP
 from unecho._window.widgets.choice import Choice
+from unecho._window.widgets.device_choice import DeviceChoice
 from unecho._window.widgets.layout import captioned, column
 from unecho._window.widgets.switch import Switch
 from unecho._window.widgets.text import Text
