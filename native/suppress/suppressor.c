@@ -15,7 +15,7 @@ static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
 static const float SINGER_LOGITS = 3;
 /* For the moment after an echo has come back, while the filter catches up. */
-static const float RETURN_LOGITS = 5;
+static const float RETURN_LOGITS = 7;
 /* How long the gains stay closed for a returning echo: until the known room could have recognised it, until the search
  * could have found a new one, and until the filter bank has filled with one that is known. */
 static const int HUSH_HOPS[] = {[RETURN_POSSIBLE] = 2, [RETURN_LIKELY] = 25, [RETURN_CERTAIN] = 8};

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.sound_server.call import Listener, hum, level_db, level_of, loss_db, play
+from tests.sound_server.call import Listener, hiss, hum, level_db, level_of, loss_db, play
 from tests.sound_server.program import FAR_SPEECH, Daemon
 from tests.sound_server.room import RATE, wait_for
 from unecho import UnechoError
@@ -92,10 +92,10 @@ def test_bad_requests_are_refused_and_harm_nothing(pipewire_room):
 
 def test_noise_reduction_is_a_flag_and_changes_in_a_call(pipewire_room):
     room, daemon = pipewire_room, Daemon(pipewire_room, "--noise-reduction", "1")
-    hum(room, "air")
+    hiss(room, "air")
     app = Listener(room, "unecho_mic", "call")
-    wait_for("the hum to be known", lambda: app.frames > 2 * RATE)
+    wait_for("a moment of it", lambda: app.frames > 2 * RATE)
     assert level_db(app.since(app.frames - RATE // 2)) < -45
     daemon.ask("change", settings={"noise_reduction": 0})
     assert not daemon.status()["switching"]
-    wait_for("the hum", lambda: level_db(app.since(app.frames - RATE // 4)) > -26)
+    wait_for("the noise", lambda: level_db(app.since(app.frames - RATE // 4)) > -26)

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from tests.chain.calls import speech
-from tests.sound_server.call import hum, level_db, play
+from tests.sound_server.call import hiss, level_db, play
 from tests.sound_server.program import FAR_SPEECH, NEAR_SPEECH
 from tests.sound_server.room import wait_for
 from unecho import LiveAudio, UnechoError
@@ -42,9 +42,9 @@ def test_it_plays_raw_pcm_and_makes_no_virtual_devices(pipewire_room, host):
 
 
 def test_noise_reduction_can_be_switched_on_while_it_listens(pipewire_room):
-    hum(pipewire_room, "air")
+    hiss(pipewire_room, "air")
     with LiveAudio(16000) as audio:
-        wait_for("the hum", lambda: level_db(audio.read(4000)) > -26)
+        wait_for("the noise", lambda: level_db(audio.read(4000)) > -26)
         audio.noise_reduction = 1
         wait_for("its end", lambda: level_db(audio.read(4000)) < -45)
         assert audio.stats().mic_dbfs > -26

@@ -88,6 +88,12 @@ def hum(room: Room, sink: str) -> subprocess.Popen[bytes]:
     return play(room, sink, path)
 
 
+def hiss(room: Room, sink: str) -> subprocess.Popen[bytes]:
+    """Steady noise at -23 dBFS, for a minute."""
+    soundfile.write(room.home / "hiss.wav", np.random.default_rng(0).normal(0, 0.07, 60 * 8000), 8000)
+    return play(room, sink, room.home / "hiss.wav")
+
+
 def level_of(room: Room, source: str) -> float:
     """Once it has had time to wake."""
     return level_db(listen(room, (source,), 0.9)[0].samples[-RATE // 4 :])

@@ -51,7 +51,7 @@ _PROBLEMS: dict[Problem, Status] = {
         "accent", "No echo to remove", "The microphone does not hear this loudspeaker, as with headphones."
     ),
     "reference follows microphone": Status(
-        "warning", "The loudspeaker plays the microphone", "That is no echo. Turn off sidetone or monitoring to end it."
+        "warning", "You hear your own voice", "That is no echo. Turn off sidetone or monitoring to end it."
     ),
     "processed microphone": Status(
         "warning", "The microphone is already processed", "Turn off the noise gate or echo canceller ahead of unecho."
