@@ -28,8 +28,8 @@ def status(stats=None, has_users=True, **changes):
         ({"problem": "clipping", "double_talk": True}, "The microphone is clipping"),
         ({"problem": "no reference"}, "The loudspeaker is quiet"),
         ({"problem": "no echo found"}, "No echo to remove"),
-        ({"problem": "reference follows microphone"}, "The loudspeaker plays the microphone"),
-        ({"problem": "processed microphone"}, "The microphone is already processed"),
+        ({"problem": "reference follows microphone"}, "You hear your own voice"),
+        ({"problem": "processed microphone"}, "The microphone is filtered"),
     ],
 )
 def test_the_state_is_put_in_plain_words(stats, headline):

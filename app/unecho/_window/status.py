@@ -54,7 +54,7 @@ _PROBLEMS: dict[Problem, Status] = {
         "warning", "You hear your own voice", "That is no echo. Turn off sidetone or monitoring to end it."
     ),
     "processed microphone": Status(
-        "warning", "The microphone is already processed", "Turn off the noise gate or echo canceller ahead of unecho."
+        "warning", "The microphone is filtered", "Turn off the noise gate or echo canceller ahead of unecho."
     ),
 }
 # Where unecho hears only what it plays itself.
