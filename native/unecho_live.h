@@ -49,7 +49,7 @@ UePort *ue_port_create(UeEngine *engine, int input_channels, int output_channels
 void ue_port_destroy(UePort *port);
 /* Before its stream starts, a call's port joins a line. `margin_s` is for that line's bridges. */
 void ue_port_join(UePort *port, UeLine line, float margin_s);
-/* After its stream has ended. It may then join again, for a new start. */
+/* After its stream has ended. */
 void ue_port_leave(UePort *port);
 UePortHealth ue_port_health(UePort *port);
 

@@ -34,8 +34,6 @@ void ue_port_join(UePort *port, UeLine line, float margin_s) {
 }
 
 void ue_port_leave(UePort *port) {
-    port->last_call_us = 0;
-    atomic_store(&port->longest_gap_us, 0);
     if (port->line) set_in_use(port, false);
 }
 

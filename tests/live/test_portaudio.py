@@ -39,7 +39,7 @@ def test_cables_carry_a_call_through_the_c_callbacks_and_survive_a_stall(pipewir
     daemon.process.send_signal(signal.SIGSTOP)
     time.sleep(0.7)
     daemon.process.send_signal(signal.SIGCONT)
-    wait_for("a new start", lambda: "started afresh" in daemon.log())
+    wait_for("new streams", lambda: "opened afresh" in daemon.log())
     wait_for("a short delay", lambda: 0 < transit_ms(pipewire_room, "air", "mic", "clean.monitor") < 240)
     play(pipewire_room, "far", FAR_SPEECH)
     wait_for("cancelling", lambda: loss_db(pipewire_room, 1, cleaned="clean.monitor") >= 25, patience_s=15)

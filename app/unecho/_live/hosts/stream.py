@@ -1,6 +1,5 @@
 """What all open streams share: their port into the engine, and a watch on their health."""
 
-import logging
 import time
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Protocol, Self
@@ -36,8 +35,6 @@ class Engine(Protocol):
     config: Config
     mic_array: MicArray | None
 
-
-_log = logging.getLogger(__name__)
 
 
 class Route(NamedTuple):
@@ -77,9 +74,11 @@ class Stream(ABC):
         self._engine = engine
         self._margin_s = margin_s
         self._port = owned(lib.ue_port_create(engine.native, *self._port_channels()), lib.ue_port_destroy)
+        self._frames = 0
         self._flagged_blocks = self._stalled_blocks = 0
-        self._frames = self._frames_at_start = 0
-        self._join_line()
+        self._deadline = time.monotonic() + _BIRTH_S
+        if call := route.far_end or route.cleaned:
+            lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, margin_s)
         try:
             self._start()
         except BaseException:
@@ -106,8 +105,7 @@ class Stream(ABC):
         """Why the stream has to be opened afresh, or "". Hosts do not report these."""
         health, now = lib.ue_port_health(self._port), time.monotonic()
         gap_s = health.longest_gap_us / 1e6
-        has_woken = self._frames > self._frames_at_start  # the first blocks come as the device wakes
-        stalled = gap_s > self.longest_stall_s and has_woken
+        stalled = gap_s > self.longest_stall_s and self._frames > 0  # the first blocks come as the device wakes
         self.thread_id = health.thread_id
         self._flagged_blocks = health.lost_blocks
         self._stalled_blocks += round(gap_s / BLOCK_S) * stalled
@@ -115,20 +113,7 @@ class Stream(ABC):
             self._frames, self._deadline = health.frames, now + _DEATH_S
         if now > self._deadline:
             return "fell silent"
-        if stalled and self._shed_delay():
-            _log.warning("the stream of %s stalled for %.2f s, and is started afresh", self.route, gap_s)
-            return ""
         return f"stalled for {gap_s:.2f} s" if stalled else ""
-
-    def _shed_delay(self) -> bool:
-        """Whether it has got rid of the delay that a stall left, without being opened afresh."""
-        return False
-
-    def _join_line(self) -> None:
-        self._frames = self._frames_at_start = lib.ue_port_health(self._port).frames
-        self._deadline = time.monotonic() + _BIRTH_S
-        if call := self.route.far_end or self.route.cleaned:
-            lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, self._margin_s)
 
     @abstractmethod
     def _start(self) -> None:

@@ -60,18 +60,6 @@ class PortAudioStream(Stream):
             self._stream.close(ignore_errors=True)
             _running.discard(self)
 
-    def _shed_delay(self) -> bool:
-        """By a new start. Opening makes so many connections to a sound server that it can stall the other streams."""
-        try:
-            with library.calling(f"cannot restart {self.route}"):
-                self._stream.abort()
-                lib.ue_port_leave(self._port)
-                self._join_line()
-                self._stream.start()
-        except UnechoError:
-            return False
-        return True
-
     def _open(self, sounddevice: Any, source: Device | None, sink: Device | None) -> Any:
         channels = [self._channels(source), self._channels(sink)]
         indices = _indices(source, sink)
