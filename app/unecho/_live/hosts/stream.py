@@ -36,7 +36,6 @@ class Engine(Protocol):
     mic_array: MicArray | None
 
 
-
 class Route(NamedTuple):
     """The devices of one stream: the room's, which are the first three, or a call's."""
 
