@@ -141,8 +141,12 @@ class Presence:
             self._defaults.take(device.kind, by_rank=False)
             return
         callers = self._streams("input") if device.kind == "input" else []
+        if pipewire := self._backend.pipewire:
+            for stream in callers:
+                pipewire.pin(stream.index, device.index)
         self._defaults.release(device.kind)
-        for stream in callers:  # only now: to both servers, a move to the default means to go on following it
+        # PulseAudio cannot pin: there a move to the default means to go on following it, so they are fetched back.
+        for stream in callers:
             self._server.move(stream, device)
 
     def _mirror(self, kind: Kind, real: Device | None) -> None:

@@ -98,9 +98,18 @@ class Connection:
 
     def fix_default(self, kind: Kind, name: str) -> None:
         value = json.dumps({"name": name}, ensure_ascii=False).encode() if name else None
+        self._set_metadata(_CORE_ID, _FIXED_DEFAULTS[kind], value and b"Spa:String:JSON", value)
+
+    def pin(self, stream_serial: int, device_serial: int) -> None:
+        """Keeps a stream on a device, even if that is the default and another one takes its place."""
+        for number, node in self._of_type(_NODE).items():
+            if node.get("object.serial") == str(stream_serial):
+                self._set_metadata(number, "target.object", b"Spa:Id", str(device_serial).encode())
+
+    def _set_metadata(self, subject: int, key: str, kind: bytes | None, value: bytes | None) -> None:
         with self.locked():
             if self._metadata:
-                arguments = _CORE_ID, _FIXED_DEFAULTS[kind].encode(), value and b"Spa:String:JSON", value
+                arguments = subject, key.encode(), kind, value
                 call_method(self._metadata, _METADATA_SET, [c_int, c_uint32, c_char_p, c_char_p, c_char_p], *arguments)
         self.sync()
 
