@@ -21,7 +21,7 @@
 /* Floats run from -1 to 1. A finite sample beyond this is taken for a wrong scale, not for a loud sound. */
 #define UE_MAX_FLOAT_PEAK 64
 
-typedef enum { UE_CPU_PORTABLE, UE_CPU_NEON, UE_CPU_AVX2, UE_CPU_AVX512 } UeCpuPath;
+typedef enum { UE_CPU_PORTABLE, UE_CPU_NEON, UE_CPU_SSE2, UE_CPU_AVX2, UE_CPU_AVX512 } UeCpuPath;
 
 bool ue_cpu_supports(UeCpuPath path);
 /* Objects created from now on use this path; at first it is the fastest one. False if the CPU lacks it. */

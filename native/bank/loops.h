@@ -6,6 +6,8 @@
 #include "bank/kernels.h"
 #include "base/cvec.h"
 
+enum { MIDDLE_ROW = GROUP_BANDS / 2, GROUP_VECTORS = GROUP_BANDS / LANES };
+
 static void fold(const FilterBank *bank, const float *span) {
     int length = 2 * bank->hop;
     for (int n = 0; n < length; n += LANES) {
@@ -22,19 +24,35 @@ static void store_twiddled(const Transform *transform, const TransformTables *ta
     cvec_store(&transform->scratch[column], lane, cvec_mul(a, cvec_load(&tables->twiddles[column], lane)));
 }
 
-static void forward_rows(const Transform *transform, const float *frame, int lane) {
+/* The phasors of rows r and 16 - r differ only in the sign of the cosine. So the rows' difference, left in the first,
+ * needs the cosine alone, and their sum the sine. */
+static void mirror_rows(float *frame, int columns) {
+    for (int row = 1; row < MIDDLE_ROW; row++) {
+        float *restrict upper = &frame[row * columns], *restrict lower = &frame[(GROUP_BANDS - row) * columns];
+        for (int column = 0; column < columns; column++) {
+            float sum = upper[column] + lower[column];
+            upper[column] -= lower[column];
+            lower[column] = sum;
+        }
+    }
+}
+
+static void forward_rows(const Transform *transform, const float *frame) {
     const TransformTables *tables = &transform->forward;
     int columns = 2 * transform->groups;
-    for (int column = 0; column < columns; column += 2) {
-        cvec left = cvec_zero(), right = cvec_zero();
-        for (int row = 0; row < GROUP_BANDS; row++) {
-            cvec phasor = cvec_load(&tables->rows[row], lane);
-            const float *samples = &frame[row * columns + column];
-            left = cvec_add_scaled(left, phasor, vec_set(samples[0]));
-            right = cvec_add_scaled(right, phasor, vec_set(samples[1]));
+    for (int column = 0; column < columns; column++) {
+        cvec sums[GROUP_VECTORS];
+        for (int n = 0; n < GROUP_VECTORS; n++) sums[n] = (cvec){vec_set(frame[column]), vec_zero()};
+        for (int row = 1; row <= MIDDLE_ROW; row++) {
+            vec difference = vec_set(frame[row * columns + column]);
+            vec sum = vec_set(frame[(GROUP_BANDS - row) * columns + column]);
+            for (int n = 0; n < GROUP_VECTORS; n++) {
+                cvec phasor = cvec_load(&tables->rows[row], n * LANES);
+                if (row < MIDDLE_ROW) sums[n].re = vec_add_product(sums[n].re, phasor.re, difference);
+                sums[n].im = vec_add_product(sums[n].im, phasor.im, sum);
+            }
         }
-        store_twiddled(transform, tables, column, lane, left);
-        store_twiddled(transform, tables, column + 1, lane, right);
+        for (int n = 0; n < GROUP_VECTORS; n++) store_twiddled(transform, tables, column, n * LANES, sums[n]);
     }
 }
 
@@ -62,10 +80,9 @@ static void forward_columns(const Transform *transform, BandGroup *spectrum, int
 
 static void analyse(const FilterBank *bank, const float *span, BandGroup *spectrum, int groups) {
     fold(bank, span);
-    for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
-        forward_rows(&bank->transform, bank->frame, lane);
-        forward_columns(&bank->transform, spectrum, groups, lane);
-    }
+    mirror_rows(bank->frame, 2 * bank->groups);
+    forward_rows(&bank->transform, bank->frame);
+    for (int lane = 0; lane < GROUP_BANDS; lane += LANES) forward_columns(&bank->transform, spectrum, groups, lane);
 }
 
 static cvec broadcast_band(const BandGroup *spectrum, unsigned band) {

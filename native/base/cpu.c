@@ -31,6 +31,7 @@ static const Kernels *kernels_of(UeCpuPath path) {
 #if defined(CPU_IS_X86)
     if (path == UE_CPU_AVX512 && has_avx512()) return &AVX512_KERNELS;
     if (path == UE_CPU_AVX2 && has_avx2()) return &AVX2_KERNELS;
+    if (path == UE_CPU_SSE2) return &SSE2_KERNELS;
 #elif defined(CPU_IS_ARM64)
     if (path == UE_CPU_NEON) return &NEON_KERNELS;
 #endif

@@ -19,6 +19,6 @@ typedef struct {
     const struct BankKernels *bank;
 } Kernels;
 
-extern const Kernels PORTABLE_KERNELS, NEON_KERNELS, AVX2_KERNELS, AVX512_KERNELS;
+extern const Kernels PORTABLE_KERNELS, NEON_KERNELS, SSE2_KERNELS, AVX2_KERNELS, AVX512_KERNELS;
 
 const Kernels *cpu_kernels(void);

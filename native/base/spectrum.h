@@ -37,10 +37,11 @@ static inline Complex unit_phasor(double radians) { return (Complex){(float)cos(
 static inline Complex complex_product(Complex a, Complex b) {
     return (Complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
+/* As a tree, since a chain of additions would wait for each in turn. */
 static inline float group_sum(const GroupValues values) {
-    float sum = 0;
-    for (int band = 0; band < GROUP_BANDS; band++) sum += values[band];
-    return sum;
+    float quarter[GROUP_BANDS / 4];
+    for (int n = 0; n < GROUP_BANDS / 4; n++) quarter[n] = (values[n] + values[n + 4]) + (values[n + 8] + values[n + 12]);
+    return (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]);
 }
 static inline int groups_at_rate(int sample_rate) { return sample_rate / GROUP_RATE_HZ; }
 static inline float decibels(float power) { return 10 * log10f(power + SILENT_POWER); }

@@ -45,9 +45,9 @@ static inline vec vec_mantissa(vec a) {
 
 static inline ivec ivec_zero(void) { return _mm256_setzero_si256(); }
 static inline vec ivec_to_vec(ivec a) { return _mm256_cvtepi32_ps(a); }
-static inline ivec ivec_add_pairs(ivec sum, const int8_t *weights, const int16_t *pair) {
-    int32_t both;
-    memcpy(&both, pair, sizeof both);
-    ivec wide = _mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)weights));
-    return _mm256_add_epi32(sum, _mm256_madd_epi16(wide, _mm256_set1_epi32(both)));
+static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {
+    int32_t all;
+    memcpy(&all, quad, sizeof all);
+    ivec pairs = _mm256_maddubs_epi16(_mm256_set1_epi32(all), _mm256_loadu_si256((const __m256i *)weights));
+    return _mm256_add_epi32(sum, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
 }

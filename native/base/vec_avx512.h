@@ -29,9 +29,9 @@ static inline vec vec_mantissa(vec a) { return _mm512_getmant_ps(a, _MM_MANT_NOR
 
 static inline ivec ivec_zero(void) { return _mm512_setzero_si512(); }
 static inline vec ivec_to_vec(ivec a) { return _mm512_cvtepi32_ps(a); }
-static inline ivec ivec_add_pairs(ivec sum, const int8_t *weights, const int16_t *pair) {
-    int32_t both;
-    memcpy(&both, pair, sizeof both);
-    ivec wide = _mm512_cvtepi8_epi16(_mm256_loadu_si256((const __m256i *)weights));
-    return _mm512_add_epi32(sum, _mm512_madd_epi16(wide, _mm512_set1_epi32(both)));
+static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {
+    int32_t all;
+    memcpy(&all, quad, sizeof all);
+    ivec pairs = _mm512_maddubs_epi16(_mm512_set1_epi32(all), _mm512_loadu_si512(weights));
+    return _mm512_add_epi32(sum, _mm512_madd_epi16(pairs, _mm512_set1_epi16(1)));
 }

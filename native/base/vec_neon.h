@@ -33,10 +33,11 @@ static inline vec vec_mantissa(vec a) { return vbslq_f32(vdupq_n_u32(0x007fffff)
 
 static inline ivec ivec_zero(void) { return vdupq_n_s32(0); }
 static inline vec ivec_to_vec(ivec a) { return vcvtq_f32_s32(a); }
-static inline ivec ivec_add_pairs(ivec sum, const int8_t *weights, const int16_t *pair) {
-    int32_t both;
-    memcpy(&both, pair, sizeof both);
-    int16x8_t wide = vmovl_s8(vld1_s8(weights)), inputs = vreinterpretq_s16_s32(vdupq_n_s32(both));
-    return vaddq_s32(sum,
-                     vpaddq_s32(vmull_s16(vget_low_s16(wide), vget_low_s16(inputs)), vmull_high_s16(wide, inputs)));
+static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {
+    int32_t all;
+    memcpy(&all, quad, sizeof all);
+    int16x8_t inputs = vreinterpretq_s16_u16(vmovl_u8(vreinterpret_u8_s32(vdup_n_s32(all))));
+    int8x16_t bytes = vld1q_s8(weights);
+    int16x8_t low = vmulq_s16(vmovl_s8(vget_low_s8(bytes)), inputs), high = vmulq_s16(vmovl_high_s8(bytes), inputs);
+    return vpadalq_s16(sum, vpaddq_s16(low, high));
 }

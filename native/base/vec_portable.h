@@ -39,11 +39,12 @@ static inline vec vec_mantissa(vec a) {
     return a;
 }
 
-/* Each lane of an ivec sums the products of two neighbouring 8-bit weights with one pair of 16-bit inputs. */
+/* Each lane of an ivec sums the products of four neighbouring weights with the same four inputs, all of 8 bits.
+ * The first two products together have to fit 16 bits, and so do the last two. */
 typedef int32_t ivec;
 
 static inline ivec ivec_zero(void) { return 0; }
 static inline vec ivec_to_vec(ivec a) { return (float)a; }
-static inline ivec ivec_add_pairs(ivec sum, const int8_t *weights, const int16_t *pair) {
-    return sum + weights[0] * pair[0] + weights[1] * pair[1];
+static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {
+    return sum + weights[0] * quad[0] + weights[1] * quad[1] + weights[2] * quad[2] + weights[3] * quad[3];
 }

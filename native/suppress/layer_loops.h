@@ -6,18 +6,19 @@
 #include "base/vec_math.h"
 #include "suppress/network.h"
 
-enum { SUMS_IN_FLIGHT = 4 };
+enum { SUMS_IN_FLIGHT = 4, POOL_VECTORS = 2 };
 
 static void run_layer(const Layer *layer, const float *inputs, float *outputs) {
-    int16_t quantised[WHOLE_INPUTS];
-    for (int n = 0; n < layer->inputs; n++) quantised[n] = (int16_t)(inputs[n] * LAYER_INPUT_SCALE);
+    uint8_t bytes[WHOLE_INPUTS];
+    for (int n = 0, count = layer->inputs; n < count; n++)
+        bytes[n] = (uint8_t)(inputs[n] * INPUT_STEPS + (INPUT_ZERO + 0.5f));
     for (int first = 0; first < layer->outputs; first += SUMS_IN_FLIGHT * LANES) {
         const int8_t *weights =
-            &layer->weights[first / LAYER_BLOCK * LAYER_BLOCK * layer->inputs + first % LAYER_BLOCK * 2];
+            &layer->weights[first / LAYER_BLOCK * LAYER_BLOCK * layer->inputs + first % LAYER_BLOCK * QUAD];
         ivec sums[SUMS_IN_FLIGHT] = {ivec_zero(), ivec_zero(), ivec_zero(), ivec_zero()};
-        for (int input = 0; input < layer->inputs; input += 2, weights += 2 * LAYER_BLOCK)
+        for (int input = 0; input < layer->inputs; input += QUAD, weights += QUAD * LAYER_BLOCK)
             for (int n = 0; n < SUMS_IN_FLIGHT; n++)
-                sums[n] = ivec_add_pairs(sums[n], weights + 2 * n * LANES, quantised + input);
+                sums[n] = ivec_add_quads(sums[n], weights + QUAD * n * LANES, bytes + input);
         for (int n = 0; n < SUMS_IN_FLIGHT; n++) {
             int at = first + n * LANES;
             vec_store(outputs + at, vec_add_product(vec_load(layer->biases + at), ivec_to_vec(sums[n]),
@@ -26,19 +27,27 @@ static void run_layer(const Layer *layer, const float *inputs, float *outputs) {
     }
 }
 
+/* One block of outputs, for the pools of one or two vectors. Each value that is loaded serves several sums. */
+static inline void run_pool_block(const PoolLayer *layer, int first, const float *inputs, float *outputs, int width,
+                                  int vectors) {
+    const float *weights = &layer->weights[first * layer->inputs];
+    vec sums[POOL_BLOCK][POOL_VECTORS];
+    for (int n = 0; n < POOL_BLOCK; n++) sums[n][0] = sums[n][1] = vec_set(layer->biases[first + n]);
+    for (int input = 0; input < layer->inputs; input += QUAD)
+        for (int step = 0; step < QUAD; step++, weights += POOL_BLOCK, inputs += width)
+            for (int n = 0; n < POOL_BLOCK; n++)
+                for (int v = 0; v < vectors; v++)
+                    sums[n][v] = vec_add_product(sums[n][v], vec_load(inputs + v * LANES), vec_set(weights[n]));
+    for (int n = 0; n < POOL_BLOCK; n++)
+        for (int v = 0; v < vectors; v++) vec_store(&outputs[(first + n) * width + v * LANES], sums[n][v]);
+}
+
 /* For the lowest `width` pools. Inputs and outputs have a row of that length for each channel. */
-static void run_pool_rows(const PoolLayer *layer, const float *inputs, float *outputs, int width) {
+static inline void run_pool_rows(const PoolLayer *layer, const float *inputs, float *outputs, int width) {
+    int vectors = mini(width / LANES, POOL_VECTORS);
     for (int first = 0; first < layer->outputs; first += POOL_BLOCK)
-        for (int pool = 0; pool < width; pool += LANES) {
-            const float *weights = &layer->weights[first * layer->inputs];
-            vec sums[POOL_BLOCK];
-            for (int n = 0; n < POOL_BLOCK; n++) sums[n] = vec_set(layer->biases[first + n]);
-            for (int input = 0; input < layer->inputs; input++, weights += POOL_BLOCK) {
-                vec value = vec_load(&inputs[input * width + pool]);
-                for (int n = 0; n < POOL_BLOCK; n++) sums[n] = vec_add_product(sums[n], value, vec_set(weights[n]));
-            }
-            for (int n = 0; n < POOL_BLOCK; n++) vec_store(&outputs[(first + n) * width + pool], sums[n]);
-        }
+        for (int pool = 0; pool < width; pool += vectors * LANES)
+            run_pool_block(layer, first, inputs + pool, outputs + pool, width, vectors);
 }
 
 static void run_pool_layer(const PoolLayer *layer, const float *inputs, float *outputs) {

@@ -19,13 +19,18 @@ static void read_floats(Reader *reader, float *floats, int count) {
     if (weights) memcpy(floats, weights, count * sizeof *floats);
 }
 
+/* Two neighbouring weights together stay within 8 bits, as ivec_add_quads needs. */
 static void quantise_row(const Layer *layer, int output, const float *row) {
     float largest = SILENT_POWER;
-    for (int input = 0; input < layer->inputs; input++) largest = maxf(largest, fabsf(row[input]));
-    layer->scales[output] = largest / INT8_MAX / LAYER_INPUT_SCALE;
-    int8_t *first = &layer->weights[output / LAYER_BLOCK * LAYER_BLOCK * layer->inputs + output % LAYER_BLOCK * 2];
-    for (int input = 0; input < layer->inputs; input++)
-        first[input / 2 * 2 * LAYER_BLOCK + input % 2] = (int8_t)lroundf(row[input] / largest * INT8_MAX);
+    for (int input = 0; input < layer->inputs; input += 2)
+        largest = maxf(largest, fabsf(row[input]) + fabsf(row[input + 1]));
+    layer->scales[output] = largest / INT8_MAX / INPUT_STEPS;
+    int8_t *first = &layer->weights[output / LAYER_BLOCK * LAYER_BLOCK * layer->inputs + output % LAYER_BLOCK * QUAD];
+    for (int input = 0; input < layer->inputs; input++) {
+        int8_t weight = (int8_t)lroundf(row[input] / largest * INT8_MAX);
+        first[input / QUAD * QUAD * LAYER_BLOCK + input % QUAD] = weight;
+        layer->biases[output] -= (float)(INPUT_ZERO * weight) * layer->scales[output];
+    }
 }
 
 /* Both kinds of layer are stored as `[output][input]` weights, then the biases. */
@@ -37,21 +42,30 @@ static Layer read_matrix(Reader *reader, int inputs, int outputs) {
         layer.biases = arena_floats(reader->arena, outputs);
     }
     const float *rows = take(reader, inputs * outputs);
-    for (int output = 0; rows && output < outputs; output++) quantise_row(&layer, output, &rows[output * inputs]);
+    for (int output = 0; rows && output < outputs; output++) {
+        float row[WHOLE_INPUTS];
+        for (int input = 0; input < inputs; input++) row[input] = *rows++ * (input < FIRST_CUE ? 1 : LARGEST_CUE);
+        quantise_row(&layer, output, row);
+    }
     return layer;
+}
+
+static void read_biases(Reader *reader, const Layer *layer) {
+    const float *biases = take(reader, layer->outputs);
+    for (int output = 0; biases && output < layer->outputs; output++) layer->biases[output] += biases[output];
 }
 
 static Layer read_layer(Reader *reader, int inputs, int outputs) {
     Layer layer = read_matrix(reader, inputs, outputs);
-    read_floats(reader, layer.biases, outputs);
+    read_biases(reader, &layer);
     return layer;
 }
 
 static void read_gru(Reader *reader, Layer *input, Layer *memory) {
     *input = read_matrix(reader, WHOLE_UNITS, GRU_GATES * WHOLE_UNITS);
     *memory = read_matrix(reader, WHOLE_UNITS, GRU_GATES * WHOLE_UNITS);
-    read_floats(reader, input->biases, input->outputs);
-    read_floats(reader, memory->biases, memory->outputs);
+    read_biases(reader, input);
+    read_biases(reader, memory);
 }
 
 static PoolLayer read_pool_layer(Reader *reader, int inputs, int outputs) {

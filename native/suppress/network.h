@@ -16,24 +16,26 @@ enum {
     CHANNELS = 32, /* of each pool */
     NARROW_CHANNELS = 8,
     NEIGHBOURHOOD = 3,
-    WHOLE_INPUTS = NARROW_CHANNELS * POOLS + CUES,
+    FIRST_CUE = NARROW_CHANNELS * POOLS,
+    WHOLE_INPUTS = FIRST_CUE + CUES,
     WHOLE_UNITS = 128,
     GRU_GATES = 3, /* reset, update, candidate */
     HEAD_UNITS = 16,
     TAP_CHANNELS = AIMS * DEEP_TAPS * 2,
     LAYER_BLOCK = 64, /* outputs of a Layer whose weights lie together */
-    POOL_BLOCK = 8,   /* and of a PoolLayer */
+    POOL_BLOCK = 4,   /* and of a PoolLayer */
+    QUAD = 4,
 };
 
-/* 16-bit inputs reach from -4 to 4. */
-#define LAYER_INPUT_SCALE 8000.0f
+/* A Layer's inputs lie between -1 and 1, and are bytes about this zero. The cues reach further, and are shrunk. */
+enum { INPUT_ZERO = 128, INPUT_STEPS = 127, LARGEST_CUE = 3 };
 
 /* Weights of 8 bits, so that all layers stay in the cache beside the filters. */
 typedef struct {
     int inputs, outputs;
-    int8_t *weights; /* [block][pair of inputs][output in the block][2] */
+    int8_t *weights; /* [block][quad of inputs][output in the block][input in the quad] */
     float *scales;   /* by output, for the inputs' scale too */
-    float *biases;
+    float *biases; /* less what INPUT_ZERO adds */
 } Layer;
 
 /* The same weights for every pool. */

@@ -36,7 +36,7 @@ static void hear_whole(const UeNetwork *network, const float *cues, float *memor
     _Alignas(GROUP_BYTES) float narrow[WHOLE_INPUTS], summary[WHOLE_UNITS], added[STATE_VALUES];
     run_pool_layer(&network->narrow, state, narrow);
     squash(narrow, NARROW_VALUES);
-    memcpy(narrow + NARROW_VALUES, cues, CUES * sizeof *cues);
+    for (int cue = 0; cue < CUES; cue++) narrow[FIRST_CUE + cue] = clampf(cues[cue] / LARGEST_CUE, -1, 1);
     run_layer(&network->summary, narrow, summary);
     squash(summary, WHOLE_UNITS);
     run_gru(network, summary, memory);

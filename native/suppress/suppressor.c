@@ -10,8 +10,6 @@ static const float STRENGTH_LOGITS = 6;
 static const float REAL_DEVICE_LOGITS = 0.9f;
 /* While nobody speaks at the near end, a closed gain costs no voice. This is at full strength. */
 static const float FAR_ALONE_LOGITS = 6;
-/* Training spares the voice where it is in doubt. Whoever asks for noise reduction wants the noise gone there too. */
-static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
 static const float SINGER_LOGITS = 3;
 /* For the moment after an echo has come that no known room explains, while the filter catches up. */
@@ -98,8 +96,7 @@ static void find_gains(Suppressor *suppressor, const LinearHop *hop, int aims) {
     bool hushed = is_hushed(suppressor, hop);
     for (int aim = 0; aim < aims; aim++) {
         float *gains = suppressor->gains[aim];
-        suppressor->kernels->gains_from_logits(suppressor->decisions.logits[aim], against_echo + AIM_LOGITS[aim],
-                                               gains);
+        suppressor->kernels->gains_from_logits(suppressor->decisions.logits[aim], against_echo, gains);
         if (hushed) memset(gains, 0, sizeof(PooledValues));
         spread_gains(gains, suppressor->band_gains[aim], suppressor->background.groups * GROUP_BANDS);
     }

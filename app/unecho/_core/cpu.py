@@ -9,6 +9,7 @@ from unecho._native import lib
 _PATHS = {
     "portable": lib.UE_CPU_PORTABLE,
     "neon": lib.UE_CPU_NEON,
+    "sse2": lib.UE_CPU_SSE2,
     "avx2": lib.UE_CPU_AVX2,
     "avx512": lib.UE_CPU_AVX512,
 }
