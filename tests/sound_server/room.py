@@ -180,18 +180,20 @@ class Room:
     def _start_convolver(self) -> None:
         """Its player has a deep buffer, since every underrun would move the echo."""
         pipe = subprocess.PIPE
-        player = self._serve("pacat", "-d", "air", "--latency-msec=100", *RAW_MONO, stdin=pipe)
         script = Path(__file__).with_name("convolve.py")
-        convolver = self._serve(sys.executable, script, self._response_path, stdin=pipe, stdout=player.stdin)
-        wait_for("the convolver", lambda: b"convolving" in (self.home / "log").read_bytes())
+        # It loads its modules before it gets its priority, and before the player begins to wait for it.
+        convolver = self.spawn(sys.executable, script, self._response_path, stdin=pipe, stdout=pipe)
+        wait_for("the convolver", lambda: b"convolving" in (self.home / "log").read_bytes(), patience_s=60)
         self._log.truncate(0)
+        self._servers.append(convolver)
+        _promote(convolver)
+        self._serve("pacat", "-d", "air", "--latency-msec=100", *RAW_MONO, stdin=convolver.stdout)
         self._serve("parec", "-d", "speaker.monitor", "--latency-msec=5", *RAW_MONO, stdout=convolver.stdin)
 
     def _serve(self, *argv: str | Path, **popen: Any) -> subprocess.Popen[bytes]:
         self._servers.append(self.spawn(*argv, env={"HOME": str(self.home)}, **popen))
-        if sys.platform == "linux" and argv[0] != "wireplumber":  # its scripts would starve the audio threads
-            with suppress(OSError):  # where it is allowed, a busy machine then leaves the room's audio alone
-                os.sched_setscheduler(self._servers[-1].pid, os.SCHED_RR, os.sched_param(_SERVER_PRIORITY))
+        if argv[0] != "wireplumber":  # its scripts would starve the audio threads
+            _promote(self._servers[-1])
         return self._servers[-1]
 
     def _set_default(self, kind: str, name: str) -> bool:
@@ -205,6 +207,13 @@ class Room:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
         return path
+
+
+def _promote(server: subprocess.Popen[bytes]) -> None:
+    """Where it is allowed, a busy machine then leaves the room's audio alone."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(server.pid, os.SCHED_RR, os.sched_param(_SERVER_PRIORITY))
 
 
 def _kill(children: list[subprocess.Popen[bytes]]) -> None:
