@@ -18,7 +18,9 @@ WINDOWS = sys.platform == "win32"
 EXTENSION = ROOT / "app/unecho" / ("_native.pyd" if WINDOWS else "_native.abi3.so")
 
 # Without errno and traps the compiler may vectorise plain loops; no result changes, unlike with -ffast-math.
-GNU_FLAGS = ["-std=c11", "-O3", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden", "-Wall", "-Wextra"]
+# Python's own flags ask for wrapping integers, which slows every index down.
+_FAST = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]
+GNU_FLAGS = ["-std=c11", *_FAST, "-fvisibility=hidden", "-Wall", "-Wextra"]
 MSVC_FLAGS = ["/std:c11", "/O2", "/experimental:c11atomics"]
 
 

@@ -24,6 +24,7 @@ typedef struct {
     GroupValues envelope; /* the power, lingering as an echo would */
     History channels[UE_MAX_CHANNELS];
     History news[UE_MAX_CHANNELS];
+    int empty_hops; /* for how long these bands have held nothing */
 } ReferenceGroup;
 
 typedef struct AlignedReference {

@@ -125,7 +125,7 @@ static void check_probation(AutoFilter *filter) {
 
 void auto_filter_process(AutoFilter *filter, const BandGroup *mic, bool singer_possible) {
     const AlignedReference *reference = filter->reference;
-    filter->sums.mic_power = spectrum_power(mic, reference->bank->groups);
+    filter->sums.mic_power = filter_bank_power(reference->bank, mic);
     filter->novelty = filter->warm ? 0 : reference->novelty;
     auto_filter_watch_for_echo(filter, mic);
     discount_faint_past(filter);

@@ -70,6 +70,7 @@ static void adapt_and_predict(AutoFilter *filter, int group, int lane, Outcome *
         learning[speed] = vec_load(own->state[speed].learning + lane);
         outcomes[speed] = (Outcome){.error = cvec_zero(), .residual = vec_zero()};
     }
+    if (reference->empty_hops > tap_runs_end(&own->used) + 1) return; /* no tap has anything to work on */
     for (int channel = 0; channel < filter->reference->channels; channel++)
         for (int run = 0; run < own->used.count; run++)
             adapt_run(auto_filter_taps(filter, group, channel), history_view(&reference->channels[channel]),

@@ -28,8 +28,8 @@ void limit_samples(SampleLimiter *limiter, const float *mic, float *error, int f
     }
 }
 
-void limiter_heed_burst(BandLimiter *limiters, const BandGroup *error, float mic_power, int groups) {
-    if (spectrum_power(error, groups) <= BURST_OVER_MIC * mic_power) return;
+void limiter_heed_burst(BandLimiter *limiters, float error_power, float mic_power, int groups) {
+    if (error_power <= BURST_OVER_MIC * mic_power) return;
     for (int group = 0; group < groups; group++)
         for (int band = 0; band < GROUP_BANDS; band++) limiters[group].cross[band] *= BURST_KEEP;
 }

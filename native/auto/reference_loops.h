@@ -10,6 +10,19 @@ static const float PREDICTOR_KEEP = 0.97f;
 static const float PREDICTOR_DEPTH = 0.75f;
 static const float ENVELOPE_SHARE = 0.03f;
 
+/* 80 dB below the reference's usual power. */
+static const float EMPTY_SHARE = 1e-8f;
+
+static void count_empty_hops(const AlignedReference *reference, ReferenceGroup *own, int revised_hops) {
+    vec power = vec_zero();
+    for (int channel = 0; channel < reference->channels; channel++)
+        for (int age = 0; age <= revised_hops; age++)
+            for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
+                power = vec_add(power, cvec_power(cvec_load(&history_view(&own->channels[channel])[age], lane)));
+    bool empty = vec_sum(power) <= EMPTY_SHARE * reference->usual_power;
+    own->empty_hops = empty ? mini(own->empty_hops + 1, INT16_MAX) : 0;
+}
+
 static void update_news(ReferenceGroup *own, int channel, int revised_hops) {
     const BandGroup *history = history_view(&own->channels[channel]);
     for (int age = revised_hops; age >= 0; age--) {
@@ -48,6 +61,7 @@ static void track_reference(AlignedReference *reference, int revised_hops) {
             total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, ENVELOPE_SHARE));
         }
         for (int channel = 0; channel < reference->channels; channel++) update_news(own, channel, revised_hops);
+        count_empty_hops(reference, own, revised_hops);
     }
     reference->power = vec_sum(total_power);
     reference->envelope = vec_sum(total_envelope);

@@ -54,3 +54,11 @@ void filter_bank_analyse(const FilterBank *bank, const float *span, BandGroup *s
 void filter_bank_synthesise(const FilterBank *bank, const BandGroup *spectrum, float *span) {
     bank->kernels->synthesise(bank, spectrum, span);
 }
+
+float filter_bank_power(const FilterBank *bank, const BandGroup *spectrum) {
+    return bank->kernels->moments((const float *)spectrum, 2 * bank->hop).square_sum;
+}
+
+Moments filter_bank_hop_moments(const FilterBank *bank, const float *samples) {
+    return bank->kernels->moments(samples, bank->hop);
+}

@@ -18,6 +18,10 @@ typedef struct FilterBank {
     float *frame; /* scratch, two hops */
 } FilterBank;
 
+typedef struct {
+    float sum, square_sum;
+} Moments;
+
 void filter_bank_init(FilterBank *bank, Arena *arena, int groups);
 
 /* A span is SPAN_HOPS hops of one signal, oldest first. */
@@ -29,3 +33,7 @@ void filter_bank_shift_span(const FilterBank *bank, float *span);
 void filter_bank_analyse(const FilterBank *bank, const float *span, BandGroup *spectrum, int groups);
 /* Shifts the span by a hop and adds the spectrum to it. Its first hop is then complete. */
 void filter_bank_synthesise(const FilterBank *bank, const BandGroup *spectrum, float *span);
+
+/* Of all bands together. */
+float filter_bank_power(const FilterBank *bank, const BandGroup *spectrum);
+Moments filter_bank_hop_moments(const FilterBank *bank, const float *samples);

@@ -6,4 +6,5 @@
 typedef struct BankKernels {
     void (*analyse)(const FilterBank *bank, const float *span, BandGroup *spectrum, int groups);
     void (*synthesise)(const FilterBank *bank, const BandGroup *spectrum, float *span);
+    Moments (*moments)(const float *values, int count);
 } BankKernels;

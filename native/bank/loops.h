@@ -142,7 +142,18 @@ static void synthesise(const FilterBank *bank, const BandGroup *spectrum, float 
     overlap_add(bank, span);
 }
 
+static Moments moments(const float *values, int count) {
+    vec sum = vec_zero(), square_sum = vec_zero();
+    for (int n = 0; n < count; n += LANES) {
+        vec value = vec_load(values + n);
+        sum = vec_add(sum, value);
+        square_sum = vec_add_product(square_sum, value, value);
+    }
+    return (Moments){vec_sum(sum), vec_sum(square_sum)};
+}
+
 static const BankKernels BANK_KERNELS = {
     .analyse = analyse,
     .synthesise = synthesise,
+    .moments = moments,
 };

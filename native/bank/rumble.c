@@ -57,16 +57,11 @@ void high_pass_band_taps(const HighPass *filter, int hop, int band, Complex taps
     taps[1] = complex_product(later, unit_phasor(lower_radians));
 }
 
-bool rumble_watch_hears(RumbleWatch *watch, const float *samples, int frames, RumbleLimit limit) {
-    GroupValues sums = {0}, squares = {0};
-    for (const float *part = samples; part < samples + frames; part += GROUP_BANDS)
-        for (int n = 0; n < GROUP_BANDS; n++) {
-            sums[n] += part[n];
-            squares[n] += squared(part[n]);
-        }
-    float low = group_sum(sums) / (float)frames;
+bool rumble_watch_hears(RumbleWatch *watch, const FilterBank *bank, const float *samples, RumbleLimit limit) {
+    Moments moments = filter_bank_hop_moments(bank, samples);
+    float low = moments.sum / (float)bank->hop;
     for (int pole = 0; pole < RUMBLE_POLES; pole++) low = watch->low[pole] = toward(watch->low[pole], low, POLE_SHARE);
     watch->low_power = toward(watch->low_power, squared(low), POWER_SHARE);
-    watch->power = toward(watch->power, group_sum(squares) / (float)frames, POWER_SHARE);
+    watch->power = toward(watch->power, moments.square_sum / (float)bank->hop, POWER_SHARE);
     return watch->low_power > limit.share * watch->power + limit.least_power;
 }

@@ -7,7 +7,7 @@
 
 #include <stdbool.h>
 
-#include "base/spectrum.h"
+#include "bank/filter_bank.h"
 
 enum { HIGH_PASS_SECTIONS = 2, RUMBLE_POLES = 4 };
 
@@ -37,4 +37,4 @@ void high_pass_filter(HighPass *filter, float *samples, int frames);
 /* Two taps, a hop apart, that do within one band nearly what the filter does. */
 void high_pass_band_taps(const HighPass *filter, int hop, int band, Complex taps[2]);
 /* Takes one hop. True if what lies below about 45 Hz is beyond the limit. */
-bool rumble_watch_hears(RumbleWatch *watch, const float *samples, int frames, RumbleLimit limit);
+bool rumble_watch_hears(RumbleWatch *watch, const FilterBank *bank, const float *samples, RumbleLimit limit);

@@ -40,7 +40,8 @@ static inline Complex complex_product(Complex a, Complex b) {
 /* As a tree, since a chain of additions would wait for each in turn. */
 static inline float group_sum(const GroupValues values) {
     float quarter[GROUP_BANDS / 4];
-    for (int n = 0; n < GROUP_BANDS / 4; n++) quarter[n] = (values[n] + values[n + 4]) + (values[n + 8] + values[n + 12]);
+    for (int n = 0; n < GROUP_BANDS / 4; n++)
+        quarter[n] = (values[n] + values[n + 4]) + (values[n + 8] + values[n + 12]);
     return (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]);
 }
 static inline int groups_at_rate(int sample_rate) { return sample_rate / GROUP_RATE_HZ; }

@@ -81,7 +81,7 @@ static const BandGroup *cancel_linear_echo(Microphone *mic, const Aligner *align
     const AutoSums *sums = &mic->filter.sums;
     rule_stage_guard(mic->rule, (GuardPowers){.ref = mic->reference->power,
                                               .mic = sums->mic_power,
-                                              .rule_error = spectrum_power(mic->rule_error, mic->bank->groups),
+                                              .rule_error = filter_bank_power(mic->bank, mic->rule_error),
                                               .judge_error = sums->error_power,
                                               .judge_residual = minf(sums->residual_power, sums->error_power)});
     return mic->rule_error;
@@ -94,7 +94,7 @@ static void limit(Microphone *mic, const Aligner *aligner, const BandGroup *erro
         limiter_trust(mic->band_limiters, groups);
         doubt = 0;
     }
-    limiter_heed_burst(mic->band_limiters, error, mic->filter.sums.mic_power, groups);
+    limiter_heed_burst(mic->band_limiters, filter_bank_power(mic->bank, error), mic->filter.sums.mic_power, groups);
     mic->reference->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, groups, doubt);
 }
 
@@ -112,7 +112,7 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, UeEnhancemen
     const BandGroup *error = cancel_linear_echo(mic, aligner);
     limit(mic, aligner, error);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};
-    float linear_power = spectrum_power(mic->linear, bank->groups);
+    float linear_power = filter_bank_power(bank, mic->linear);
     if (mic->suppressor) suppressor_process(mic->suppressor, &hop, enhancement, mic->clean);
     if (!mic->immediate) filter_bank_synthesise(bank, mic->clean, mic->out_span);
     if (mic->suppressor && enhancement.gain_control) gain_control_soften(mic->out_span, bank->hop);
@@ -120,7 +120,7 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, UeEnhancemen
     bypass_finish_hop(&mic->bypass, enhanced || aligner_expects_echo(aligner));
     if (mic->filter.echo_return != RETURN_NONE) bypass_engage(&mic->bypass);
 
-    float clean_power = mic->suppressor ? spectrum_power(mic->clean, bank->groups) : linear_power;
+    float clean_power = mic->suppressor ? filter_bank_power(bank, mic->clean) : linear_power;
     float out_power = mic->bypass.engagement > 0 ? clean_power : mic->filter.sums.mic_power;
     mic->levels = (HopLevels){.mic = mic->filter.sums.mic_power,
                               .echo = mic->filter.sums.echo_power,

@@ -13,12 +13,12 @@ void rumble_switch_filter_mics(RumbleSwitch *rumble, Microphone *mics, int mic_c
     for (int mic = 0; mic < mic_count; mic++) mics[mic].high_pass.on = true;
 }
 
-static void watch_reference(RumbleSwitch *rumble, DelayLine *line, int hop) {
+static void watch_reference(RumbleSwitch *rumble, DelayLine *line, const FilterBank *bank) {
     rumble->echo_share *= ECHO_KEEP;
     rumble->echo_power *= ECHO_KEEP;
     for (int channel = 0; channel < line->channels; channel++) {
         RumbleWatch *watch = &rumble->refs[channel];
-        rumble->in_ref |= rumble_watch_hears(watch, delay_line_view(line, channel, 0, hop), hop, REF_LIMIT);
+        rumble->in_ref |= rumble_watch_hears(watch, bank, delay_line_view(line, channel, 0, bank->hop), REF_LIMIT);
         float low_power = ECHO_LOW_GAIN * watch->low_power;
         rumble->echo_share = maxf(rumble->echo_share, low_power / (watch->power + INAUDIBLE_POWER));
         rumble->echo_power = maxf(rumble->echo_power, low_power);
@@ -27,15 +27,14 @@ static void watch_reference(RumbleSwitch *rumble, DelayLine *line, int hop) {
 }
 
 void rumble_switch_update(RumbleSwitch *rumble, Microphone *mics, int mic_count, DelayLine *line) {
-    int hop = mics->bank->hop;
-    if (!rumble->in_ref) watch_reference(rumble, line, hop);
+    if (!rumble->in_ref) watch_reference(rumble, line, mics->bank);
     if (rumble->in_mic) return;
     bool heard = rumble->in_ref; /* filtering both alike leaves the path between them as it was */
     for (int mic = 0; mic < mic_count; mic++) {
         RumbleWatch *watch = &rumble->mics[mic];
         RumbleLimit limit = MIC_LIMIT;
         limit.least_power += minf(rumble->echo_share * watch->power, rumble->echo_power);
-        heard |= rumble_watch_hears(watch, bypass_newest_hop(&mics[mic].bypass), hop, limit);
+        heard |= rumble_watch_hears(watch, mics->bank, bypass_newest_hop(&mics[mic].bypass), limit);
     }
     if (!heard) return;
     rumble_switch_filter_mics(rumble, mics, mic_count);

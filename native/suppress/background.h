@@ -21,9 +21,9 @@ typedef struct Background {
     BandGroup *noise;
 } Background;
 
+struct SuppressKernels;
 void background_init(Background *background, Arena *arena, int groups, uint32_t seed);
-void background_track(Background *background, const BandGroup *error, bool silent);
-/* Fills `noise` with new values of power 1. */
-void background_draw_noise(Background *background);
+void background_track(Background *background, const struct SuppressKernels *kernels, const BandGroup *error,
+                      bool silent);
 /* How much of the comfort noise may be played, given the microphone's power in this hop and its usual peak. */
 float background_comfort_share(const Background *background, float mic_power, float mic_level);

@@ -4,6 +4,7 @@
 #include "suppress/suppressor.h"
 
 typedef struct SuppressKernels {
+    void (*track_minimum)(const Background *background, const BandGroup *error, float share, bool settled);
     void (*measure_powers)(FeatureTracker *tracker, const LinearHop *hop);
     void (*compare_powers)(FeatureTracker *tracker);
     void (*add_to_frame)(FeatureTracker *tracker, const LinearHop *hop);

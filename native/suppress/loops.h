@@ -1,11 +1,13 @@
 #pragma once
 
+#include "suppress/background_loops.h"
 #include "suppress/feature_loops.h"
 #include "suppress/kernels.h"
 #include "suppress/network_loops.h"
 #include "suppress/suppressor_loops.h"
 
 static const SuppressKernels SUPPRESS_KERNELS = {
+    .track_minimum = track_minimum,
     .measure_powers = measure_powers,
     .compare_powers = compare_powers,
     .add_to_frame = add_to_frame,

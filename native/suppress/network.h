@@ -35,7 +35,7 @@ typedef struct {
     int inputs, outputs;
     int8_t *weights; /* [block][quad of inputs][output in the block][input in the quad] */
     float *scales;   /* by output, for the inputs' scale too */
-    float *biases; /* less what INPUT_ZERO adds */
+    float *biases;   /* less what INPUT_ZERO adds */
 } Layer;
 
 /* The same weights for every pool. */

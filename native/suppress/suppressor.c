@@ -73,7 +73,8 @@ static bool is_hushed(Suppressor *suppressor, const LinearHop *hop) {
 }
 
 static void spread_gains(const PooledValues gains, float *bands, int band_count) {
-    for (int pool = 0; pool < POOLS; pool++) {
+    memcpy(bands, gains, sizeof(GroupValues)); /* these pools are single bands */
+    for (int pool = GROUP_BANDS; pool < POOLS; pool++) {
         int end = pool + 1 < POOLS ? mini(POOL_STARTS[pool + 1], band_count) : band_count;
         for (int band = POOL_STARTS[pool]; band < end; band++) bands[band] = gains[pool];
     }
@@ -136,7 +137,7 @@ bool suppressor_enhances(const Suppressor *suppressor) {
 
 void suppressor_process(Suppressor *suppressor, LinearHop *hop, UeEnhancement enhancement, BandGroup *out) {
     Background *background = &suppressor->background;
-    background_track(background, hop->error, hop->filter->sums.mic_power < SILENT_POWER);
+    background_track(background, suppressor->kernels, hop->error, hop->filter->sums.mic_power < SILENT_POWER);
     hop->background = background->power;
     features_update(&suppressor->tracker, suppressor->kernels, hop);
     decide(suppressor);
@@ -146,7 +147,6 @@ void suppressor_process(Suppressor *suppressor, LinearHop *hop, UeEnhancement en
     find_gains(suppressor, hop, enhances ? AIMS : 1);
     weigh_aims(suppressor, enhancement);
 
-    background_draw_noise(background);
     float comfort = background_comfort_share(background, hop->filter->sums.mic_power, suppressor->tracker.mic_level);
     suppressor->kernels->apply_gains(suppressor, comfort * squared(suppressor->weights[AIM_ECHO]), hop->error, out);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/cvec.h"
+#include "suppress/background_loops.h"
 #include "suppress/harmonic_loops.h"
 #include "suppress/suppressor.h"
 
@@ -43,6 +44,7 @@ static void separate_harmonics(const Suppressor *suppressor, Aim aim, BandGroup 
 
 static void apply_gains(Suppressor *suppressor, float comfort_share, const BandGroup *error, BandGroup *out) {
     Background *background = &suppressor->background;
+    draw_noise(background);
     vec total = vec_zero();
     for (int group = 0; group < background->groups; group++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
