@@ -26,18 +26,26 @@ def to_pcm(audio: Audio) -> NDArray[np.int16]:
     return (np.clip(audio, -1, 1) * 32767).astype(np.int16)
 
 
-def aec3(mic: Audio, ref: Audio, rate: int, *, reduce_noise: bool = False) -> Audio:
+def aec3_stream(rate: int, *, reduce_noise: bool = False) -> Callable[[bytes, bytes], bytes]:
     """WebRTC's audio processing 2.1, built with its AVX2 code. It takes 10 ms of 16 bits at a time."""
     from aec_audio_processing import AudioProcessor
 
     processor = AudioProcessor(enable_aec=True, enable_ns=reduce_noise, enable_agc=False, enable_vad=False)
     processor.set_stream_format(rate, 1, rate, 1)
     processor.set_reverse_stream_format(rate, 1)
+
+    def process(mic: bytes, ref: bytes) -> bytes:
+        processor.process_reverse_stream(ref)
+        out: bytes = processor.process_stream(mic)
+        return out
+
+    return process
+
+
+def aec3(mic: Audio, ref: Audio, rate: int, *, reduce_noise: bool = False) -> Audio:
+    process = aec3_stream(rate, reduce_noise=reduce_noise)
     near, far, size = to_pcm(mic).tobytes(), to_pcm(ref).tobytes(), 2 * (rate // 100)
-    blocks = []
-    for start in range(0, len(near) - size + 1, size):
-        processor.process_reverse_stream(far[start : start + size])
-        blocks.append(processor.process_stream(near[start : start + size]))
+    blocks = [process(near[at : at + size], far[at : at + size]) for at in range(0, len(near) - size + 1, size)]
     return (np.frombuffer(b"".join(blocks).ljust(len(near), b"\0"), np.int16) / 32768).astype(np.float32)
 
 

@@ -1,6 +1,6 @@
 """The default chain's cost beside WebRTC AEC3 and SpeexDSP, and how it grows, as the tables of docs/speed.md.
 
-python -m tools.benchmark.speed [peers] [blocks] [stages] [growth]
+python -m tools.benchmark.speed [peers] [leads] [calls] [blocks] [stages] [growth]
 """
 
 import argparse
@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from tools.benchmark.call import SECONDS, call
+from tools.benchmark.leads import USES, calls_in_real_time, times_real_time
 from tools.benchmark.peers import PEERS, Audio, unecho
 from tools.benchmark.stages import stage_shares
 from unecho import EchoCanceller
@@ -29,9 +30,10 @@ MEMORY_CANCELLERS = 4
 Job = Callable[[], object]
 Key = TypeVar("Key")
 Column = dict[str, str]
-"""A table's cells at one rate, by the title of their row."""
+"""By the title of each cell's row."""
+Table = dict[str, Column]
 
-_PATH_TITLES = {"portable": "portable C", "avx2": "AVX2"}
+_PATH_TITLES = {"avx512": "AVX-512", "avx2": "AVX2", "sse2": "SSE2", "neon": "NEON"}
 
 
 def best_seconds(jobs: Mapping[Key, Job]) -> dict[Key, float]:
@@ -55,39 +57,44 @@ def in_blocks(rate: int, blocks: list[tuple[Audio, Audio]]) -> None:
         canceller.process(mic, ref)
 
 
-def on_path(path: str, rate: int) -> None:
-    with cpu.forced_path(path):
-        unecho()(*call(rate), rate)
-
-
 def beside_peers(rate: int) -> Column:
     """The peers take only 10 ms at a time, so that is the row to compare them with."""
     jobs: dict[str, Job] = {"**unecho**, in 10 ms calls": partial(in_blocks, rate, blocks_of(rate))}
     jobs |= {name: partial(engine, *call(rate), rate) for name, engine in PEERS.items()}
     jobs["unecho, in one call"] = partial(unecho(), *call(rate), rate)
-    jobs |= {f"with {_PATH_TITLES[path]}": partial(on_path, path, rate) for path in cpu.available_paths()[-2::-1]}
     for title, kind in {"with the classic suppressor": "classic", "with no suppressor": "off"}.items():
         jobs[title] = partial(unecho(suppressor=kind), *call(rate), rate)
     return {name: f"{SECONDS / spent:.0f}" for name, spent in best_seconds(jobs).items()}
 
 
-def blocks_and_memory(rate: int) -> Column:
+def leads() -> Table:
+    paths = [path for path in _PATH_TITLES if path in cpu.available_paths()]
+    speeds = {title: times_real_time(use, paths) for title, use in USES.items()}
+    return {
+        _PATH_TITLES[path]: {title: f"{row[place] / row[0]:.1f}" for title, row in speeds.items()}
+        for place, path in enumerate(paths, 1)
+    }
+
+
+def many_calls(rate: int) -> Column:
+    alone, together = (calls_in_real_time(rate, threads) for threads in (1, 2))
+    column = {"Calls a core": f"{alone:.0f}", "Two threads, against one": f"{together / alone:.1f}"}
+    if Path("/proc/self/status").exists():
+        with multiprocessing.get_context("spawn").Pool(1) as fresh:  # with no freed memory to reuse
+            first_mb, last_mb = fresh.apply(memory_mb, [rate])
+        column["Memory a call, after 20 s and after 200 s"] = f"{first_mb:.1f}, {last_mb:.1f} MB"
+    return column
+
+
+def block_times(rate: int) -> Column:
     """Over a call that starts cold and is then cut and joined, which makes the chain lose and find its echo."""
-    canceller, blocks, shares = EchoCanceller(rate), blocks_of(rate), []
+    canceller, blocks, shares = EchoCanceller(rate, noise_reduction=1), blocks_of(rate), []
     for late_blocks in (0, 12, 3, 40, 0):
         for (mic, _), (_, ref) in zip(blocks, blocks[late_blocks:], strict=False):
             started = time.perf_counter()
             canceller.process(mic, ref)
             shares.append((time.perf_counter() - started) / BLOCK_S)
-    column = {
-        "A 10 ms block's share of its duration, median": f"{np.median(shares):.1%}",
-        "99.9th percentile, in a call with four jumps of the delay": f"{np.percentile(shares, 99.9):.1%}",
-    }
-    if Path("/proc/self/status").exists():
-        with multiprocessing.get_context("spawn").Pool(1) as fresh:  # with no freed memory to reuse
-            first_mb, last_mb = fresh.apply(memory_mb, [rate])
-        column["Memory of a canceller, after one call and after ten"] = f"{first_mb:.1f}, {last_mb:.1f} MB"
-    return column
+    return {"Median": f"{np.median(shares):.1%}", "99.9th percentile": f"{np.percentile(shares, 99.9):.1%}"}
 
 
 def stages(rate: int) -> Column:
@@ -132,20 +139,26 @@ def growth(rate: int) -> Column:
     return {title: ", ".join(f"{spent[each] / spent[default]:.1f}" for each in jobs) for title, jobs in rows.items()}
 
 
+def by_rate(measure: Callable[[int], Column], rates: tuple[int, ...] = RATES) -> Callable[[], Table]:
+    return lambda: {f"{rate // 1000} kHz": measure(rate) for rate in rates}
+
+
 TABLES = {
-    "peers": ("Times real time", beside_peers, RATES),
-    "blocks": ("", blocks_and_memory, RATES),
-    "stages": ("Stage", stages, RATES),
-    "growth": ("Cost against the default", growth, RATES[:1]),
+    "peers": ("Times real time", by_rate(beside_peers)),
+    "leads": ("Times as fast as AEC3", leads),
+    "calls": ("", by_rate(many_calls)),
+    "blocks": ("A 10 ms block's share of its duration", by_rate(block_times)),
+    "stages": ("Stage", by_rate(stages)),
+    "growth": ("Cost against the default", by_rate(growth, RATES[:1])),
 }
 
 
-def print_table(heading: str, measure: Callable[[int], Column], rates: tuple[int, ...]) -> None:
-    columns = [measure(rate) for rate in rates]
-    print("\n|", " | ".join([heading, *(f"{rate // 1000} kHz" for rate in rates)]), "|")
-    print("|---" * (1 + len(rates)) + "|")
-    for title in columns[0]:
-        print("|", " | ".join([title, *(column.get(title, "") for column in columns)]), "|", flush=True)
+def print_table(heading: str, measure: Callable[[], Table]) -> None:
+    table = measure()
+    print("\n|", " | ".join([heading, *table]), "|")
+    print("|---" * (1 + len(table)) + "|")
+    for title in next(iter(table.values())):
+        print("|", " | ".join([title, *(column.get(title, "") for column in table.values())]), "|", flush=True)
 
 
 def main() -> None:

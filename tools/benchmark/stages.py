@@ -21,6 +21,8 @@ _STAGES = {
     "bank/": "Filter bank",
     "align/": "Delay and drift",
     "suppress/feature": "Features",
+    "suppress/harmonic": "Features",
+    "suppress/layer": "Network",
     "suppress/network": "Network",
     "suppress/": "Gains and comfort noise",
 }
