@@ -46,6 +46,41 @@ def test_cables_carry_a_call_through_the_c_callbacks_and_survive_a_stall(pipewir
     assert daemon.stop() == 0
 
 
+REFUSED_THEN_ACCEPTED = """
+import subprocess, sys
+from unecho._core.config import Config
+from unecho._core.errors import UnechoError
+from unecho._live.engine import Engine
+from unecho._live.hosts.device import Device
+from unecho._live.hosts.portaudio import library
+from unecho._live.hosts.portaudio.host import PortAudioHost
+from unecho._live.hosts.stream import Route
+
+def unplug_and_start(*arguments, start=library.start, **options):
+    subprocess.run(["pactl", "unload-module", sys.argv[1]])
+    return start(*arguments, **options)
+
+library.start = unplug_and_start
+host = PortAudioHost(Engine(Config(48000)))
+for name in ("unplugged", "speaker"):
+    try:
+        host.open(Route(loudspeaker=Device(name, name, "output", on_server=True))).close()
+        print("opened", name)
+    except UnechoError as error:
+        print(error)
+"""
+
+
+def test_a_device_that_goes_as_its_stream_starts_hangs_nothing(sound_server):
+    module = sound_server.pactl("load-module", "module-null-sink", "sink_name=unplugged")
+    done = subprocess.run(
+        [sys.executable, "-c", REFUSED_THEN_ACCEPTED, module], capture_output=True, text=True, timeout=30
+    )
+    refusal, success = done.stdout.splitlines()
+    assert refusal.startswith('cannot open "unplugged" at 48000 Hz: it does not start')
+    assert (success, done.returncode) == ("opened speaker", 0), done.stderr
+
+
 def test_the_devices_are_listed_and_named_in_an_error(plain_alsa, monkeypatch):
     for name, value in plain_alsa.items():
         monkeypatch.setenv(name, value)

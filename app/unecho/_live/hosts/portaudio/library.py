@@ -5,7 +5,8 @@ import gc
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
@@ -15,6 +16,7 @@ from unecho._live.hosts.device import Device, Kind
 _STDERR = 2
 _WITHOUT_IT = "or do without a sound card: unecho --loopback."
 _COM_MULTITHREADED = 0
+_START_S = 1.5  # PortAudio itself gives an ALSA device one second
 
 _lock = threading.RLock()  # PortAudio is not thread-safe
 _this_thread = threading.local()
@@ -97,6 +99,36 @@ def calling(failure: str, way_out: str = "") -> Iterator[Any]:
             yield sounddevice
         except sounddevice.PortAudioError as error:
             raise UnechoError(f"{failure}: {_cause(error)}. {way_out}".strip()) from error
+
+
+def start(stream: Any, on_closed: Callable[[], None]) -> bool:
+    """A stream that fails is closed. False if it is given up: where ALSA refuses to start it, PortAudio 19.6 waits
+    forever for a lock that its audio thread has taken to the grave."""
+    started: Future[None] = Future()
+
+    def attempt() -> None:
+        try:
+            started.set_result(stream.start())
+        except Exception as error:
+            started.set_exception(error)
+
+    def close(_: object = None) -> None:
+        with _lock:
+            stream.close(ignore_errors=True)
+        on_closed()
+
+    if sys.platform == "linux":
+        threading.Thread(target=attempt, name="unecho-start", daemon=True).start()
+    else:
+        attempt()
+    if not wait([started], _START_S).done:
+        load()._lib.Pa_Initialize()  # counts one more user: ending PortAudio at exit would abort on that lock
+        started.add_done_callback(close)
+        return False
+    if error := started.exception():
+        close()
+        raise error
+    return True
 
 
 def _cause(error: Exception) -> str:

@@ -47,12 +47,9 @@ class PortAudioStream(Stream):
         failure = f"cannot open {route} at {self._engine.config.sample_rate} Hz"
         with library.calling(failure, _WAY_OUT) as sounddevice, self._aimed_at_server(source, sink):
             self._stream = self._open(sounddevice, source, sink)
-            try:
-                self._stream.start()
-            except BaseException:
-                self._stream.close(ignore_errors=True)
-                raise
             _running.add(self)
+            if not library.start(self._stream, on_closed=lambda: _running.discard(self)):
+                raise UnechoError(f"{failure}: it does not start. {_WAY_OUT}")
 
     def _stop(self) -> None:
         with library.calling(f"cannot close {self.route}"):
