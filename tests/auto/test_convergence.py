@@ -142,3 +142,16 @@ def test_a_sparse_path_with_no_noise_is_learned_at_once(tail_ms):
     mic = np.pad(lfilter([0.1], [1, -1.7, 0.9], ref), (320, 0))[: len(ref)]
     out, _ = cancel(mic, ref, tail_ms=tail_ms)
     assert min(erle(mic, out, start, start + 0.1) for start in np.arange(0.3, 0.8, 0.1)) > 15
+
+
+@pytest.mark.parametrize("delay_ms", [0, 40])
+def test_bands_that_rest_in_a_silence_cancel_as_well_as_those_that_hear_a_faint_hiss(delay_ms):
+    def around(pause):
+        ref = np.concatenate([noise(4), pause, noise(1, seed=1)])
+        mic = with_hiss(echo(ref, delay_ms=delay_ms))
+        out, _ = cancel(mic, ref)
+        return erle(mic, out, 4, 4.3), erle(mic, out, 6, 6.06)
+
+    rested, busy = around(np.zeros(2 * RATE, np.float32)), around(noise(2, -85))
+    assert min(rested) > 20
+    assert rested == pytest.approx(busy, abs=1.5)
