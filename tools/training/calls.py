@@ -115,8 +115,8 @@ class Kind:
 
 # Openings and trouble are the hardest parts, and would be rare among whole calls alone.
 KINDS = (
-    Kind("whole", 15, 0.44, 8, {usual_call: 0.97, karaoke_call: 0.03}),
-    Kind("opening", 4, 0.12, 3, {usual_call: 0.85, troubled_call: 0.1, phone_call: 0.05}),
-    Kind("troubled", 11, 0.19, 4, {troubled_call: 0.65, phone_call: 0.35}),
-    Kind("noisy", 8, 0.25, 5, {noisy_call: 1}),
+    Kind("whole", 15, 0.38, 7, {usual_call: 0.97, karaoke_call: 0.03}),
+    Kind("opening", 4, 0.1, 3, {usual_call: 0.85, troubled_call: 0.1, phone_call: 0.05}),
+    Kind("troubled", 11, 0.16, 4, {troubled_call: 0.65, phone_call: 0.35}),
+    Kind("noisy", 8, 0.36, 6, {noisy_call: 1}),
 )

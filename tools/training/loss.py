@@ -31,6 +31,13 @@ OPENING_WEIGHT = 3.0
 ENVELOPE_WEIGHT = 0.06
 _starts = torch.tensor(POOL_STARTS, dtype=torch.float32)
 OCTAVES = torch.log2(_starts[1:].clamp(2, 40) / _starts[:-1].clamp(1, 40)) * (_starts[:-1] > 0)
+# As STOI (Taal et al., 2011) does: how well the envelopes of 15 third-octaves follow the voice's, where it sounds.
+LIKENESS_WEIGHT = 0.3
+_edges = 150 * 2 ** ((torch.arange(16) - 0.5) / 3) / 125
+THIRDS = (torch.minimum(_starts[1:, None], _edges[1:]) - torch.maximum(_starts[:-1, None], _edges[:-1])).clamp(min=0)
+THIRDS /= _starts.diff()[:, None]
+SOUNDING_SHARE = 1e-3
+LARGEST_EXCESS = 6.6
 SPEAKING_WEIGHT = 0.004
 # An agent that interrupts itself is worse than one that is a little slow to yield.
 FALSE_SPEECH_WEIGHT = 3.0
@@ -56,6 +63,7 @@ def loss_parts(decisions: Decisions, batch: Batch) -> dict[str, Tensor]:
         "phase": PHASE_WEIGHT * (shared_loudness * (1 - alike)).mean(),
         "ratios": STRETCH_WEIGHT * _ratios(kept + target - 2 * cross - replaced, target, comfort, batch.opening),
         "envelopes": ENVELOPE_WEIGHT * _envelope_error(out, target),
+        "likeness": LIKENESS_WEIGHT * _unlikeness(out, target),
         "speaking": SPEAKING_WEIGHT * _speaking_error(decisions.speaking, batch.speaking),
     }
 
@@ -95,6 +103,22 @@ def _envelope_error(out: Tensor, target: Tensor) -> Tensor:
     error = _by_stretch((out.sqrt() - target.sqrt()).square())
     share = error / (error + _by_stretch(target) + 1e-5 * voice.sum(3, True) + 1e-9)
     return ((share * speaks) @ (OCTAVES / OCTAVES.sum())).mean()
+
+
+def _unlikeness(out: Tensor, target: Tensor) -> Tensor:
+    voice = target[:, :, 1:].sum(3, True)
+    sounding = (voice > SOUNDING_SHARE * voice.mean(0) + 1e-5).float().unflatten(0, (-1, STRETCH_FRAMES))
+    frames = sounding.sum(1, True)
+
+    def unit(values: Tensor) -> Tensor:
+        return values * torch.rsqrt(values.square().sum(1, True) + 1e-9)
+
+    def swing(envelope: Tensor) -> Tensor:
+        return unit((envelope - envelope.sum(1, True) / frames.clamp(min=1)) * sounding)
+
+    heard, wanted = (unit((x @ THIRDS).sqrt().unflatten(0, (-1, STRETCH_FRAMES)) * sounding) for x in (out, target))
+    correlation = (swing(torch.minimum(heard, LARGEST_EXCESS * wanted)) * swing(wanted)).sum(1, True)
+    return ((1 - correlation) * (frames / STRETCH_FRAMES).square()).mean()
 
 
 def _speaking_error(logits: Tensor, speaking: Tensor) -> Tensor:
