@@ -10,10 +10,12 @@ static const float STRENGTH_LOGITS = 6;
 static const float REAL_DEVICE_LOGITS = 0.9f;
 /* While nobody speaks at the near end, a closed gain costs no voice. This is at full strength. */
 static const float FAR_ALONE_LOGITS = 6;
+/* Training spares the voice where it is in doubt. Whoever asks for noise reduction wants the noise gone there too. */
+static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
 static const float SINGER_LOGITS = 3;
 /* For the moment after an echo has come that no known room explains, while the filter catches up. */
-static const float RETURN_LOGITS = 7;
+static const float RETURN_LOGITS = 12;
 /* How long the gains stay closed for a returning echo: until the known room could have recognised it, until the search
  * could have found a new one, and until the filter bank has filled with one that is known. */
 static const int HUSH_HOPS[] = {[RETURN_POSSIBLE] = 2, [RETURN_LIKELY] = 25, [RETURN_CERTAIN] = 8};
@@ -97,7 +99,8 @@ static void find_gains(Suppressor *suppressor, const LinearHop *hop, int aims) {
     bool hushed = is_hushed(suppressor, hop);
     for (int aim = 0; aim < aims; aim++) {
         float *gains = suppressor->gains[aim];
-        suppressor->kernels->gains_from_logits(suppressor->decisions.logits[aim], against_echo, gains);
+        suppressor->kernels->gains_from_logits(suppressor->decisions.logits[aim], against_echo + AIM_LOGITS[aim],
+                                               gains);
         if (hushed) memset(gains, 0, sizeof(PooledValues));
         spread_gains(gains, suppressor->band_gains[aim], suppressor->background.groups * GROUP_BANDS);
     }
