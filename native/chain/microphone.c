@@ -140,7 +140,6 @@ static void move_taps(Microphone *mic, Alignment alignment) {
 }
 
 static void follow_jump(Microphone *mic, float gain) {
-    if (mic->suppressor && !mic->filter.known.placed) features_expect_cancelling(&mic->suppressor->tracker);
     auto_filter_follow_jump(&mic->filter, gain);
     limiter_trust(mic->band_limiters, mic->bank->groups);
 }

@@ -9,8 +9,6 @@ static const float LEVEL_KEEP = 0.99954f;
 static const float LOWEST_LEVEL = 3e-7f;
 /* 20 dB a second: an echo may come up to a second late. */
 static const float NEWEST_REF_KEEP = 0.982f;
-/* -26 dB. */
-static const float CONVERGED_LEAK_NEPERS = -6;
 static const float FAINTEST_SHARE = 1e-8f;
 /* Fades within half a second. */
 static const float RETURN_KEEP = 0.98f;
@@ -57,18 +55,14 @@ static void describe_alignment(FeatureTracker *tracker, const LinearHop *hop) {
     cues[CUE_TRUSTED] = aligner->trusted;
     cues[CUE_LOST] = minf((float)aligner->match.lost_hops * HOP_S, 1);
     cues[CUE_MATCH] = clampf(echo_match_share(&aligner->match), -1, 2);
-    cues[CUE_DOUBT] = maxf(hop->filter->doubt, hop->filter->novelty);
+    float unproven = minf(hop->filter->probation.remaining_s, 1); /* a room from a file may be the wrong one */
+    cues[CUE_DOUBT] = maxf(maxf(hop->filter->doubt, hop->filter->novelty), unproven);
     cues[CUE_UNANSWERED] = minf(aligner->unanswered_s, 2);
     cues[CUE_CLIPPED] = hop->clipped;
     cues[CUE_SPARE] = 0;
     cues[CUE_SINGER] = singer_watch_hears(&hop->filter->singer);
     cues[CUE_RETURN] = tracker->echo_return =
         maxf(RETURN_KEEP * tracker->echo_return, (float)hop->filter->echo_return / RETURN_LIKELY);
-}
-
-void features_expect_cancelling(FeatureTracker *tracker) {
-    for (int band = 0; band < POOLS; band++)
-        tracker->log_leak[band] = minf(tracker->log_leak[band], CONVERGED_LEAK_NEPERS);
 }
 
 void features_update(FeatureTracker *tracker, const SuppressKernels *kernels, const LinearHop *hop) {

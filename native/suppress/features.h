@@ -111,5 +111,3 @@ struct SuppressKernels;
 /* The tracker starts as zeros. */
 void features_init(FeatureTracker *tracker, Arena *arena);
 void features_update(FeatureTracker *tracker, const struct SuppressKernels *kernels, const LinearHop *hop);
-/* The filter has been given a whole room at once, so the leak from before no longer holds. */
-void features_expect_cancelling(FeatureTracker *tracker);
