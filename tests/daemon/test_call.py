@@ -1,6 +1,5 @@
 """What a call app gets, on real sound servers."""
 
-import subprocess
 import time
 
 import numpy as np
@@ -11,7 +10,7 @@ from tests.sound_server.call import hum, level_db, level_of, loss_db, play
 from tests.sound_server.configs import QUANTUM_FRAMES
 from tests.sound_server.fixtures import HOSTS
 from tests.sound_server.program import FAR_SPEECH, NEAR_SPEECH, Daemon, unecho
-from tests.sound_server.room import RATE, RAW_MONO, default_response, wait_for
+from tests.sound_server.room import RATE, default_response, wait_for
 
 
 def test_the_echo_of_a_played_file_is_gone_from_the_recording(pipewire_room, tmp_path):
@@ -84,20 +83,21 @@ def test_a_monitor_that_comes_after_the_echo_is_waited_for(pipewire_room):
     room = pipewire_room
     room.pactl("load-module", "module-null-sink", "sink_name=late", "channels=1", "sink_properties=node.group=unecho")
     daemon = Daemon(room, "--output", "late")
-    copy = room.spawn("pacat", "-d", "late", "--latency-msec=100", *RAW_MONO, stdin=subprocess.PIPE)
-    room.spawn("parec", "-d", "speaker.monitor", "--latency-msec=10", *RAW_MONO, stdout=copy.stdin)
+    mono, monitor = ("-c", "1", "-m", "[ MONO ]"), "--capture-props=stream.capture.sink=true"
+    room.spawn("pw-loopback", *mono, monitor, "-C", "speaker", "-P", "late", "--delay", "0.1")
     play(room, "speaker", FAR_SPEECH)
     wait_for("the hold", lambda: "monitor is late" in daemon.log())
     wait_for("a learned room", lambda: daemon.status()["linear_erle_db"] > 15)
     wait_for("30 dB less echo", lambda: loss_db(room, 1.5) >= 30)
-    assert daemon.status()["latency_ms"] > 50
+    # The usual 26 ms, the 95 ms by which the echo is ahead, and a margin of 12 ms; give or take a cycle.
+    assert daemon.status()["latency_ms"] == pytest.approx(133, abs=11)
 
 
 def test_another_rate_than_the_graphs_is_cancelled_too(pipewire_room):
     daemon = Daemon(pipewire_room, "--rate", "44100")
     play(pipewire_room, "speaker", FAR_SPEECH)
     wait_for("30 dB less echo", lambda: loss_db(pipewire_room, 1.5) >= 30, patience_s=12)
-    assert daemon.status()["linear_erle_db"] > 10
+    wait_for("a learned room", lambda: daemon.status()["linear_erle_db"] > 10)
 
 
 @pytest.mark.parametrize(("server", "host"), HOSTS)

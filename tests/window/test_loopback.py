@@ -17,9 +17,10 @@ def test_the_window_says_and_plots_what_the_canceller_does(user):
         times_ms, levels_db = curve.points.T
         assert times_ms[levels_db.argmax()] == pytest.approx(40, abs=1)
     assert live.bands.picture.shades.max() > 200
-    assert all(curve.points[-1, 1] > 5 for curve in live.erle.curves)
-    assert 0 < live.sparseness.curves[0].points[-1, 1] < 1
-    assert live.misalignment.isVisible() and live.misalignment.curves[0].points[:, 1].min() < -3
+    # Each plot is renewed at a pace of its own.
+    user.wait_until(lambda: all(curve.points[-1, 1] > 5 for curve in live.erle.curves))
+    user.wait_until(lambda: 0 < live.sparseness.curves[0].points[-1, 1] < 1)
+    user.wait_until(lambda: live.misalignment.isVisible() and live.misalignment.curves[0].points[:, 1].min() < -3)
     meters = user.dashboard.status.meters
     assert meters["ref_dbfs"].peak_dbfs > meters["mic_dbfs"].peak_dbfs > -60
     assert re.fullmatch(r"\d+ ms", figures["Latency"].text())
