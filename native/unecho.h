@@ -107,15 +107,18 @@ int ue_canceller_latency_frames(const UeCanceller *canceller);
 /* Any thread may call this at any time. */
 void ue_canceller_enhance(UeCanceller *canceller, UeEnhancement enhancement);
 
+/* False if a finite float is beyond UE_MAX_FLOAT_PEAK. */
+bool ue_samples_are_in_scale(const void *samples, UeSampleFormat format, size_t count);
+
 /* Channels are interleaved, and `out` may be `mic`. With `ref` NULL the pushed reference is used. */
 void ue_canceller_process(UeCanceller *canceller, const float *mic, const float *ref, float *out, size_t frames);
-/* The same for any format; `out` has `mic`'s, and may be `mic`. False, with nothing done, if a float is beyond
- * UE_MAX_FLOAT_PEAK. */
+/* The same for any format; `out` has `mic`'s, and may be `mic`. False, with nothing done, if a signal is out of
+ * scale. */
 bool ue_canceller_process_samples(UeCanceller *canceller, const void *mic, UeSampleFormat mic_format, const void *ref,
                                   UeSampleFormat ref_format, void *out, size_t frames);
 
 /* One other thread may call this while `process` runs without `ref`. False, with nothing queued, if full. */
-bool ue_canceller_push_reference(UeCanceller *canceller, const float *ref, size_t frames);
+bool ue_canceller_push_reference(UeCanceller *canceller, const void *ref, UeSampleFormat format, size_t frames);
 /* This belongs to the thread that calls `process`. */
 void ue_canceller_drop_reference(UeCanceller *canceller);
 

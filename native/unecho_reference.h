@@ -3,7 +3,7 @@
 
 #include "unecho.h"
 
-#define UE_POLYPHASE_LANES 8
+#define UE_POLYPHASE_LANES 16
 
 /* `weights` has a row of `taps` for each of `phases + 1` even steps from one input frame to the next. */
 typedef struct {
@@ -14,10 +14,22 @@ typedef struct {
     int to_rate;
 } UePolyphase;
 
-/* One channel. Output frame n is made of the `taps` input frames from (`position` + n `from_rate`) / `to_rate` on,
- * and is written to `out[n * out_stride]`. */
-void ue_polyphase_run(const UePolyphase *filter, const float *in, int64_t position, float *out, size_t frames,
-                      int out_stride);
+/* Positions count input frames times `to_rate`. That makes them whole numbers, so that no rounding adds up. */
+typedef struct {
+    UePolyphase filter;
+    int channels;
+    float *rows;      /* for each channel the last `taps` frames, and room for as many more; zeros at first */
+    int64_t position; /* in those rows, of the next output frame's first tap */
+} UeConverter;
 
-/* How much pushed reference waits for its turn. Any thread may ask. */
+/* Takes in interleaved frames, and writes to `out` all that are settled then, which are as many as the first function
+ * says. What is not finite counts as silence. */
+size_t ue_converter_settled_frames(const UeConverter *converter, size_t frames);
+void ue_converter_feed(UeConverter *converter, const void *samples, UeSampleFormat format, size_t frames, float *out);
+/* Output frames that wait for input yet to come, and some of them made with a guess at that input. */
+double ue_converter_held_frames(const UeConverter *converter);
+void ue_converter_release(UeConverter *converter, float *out, int frames);
+
+/* How much pushed reference waits for its turn, and how much more may. Any thread may ask. */
 size_t ue_canceller_queued_frames(UeCanceller *canceller);
+size_t ue_canceller_free_frames(UeCanceller *canceller);

@@ -11,8 +11,6 @@ void reference_feed_init(ReferenceFeed *feed, Arena *arena, const UeConfig *conf
     delay_line_init(&feed->line, arena, config, line_frames, read_frames);
     feed->popped = arena_floats(arena, (size_t)hop * config->ref_channels);
     feed->hop = hop;
-    /* Half a second to spare, for the block in hand and for what drift holds back. */
-    feed->lead_limit_frames = (size_t)((UE_MAX_REFERENCE_LEAD_S + 0.5) * config->sample_rate);
     feed->max_delay_frames = fmax(config->max_delay_ms * 1e-3 * config->sample_rate, 4 * hop);
 }
 
@@ -27,7 +25,7 @@ void reference_feed_advance(ReferenceFeed *feed, const float *ref, int frames) {
         delay_line_write(&feed->line, ref, frames);
         return;
     }
-    if (ref) reference_queue_push(&feed->queue, ref, frames, SIZE_MAX);
+    if (ref) reference_queue_push(&feed->queue, ref, UE_FLOAT32, frames);
     if (!feed->holding) take_from_queue(feed, frames);
 }
 

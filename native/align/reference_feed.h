@@ -12,7 +12,6 @@ typedef struct {
     DelayLine line;
     float *popped; /* one hop, interleaved */
     int hop;
-    size_t lead_limit_frames;
     double max_delay_frames;
     double drifted_frames; /* since the last slip */
     bool pushed;           /* the last frames came from the queue alone */

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/samples.h"
+
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
 void reference_queue_init(ReferenceQueue *queue, Arena *arena, size_t capacity_frames, int channels) {
@@ -16,14 +18,14 @@ size_t reference_queue_frames(ReferenceQueue *queue) {
     return (size_t)(atomic_load(&queue->written_frames) - atomic_load(&queue->read_frames));
 }
 
-bool reference_queue_push(ReferenceQueue *queue, const float *ref, size_t frames, size_t limit_frames) {
-    if (reference_queue_frames(queue) + frames > smaller(limit_frames, queue->capacity_frames)) return false;
+bool reference_queue_push(ReferenceQueue *queue, const void *ref, UeSampleFormat format, size_t frames) {
+    if (reference_queue_frames(queue) + frames > queue->capacity_frames) return false;
     if (frames == 0) return true;
     uint64_t written = atomic_load(&queue->written_frames);
     size_t start = written % queue->capacity_frames, to_end = smaller(frames, queue->capacity_frames - start);
     size_t channels = queue->channels;
-    memcpy(queue->samples + start * channels, ref, to_end * channels * sizeof *ref);
-    memcpy(queue->samples, ref + to_end * channels, (frames - to_end) * channels * sizeof *ref);
+    samples_to_floats(ref, format, 0, queue->samples + start * channels, (int)(to_end * channels));
+    samples_to_floats(ref, format, to_end * channels, queue->samples, (int)((frames - to_end) * channels));
     atomic_store_explicit(&queue->written_frames, written + frames, memory_order_release);
     return true;
 }

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "base/arena.h"
+#include "unecho.h"
 
 typedef struct {
     float *samples;
@@ -16,8 +17,8 @@ typedef struct {
 
 void reference_queue_init(ReferenceQueue *queue, Arena *arena, size_t capacity_frames, int channels);
 size_t reference_queue_frames(ReferenceQueue *queue);
-/* All or nothing: false if the queue would then hold more than `limit_frames`. */
-bool reference_queue_push(ReferenceQueue *queue, const float *ref, size_t frames, size_t limit_frames);
+/* All or nothing: false if they do not fit. */
+bool reference_queue_push(ReferenceQueue *queue, const void *ref, UeSampleFormat format, size_t frames);
 /* What the queue lacks is silence: nothing was playing. */
 void reference_queue_pop(ReferenceQueue *queue, float *ref, size_t frames);
 /* For the reader. */

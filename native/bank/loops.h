@@ -152,8 +152,19 @@ static Moments moments(const float *values, int count) {
     return (Moments){vec_sum(sum), vec_sum(square_sum)};
 }
 
+static float dot(const float *a, const float *b, int count) {
+    vec sums[GROUP_VECTORS];
+    for (int n = 0; n < GROUP_VECTORS; n++) sums[n] = vec_zero();
+    for (const float *end = a + count; a < end; a += GROUP_BANDS, b += GROUP_BANDS)
+        for (int n = 0; n < GROUP_VECTORS; n++)
+            sums[n] = vec_add_product(sums[n], vec_load(a + n * LANES), vec_load(b + n * LANES));
+    for (int n = 1; n < GROUP_VECTORS; n++) sums[0] = vec_add(sums[0], sums[n]);
+    return vec_sum(sums[0]);
+}
+
 static const BankKernels BANK_KERNELS = {
     .analyse = analyse,
     .synthesise = synthesise,
     .moments = moments,
+    .dot = dot,
 };

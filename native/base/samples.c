@@ -24,7 +24,7 @@ void put_channel(const float *samples, float *interleaved, int stride, int frame
         for (int n = 0; n < frames; n++) interleaved[n * stride] = samples[n];
 }
 
-bool samples_are_in_scale(const void *samples, UeSampleFormat format, size_t count) {
+bool ue_samples_are_in_scale(const void *samples, UeSampleFormat format, size_t count) {
     const float *floats = samples;
     const double *doubles = samples;
     int beyond = 0;

@@ -7,6 +7,5 @@
 void take_channel(const float *interleaved, int stride, float *samples, int frames);
 void put_channel(const float *samples, float *interleaved, int stride, int frames);
 
-bool samples_are_in_scale(const void *samples, UeSampleFormat format, size_t count);
 void samples_to_floats(const void *samples, UeSampleFormat format, size_t first, float *floats, int count);
 void samples_from_floats(const float *floats, void *samples, UeSampleFormat format, size_t first, int count);

@@ -121,8 +121,8 @@ int ue_canceller_latency_frames(const UeCanceller *canceller) {
     return canceller->mics[0].immediate ? 0 : LATENCY_HOPS * canceller->bank.hop;
 }
 
-bool ue_canceller_push_reference(UeCanceller *canceller, const float *ref, size_t frames) {
-    return reference_queue_push(&canceller->feed.queue, ref, frames, canceller->feed.lead_limit_frames);
+bool ue_canceller_push_reference(UeCanceller *canceller, const void *ref, UeSampleFormat format, size_t frames) {
+    return reference_queue_push(&canceller->feed.queue, ref, format, frames);
 }
 
 void ue_canceller_drop_reference(UeCanceller *canceller) { reference_queue_clear(&canceller->feed.queue); }

@@ -36,8 +36,8 @@ void ue_canceller_process(UeCanceller *canceller, const float *mic, const float 
 bool ue_canceller_process_samples(UeCanceller *canceller, const void *mic, UeSampleFormat mic_format, const void *ref,
                                   UeSampleFormat ref_format, void *out, size_t frames) {
     int mics = canceller->config.mic_channels, refs = canceller->config.ref_channels;
-    if (!samples_are_in_scale(mic, mic_format, frames * mics)) return false;
-    if (ref && !samples_are_in_scale(ref, ref_format, frames * refs)) return false;
+    if (!ue_samples_are_in_scale(mic, mic_format, frames * mics)) return false;
+    if (ref && !ue_samples_are_in_scale(ref, ref_format, frames * refs)) return false;
     FloatMode callers = flush_denormals();
     for (size_t done = 0; done < frames;) {
         int run = next_run(canceller, frames - done);

@@ -66,6 +66,25 @@ def test_raw_bytes_are_16_bit_pcm():
     assert process(mic.tobytes(), bytearray(ref.tobytes())) == process(mic, ref).tobytes()
 
 
+@pytest.mark.parametrize("pushed", [False, True])
+@pytest.mark.parametrize("form", [bytes, bytearray, "<i2", ">i2", "strided"])
+def test_blocks_that_are_all_alike_give_what_one_call_gives(form, pushed):
+    """They skip the checks, and share a spare block."""
+
+    def in_form(block):
+        if form == "strided":
+            return block.repeat(2)[::2]
+        return block.astype(form) if isinstance(form, str) else form(block.tobytes())
+
+    mic, ref = ((audio[:RATE] * 2**15).astype("<i2") for audio in (MIC, REF))
+    canceller, blocks = EchoCanceller(RATE), []
+    for heard, played in zip(np.split(mic, 100), np.split(ref, 100), strict=True):
+        if pushed:
+            canceller.push_reference(in_form(played))
+        blocks.append(canceller.process(in_form(heard), None if pushed else in_form(played)))
+    assert b"".join(blocks) == process(mic, ref).tobytes()
+
+
 def test_empty_input_gives_empty_output():
     assert process(SILENCE[:0], SILENCE[:0]).shape == (0,)
     assert process(np.zeros((0, 2), np.int16), SILENCE[:0], mic_channels=2).shape == (0, 2)

@@ -66,7 +66,8 @@ static void *push_all(void *unused) {
     uint32_t seed = 1;
     for (size_t start = 0, frames; start < ref.frames; start += frames) {
         frames = next_block_frames(&seed, start);
-        require(ue_canceller_push_reference(canceller, (float *)(ref.bytes + start * ref.frame_bytes), frames), "push");
+        require(ue_canceller_push_reference(canceller, ref.bytes + start * ref.frame_bytes, UE_FLOAT32, frames),
+                "push");
     }
     return unused;
 }
@@ -108,7 +109,7 @@ static void process_block(size_t start, size_t frames) {
         ue_filter_process(filter, mic_block, ref_block, out, frames);
     } else {
         int feed = setting("feed");
-        if (feed == FEED_PUSHED) require(ue_canceller_push_reference(canceller, ref_block, frames), "push");
+        if (feed == FEED_PUSHED) require(ue_canceller_push_reference(canceller, ref_block, UE_FLOAT32, frames), "push");
         ue_canceller_process_samples(canceller, mic_block, (UeSampleFormat)setting("mic_format"),
                                      feed == FEED_TOGETHER ? ref_block : NULL, (UeSampleFormat)setting("ref_format"),
                                      out, frames);

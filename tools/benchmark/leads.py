@@ -6,7 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
-from tools.benchmark.call import call
+import soxr
+
+from tools.benchmark.call import SECONDS, call
 from tools.benchmark.peers import aec3_stream, to_pcm
 from unecho import EchoCanceller
 from unecho._core import cpu
@@ -24,6 +26,7 @@ class Use(NamedTuple):
     calls: int = 1
     reduces_noise: bool = False
     asks_stats: bool = False
+    pushed_rate: int | None = None
 
 
 USES = {
@@ -32,18 +35,32 @@ USES = {
     "100 calls on one core": Use(calls=100),
     "`stats()` at each block": Use(asks_stats=True),
     "With noise reduction": Use(reduces_noise=True),
+    "`push_reference` at each block": Use(pushed_rate=16000),
+    "The same from 24 kHz": Use(pushed_rate=24000),
 }
 
 
 def _blocks(use: Use) -> Blocks:
-    mic, ref = (to_pcm(audio).reshape(-1, use.rate // BLOCKS_PER_S) for audio in call(use.rate))
+    heard, played = call(use.rate)
+    if use.pushed_rate:
+        played = soxr.resample(played, use.rate, use.pushed_rate)
+    mic, ref = (to_pcm(audio).reshape(SECONDS * BLOCKS_PER_S, -1) for audio in (heard, played))
     return list(zip(mic, ref, strict=True))[: _WARM_UP_BLOCKS + BLOCKS_PER_S if use.calls > 1 else None]
 
 
 def _unecho(use: Use, path: str) -> Process:
     with cpu.forced_path(path):
         canceller = EchoCanceller(use.rate, noise_reduction=float(use.reduces_noise))
-    return (lambda mic, ref: (canceller.process(mic, ref), canceller.stats())) if use.asks_stats else canceller.process
+
+    def push_and_process(mic: Any, ref: Any) -> None:
+        canceller.push_reference(ref, use.pushed_rate)
+        canceller.process(mic)
+
+    def process_and_ask(mic: Any, ref: Any) -> None:
+        canceller.process(mic, ref)
+        canceller.stats()
+
+    return push_and_process if use.pushed_rate else process_and_ask if use.asks_stats else canceller.process
 
 
 def _in_turns(calls: Sequence[Process], blocks: Blocks) -> None:
@@ -69,7 +86,7 @@ def _times_real_time(create: Callable[[], Process], use: Use, blocks: Blocks) ->
 def times_real_time(use: Use, paths: Sequence[str]) -> list[float]:
     """AEC3's, and then unecho's on each CPU path. They take turns, and each keeps its best round."""
     blocks = _blocks(use)
-    raw = [(mic.tobytes(), ref.tobytes()) for mic, ref in blocks]
+    raw = [(mic.tobytes(), ref.tobytes()) for mic, ref in _blocks(use._replace(pushed_rate=None))]
     jobs = [partial(_times_real_time, partial(aec3_stream, use.rate, reduce_noise=use.reduces_noise), use, raw)]
     jobs += [partial(_times_real_time, partial(_unecho, use, path), use, blocks) for path in paths]
     return [max(speeds) for speeds in zip(*([job() for job in jobs] for _ in range(_ROUNDS)), strict=True)]

@@ -33,6 +33,9 @@ class Sound(NamedTuple):
     def duration_s(self) -> float:
         return len(self.samples) / self.sample_rate
 
+    def in_channels(self, channels: int) -> Samples:
+        return self.samples if self.samples.shape[1] == channels else to_channels(to_float32(self.samples), channels)
+
     def split(self, at_s: float) -> "tuple[Sound, Sound]":
         frames = max(round(at_s * self.sample_rate), 0)
         return Sound(self.samples[:frames], self.sample_rate), Sound(self.samples[frames:], self.sample_rate)
@@ -88,8 +91,7 @@ class Call:
         raw = bytes(pcm)
         self._block_s = len(raw) / (2 * channels * sample_rate)
         for sound in self._take(self._block_s + _LEAD_S - self._queued_s):
-            floats = to_channels(to_float32(sound.samples), self._options.get("ref_channels", 1))
-            self._canceller.push_reference(floats, sound.sample_rate)
+            self._canceller.push_reference(sound.in_channels(self._options.get("ref_channels", 1)), sound.sample_rate)
         cleaned = self._canceller.process(raw)
         self._keep_time()
         return cleaned

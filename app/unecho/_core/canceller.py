@@ -23,12 +23,8 @@ from unecho._core.samples import (
     is_raw,
 )
 from unecho._core.stats import Stats
+from unecho._core.usual_block import UsualBlock, can_recur, form_of
 from unecho._native import ffi, lib
-
-# Looked up once: it shows in the cost of short calls.
-_BYTES = ffi.typeof("char[]")
-_as_buffer = ffi.from_buffer
-_process_samples = lib.ue_canceller_process_samples
 
 
 class EchoCanceller:
@@ -74,7 +70,8 @@ class EchoCanceller:
         self._pushed = PushedReference(self._native, self._config)
         self._sparseness = SparsenessGauge(self._config.sample_rate)
         self._processed_frames = 0
-        self._usual_block: tuple[object, int, int] = (None, 0, 0)
+        self._usual_block: UsualBlock | None = None
+        self._native_stats = ffi.new("UeStats *")
 
     @property
     def latency_samples(self) -> int:
@@ -105,14 +102,13 @@ class EchoCanceller:
     def process(self, mic: RawSamples, ref: Samples | RawSamples | None = None) -> bytes: ...
     def process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None = None) -> Samples | bytes:
         """The microphone without the echo of `ref`, or of the pushed reference, in `mic`'s shape and type."""
-        # Checking a 10 ms block would cost half as much as cancelling it, so one that is like the last skips that.
-        form, mic_format, ref_format = self._usual_block
-        if type(mic) is type(ref) is np.ndarray and (mic.dtype, ref.dtype, mic.shape, ref.shape) == form:
-            out = mic.copy()
-            buffer = _as_buffer(_BYTES, out)
+        usual = self._usual_block
+        if usual and usual.forms == (form_of(mic), form_of(ref)):
             with self._capture_lock:
-                if _process_samples(self._native, buffer, mic_format, ref.tobytes(), ref_format, buffer, len(out)):
-                    self._processed_frames += len(out)
+                if ref is None:
+                    self._pushed.supply(usual.frames)
+                if (out := usual.process(self._native, mic, ref)) is not None:
+                    self._processed_frames += usual.frames
                     return out
         return self._check_and_process(mic, ref)
 
@@ -129,10 +125,10 @@ class EchoCanceller:
             self._pushed.drop()
 
     def stats(self) -> Stats:
-        stats = ffi.new("UeStats *")
+        sparseness = self._sparseness.read(self._processed_frames, self._echo_path)
         with self._capture_lock:
-            lib.ue_canceller_stats(self._native, stats)
-        return Stats._from_native(stats, self._sparseness.read(self._processed_frames, self._echo_path))
+            lib.ue_canceller_stats(self._native, self._native_stats)
+            return Stats._from_native(self._native_stats, sparseness)
 
     def coefficients(self) -> NDArray[np.float32]:
         """The echo path as an impulse response, delay included.
@@ -178,9 +174,8 @@ class EchoCanceller:
             process = self._process_in_pieces if self._learner else self._process_into
             process(mic_samples, ref_samples, out)
             self._processed_frames += len(out)
-        if ref_samples is not None and not self._learner:
-            form = mic_samples.dtype, ref_samples.dtype, mic_samples.shape, ref_samples.shape
-            self._usual_block = form, FORMATS[mic_samples.dtype], FORMATS[ref_samples.dtype]
+        if can_recur(mic, mic_samples) and can_recur(ref, ref_samples) and not self._learner:
+            self._usual_block = UsualBlock((form_of(mic), form_of(ref)), mic_samples, ref_samples)
         return out.astype("<i2").tobytes() if is_raw(mic) else out
 
     def _process_into(self, mic: Samples, ref: Samples | None, out: Samples) -> None:

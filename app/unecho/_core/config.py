@@ -129,7 +129,9 @@ def checked_rate(sample_rate: int | None, default: int) -> int:
     """Of a sound that may come at a rate of its own."""
     if sample_rate is None:
         return default
-    _check_limit("sample_rate", sample_rate)
+    low, high = LIMITS["sample_rate"]
+    if type(sample_rate) is not int or not low <= sample_rate <= high:  # the full check is slow for every block
+        _check_limit("sample_rate", sample_rate)
     return int(sample_rate)
 
 

@@ -66,13 +66,14 @@ class EchoPath:
         radians = np.linspace(0, np.pi * (self.delay_frames % 1), len(spectrum), dtype=np.float32)
         return np.fft.irfft(spectrum * (np.cos(radians) - 1j * np.sin(radians)))[: self.taps.size].astype(np.float32)
 
-    def _joined_bands(self) -> NDArray[np.complex128]:
+    def _joined_bands(self) -> NDArray[np.complexfloating[Any, Any]]:
         """A band's filter equals the path's frequency response within that band, so the pieces join up."""
         bands, taps = self.taps.shape
         padded = _quick_fft_size(taps)
-        halves = np.fft.fft(np.pad(self.taps, ((0, 0), (0, 2 * padded - taps)))).reshape(bands, 2, padded)
+        # Unless it is asked to scale, numpy transforms in double precision.
+        halves = np.fft.fft(self.taps * (2 * padded), 2 * padded, norm="forward").reshape(bands, 2, padded)
         own = halves[np.arange(bands), np.arange(bands) % 2]  # at one value a hop, odd bands alias to the upper half
-        return np.pad(own.ravel(), (0, 1))
+        return np.append(own, own.dtype.type(0))
 
 
 class SparsenessGauge:

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._native import lib
+from unecho._native import ffi, lib
 
 Samples: TypeAlias = NDArray[Any]
 RawSamples: TypeAlias = bytes | bytearray | memoryview
@@ -16,20 +16,23 @@ FORMATS: dict[np.dtype[Any], int] = {
     np.dtype(np.float32): lib.UE_FLOAT32,
     np.dtype(np.float64): lib.UE_FLOAT64,
 }
+_RAW_DTYPE = np.dtype("<i2")
+_STEPS = {np.dtype(np.int16): np.float32(2**-15), np.dtype(np.int32): np.float32(2**-31)}
 
 
 def checked_samples(name: str, audio: Samples | RawSamples, channels: int) -> Samples:
     """`audio` as a contiguous array in the machine's byte order, with its shape and sample type kept."""
     samples = _from_raw(name, audio, channels) if is_raw(audio) else np.asarray(audio)
-    dtype = samples.dtype.newbyteorder("=")
+    dtype = samples.dtype if samples.dtype.isnative else samples.dtype.newbyteorder("=")
     if dtype not in FORMATS:
         raise TypeError(f"{name} holds {samples.dtype} samples. Pass int16, int32, float32 or float64.")
     _check_shape(name, samples.shape, channels)
-    return np.require(samples, dtype, ["C_CONTIGUOUS", "ALIGNED"])
+    is_readable = dtype is samples.dtype and samples.flags.c_contiguous and samples.flags.aligned
+    return samples if is_readable else np.array(samples, dtype, order="C")
 
 
 def is_raw(audio: object) -> bool:
-    return isinstance(audio, bytes | bytearray) or (isinstance(audio, memoryview) and audio.itemsize == 1)
+    return isinstance(audio, (bytes, bytearray)) or (isinstance(audio, memoryview) and audio.itemsize == 1)
 
 
 def check_same_length(mic: Samples, ref: Samples) -> None:
@@ -41,20 +44,22 @@ def check_same_length(mic: Samples, ref: Samples) -> None:
 
 
 def check_scale(name: str, samples: Samples) -> None:
-    if samples.dtype.kind != "f":
+    """Of what `checked_samples` has returned."""
+    if samples.dtype in _STEPS or lib.ue_samples_are_in_scale(
+        ffi.from_buffer(samples), FORMATS[samples.dtype], samples.size
+    ):
         return
     peak = np.max(np.abs(samples), initial=0, where=np.isfinite(samples))
-    if peak > lib.UE_MAX_FLOAT_PEAK:
-        raise ValueError(
-            f"{name} is {samples.dtype} but peaks at {peak:.6g}; floats run from -1 to 1. "
-            "Pass int16, or divide by 32768."
-        )
+    raise ValueError(
+        f"{name} is {samples.dtype} but peaks at {peak:.6g}; floats run from -1 to 1. Pass int16, or divide by 32768."
+    )
 
 
 def to_float32(samples: Samples) -> NDArray[np.float32]:
     """With full scale at 1."""
     floats = samples.astype(np.float32, copy=False)
-    return floats / np.float32(-np.iinfo(samples.dtype).min) if samples.dtype.kind == "i" else floats
+    step = _STEPS.get(samples.dtype)
+    return floats if step is None else floats * step
 
 
 def from_float32(floats: NDArray[np.float32], dtype: np.dtype[Any]) -> Samples:
@@ -72,7 +77,7 @@ def _from_raw(name: str, audio: Samples | RawSamples, channels: int) -> Samples:
             f"{name} has {len(raw)} bytes, which is no whole number of frames. "
             f"Raw audio is 16-bit little-endian PCM, here {frame_bytes} bytes a frame."
         )
-    return np.frombuffer(raw, "<i2").reshape(-1, channels)
+    return np.ndarray((len(raw) // frame_bytes, channels), _RAW_DTYPE, raw)
 
 
 def _check_shape(name: str, shape: tuple[int, ...], channels: int) -> None:

@@ -14,7 +14,7 @@ def sparseness(response: ArrayLike) -> float:
 
 def sparseness_s21(response: ArrayLike) -> float:
     """S21 of Grant, eq. 18: 1/√L where all L taps are equally large, 1 for a single tap, 0 where all are zero."""
-    magnitudes = np.abs(np.asarray(response, np.complex128))
+    magnitudes = np.abs(np.asarray(response, np.complex128 if np.iscomplexobj(response) else np.float64))
     if magnitudes.ndim != 1:
         raise ValueError(f"the response has shape {magnitudes.shape}. Pass one response, of shape (taps,).")
     total = magnitudes.sum()

@@ -50,19 +50,20 @@ class Stats:
 
     @classmethod
     def _from_native(cls, stats: Any, sparseness: float) -> Self:
+        values = {
+            "erle_db": stats.erle_db,
+            "linear_erle_db": stats.linear_erle_db,
+            "sparseness": sparseness,
+            "delay_ms": stats.delay_ms,
+            "drift_ppm": stats.drift_ppm,
+            "double_talk": stats.double_talk,
+            "converged": stats.converged,
+            "mic_dbfs": stats.mic_dbfs,
+            "ref_dbfs": stats.ref_dbfs,
+            "out_dbfs": stats.out_dbfs,
+            "near_speech": stats.near_speech,
+            "problem": _PROBLEMS.get(stats.problem),
+        }
         made = object.__new__(cls)  # a frozen dataclass's __init__ would take longer than all the rest of stats()
-        vars(made).update(
-            erle_db=stats.erle_db,
-            linear_erle_db=stats.linear_erle_db,
-            sparseness=sparseness,
-            delay_ms=stats.delay_ms,
-            drift_ppm=stats.drift_ppm,
-            double_talk=stats.double_talk,
-            converged=stats.converged,
-            mic_dbfs=stats.mic_dbfs,
-            ref_dbfs=stats.ref_dbfs,
-            out_dbfs=stats.out_dbfs,
-            near_speech=stats.near_speech,
-            problem=_PROBLEMS.get(stats.problem),
-        )
+        object.__setattr__(made, "__dict__", values)
         return made

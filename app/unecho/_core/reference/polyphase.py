@@ -4,7 +4,6 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from unecho._native import ffi, lib
 
@@ -17,30 +16,18 @@ _MOST_PHASES = 1024
 
 
 class Polyphase:
-    """Positions count input frames times `to_rate`, which makes them whole numbers."""
-
     def __init__(self, from_rate: int, to_rate: int) -> None:
-        self.from_rate, self.to_rate = from_rate, to_rate
         stretch = max(from_rate / to_rate, 1)
-        self.taps: int = lib.UE_POLYPHASE_LANES * math.ceil(2 * _REACH_FRAMES * stretch / lib.UE_POLYPHASE_LANES)
-        self.past_frames = self.taps // 2 - 1
-        """How many of the taps lie before the output frame's own moment."""
+        taps = lib.UE_POLYPHASE_LANES * math.ceil(2 * _REACH_FRAMES * stretch / lib.UE_POLYPHASE_LANES)
         phases = min(to_rate // math.gcd(from_rate, to_rate), math.ceil(_MOST_PHASES / stretch))
-        distances = np.arange(self.taps) - self.past_frames - np.arange(phases + 1)[:, np.newaxis] / phases
-        window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (2 * distances / self.taps) ** 2, 0)))
+        past_frames = taps // 2 - 1  # of the taps, before the output frame's own moment
+        distances = np.arange(taps) - past_frames - np.arange(phases + 1)[:, np.newaxis] / phases
+        window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (2 * distances / taps) ** 2, 0)))
         weights = window * np.sinc(_CUTOFF * distances / stretch)
         self._weights = ffi.from_buffer("float[]", (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32))
-        self._native = ffi.new("UePolyphase *", (self._weights, phases, self.taps, from_rate, to_rate))
-
-    def run(self, rows: NDArray[np.float32], position: int, frames: int) -> NDArray[np.float32]:
-        """`(frames, channels)`, from a row for each channel. The first frame's taps begin at `position`."""
-        assert not frames or (position + (frames - 1) * self.from_rate) // self.to_rate + self.taps <= rows.shape[1]
-        out = np.empty((frames, len(rows)), np.float32)
-        first = ffi.from_buffer("float[]", out)
-        for channel in range(len(rows) if frames else 0):
-            row = ffi.from_buffer("float[]", rows[channel])
-            lib.ue_polyphase_run(self._native, row, position, first + channel, frames, len(rows))
-        return out
+        self.fields = (self._weights, phases, taps, from_rate, to_rate)
+        """Those of a `UePolyphase`, which is valid while this object lives."""
+        self.taps, self.first_position = taps, (taps - past_frames) * to_rate
 
 
 shared_polyphase = lru_cache(maxsize=16)(Polyphase)

@@ -1,13 +1,12 @@
 """The way into a canceller's queue of reference."""
 
-import copy
 import threading
 from typing import Any
 
 from unecho._core.config import Config, checked_rate
-from unecho._core.reference.converter import Frames, RateConverter
-from unecho._core.samples import RawSamples, Samples, check_scale, checked_samples, to_float32
-from unecho._native import ffi, lib
+from unecho._core.reference.converter import RateConverter
+from unecho._core.samples import FORMATS, RawSamples, Samples, check_scale, checked_samples
+from unecho._native import lib
 
 
 class PushedReference:
@@ -27,13 +26,14 @@ class PushedReference:
         samples = checked_samples("ref", ref, self._config.ref_channels)
         check_scale("ref", samples)
         with self._lock:
-            converter = copy.copy(self._converter)  # so that a refused call changes nothing
-            if not self._queue(converter.convert(to_float32(samples), rate)):
+            frames = self._converter.held_frames + len(samples) * self._config.sample_rate / rate
+            if frames > lib.ue_canceller_free_frames(self._native):
                 raise ValueError(
                     f"ref would be more than {lib.UE_MAX_REFERENCE_LEAD_S} s ahead of the microphone, and was not "
                     "queued. Push it once process() has caught up, or call drop_reference()."
                 )
-            self._converter = converter
+            is_ready = rate == self._config.sample_rate and not self._converter.is_converting
+            self._queue(samples if is_ready else self._converter.convert(samples, rate))
 
     def supply(self, frames: int) -> None:
         """Before that many are processed: the converter must not hold back what their turn has come for."""
@@ -50,5 +50,5 @@ class PushedReference:
             self._converter.reset()
             lib.ue_canceller_drop_reference(self._native)
 
-    def _queue(self, floats: Frames) -> bool:
-        return bool(lib.ue_canceller_push_reference(self._native, ffi.from_buffer("float[]", floats), len(floats)))
+    def _queue(self, samples: Samples) -> None:
+        lib.ue_canceller_push_reference(self._native, samples.tobytes(), FORMATS[samples.dtype], len(samples))

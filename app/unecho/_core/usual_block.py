@@ -1,0 +1,61 @@
+"""The short way through `process`. Checking a 10 ms block costs half as much as cancelling it, so a block that is like
+the last one skips the checks.
+"""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from unecho._core.samples import FORMATS, Samples
+from unecho._native import ffi, lib
+
+# Beyond this the checks do not matter, and a spare block would take memory.
+_MOST_FRAMES = 8192
+_PLAIN_TYPES = {np.ndarray, type(None)} | ({bytes} if sys.byteorder == "little" else set())
+
+# Looked up once: it shows in the cost.
+_ndarray = np.ndarray
+_process_samples = lib.ue_canceller_process_samples
+
+
+def form_of(audio: Any) -> object:
+    """All that the checks look at, but for the values."""
+    kind = type(audio)
+    if kind is _ndarray:
+        return audio.dtype, audio.shape
+    return len(audio) if kind is bytes else kind
+
+
+def can_recur(audio: Any, checked: Samples | None) -> bool:
+    """Whether the C can read the bytes of any block of this form as they are."""
+    if type(audio) not in _PLAIN_TYPES:
+        return False
+    return checked is None or (len(checked) <= _MOST_FRAMES and getattr(audio, "dtype", checked.dtype) == checked.dtype)
+
+
+class UsualBlock:
+    """`forms` are those of the arguments that the checks have turned into `mic` and `ref`."""
+
+    def __init__(self, forms: tuple[object, object], mic: Samples, ref: Samples | None) -> None:
+        self.forms = forms
+        self.frames = len(mic)
+        self._mic_format = FORMATS[mic.dtype]
+        self._ref_format = 0 if ref is None else FORMATS[ref.dtype]
+        self._out = np.empty_like(mic)
+        self._out_buffer = ffi.from_buffer(self._out)
+
+    def process(self, native: Any, mic: Any, ref: Any) -> Samples | bytes | None:
+        """None, with nothing done, if the floats are out of scale. For one thread at a time."""
+        is_raw = type(mic) is bytes
+        if not _process_samples(
+            native,
+            mic if is_raw else mic.tobytes(),
+            self._mic_format,
+            ref.tobytes() if type(ref) is _ndarray else ffi.NULL if ref is None else ref,
+            self._ref_format,
+            self._out_buffer,
+            self.frames,
+        ):
+            return None
+        return self._out.tobytes() if is_raw else self._out.copy()
