@@ -31,7 +31,8 @@ _REST = "Framing and metrics"
 
 def _stage_by_function() -> dict[str, str]:
     stages: dict[str, str] = {}
-    for path in _NATIVE.glob("*/**/*.[ch]"):
+    # Where two files use one name, the hot loop is the one that shows in a profile.
+    for path in sorted(_NATIVE.glob("*/**/*.[ch]"), key=lambda path: path.stem.endswith("loops")):
         place = path.relative_to(_NATIVE).as_posix()
         stage = next((name for start, name in _STAGES.items() if place.startswith(start)), _REST)
         stages |= dict.fromkeys(re.findall(r"^\w[\w *]*?(\w+)\(", path.read_text(), re.MULTILINE), stage)
