@@ -3,6 +3,7 @@
 import resource
 import signal
 import time
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from tests.sound_server.call import level_db, loss_db, play, transits_ms
 from tests.sound_server.fixtures import HOSTS, require
 from tests.sound_server.program import FAR_SPEECH, Daemon
 from tests.sound_server.room import Room, wait_for
+from unecho import UnechoError
+from unecho._live.hosts.pulse.sound_server import SoundServer
 
 HEADSET = "Zoë’s “USB” $HOME; マイク"
 RECOVERY_S = 5
@@ -121,6 +124,22 @@ def test_kill_9(desk):
     assert desk.daemon.stop() == 0
     assert not [name for name in desk.room.names("sources") if "unecho" in name]
     wait_for("the old default", lambda: desk.room.pactl("get-default-sink") == "speaker")
+
+
+def test_a_server_that_goes_between_two_requests_is_said_to_have_gone(sound_server, monkeypatch):
+    with closing(SoundServer.connect()) as server:
+        pulse, list_sources = server._pulse, server._pulse.source_list
+
+        def last_answer():
+            sources = list_sources()
+            sound_server.kill_server()
+            pulse.event_callback_set(print)
+            pulse.event_listen(raise_on_disconnect=False)
+            return sources
+
+        monkeypatch.setattr(pulse, "source_list", last_answer)
+        with pytest.raises(UnechoError, match="the sound server has gone"):
+            server.look()
 
 
 def test_sounds_that_come_and_go_on_the_virtual_speaker(pipewire_room):

@@ -164,9 +164,12 @@ class SoundServer:
             raise server_gone()
         try:
             yield
-        except self._errors as error:
-            refused = UnechoError(f"the sound server refused a request: {error}. See its log.")
-            raise (refused if self.connected else server_gone()) from error
+        except Exception as error:
+            if not self.connected:  # pulsectl then also raises errors that it does not name
+                raise server_gone() from error
+            if isinstance(error, self._errors):
+                raise UnechoError(f"the sound server refused a request: {error}. See its log.") from error
+            raise
 
 
 def server_gone() -> UnechoError:
