@@ -2,6 +2,8 @@
 
 import resource
 import signal
+import socket
+import tempfile
 import time
 from contextlib import closing
 
@@ -140,6 +142,17 @@ def test_a_server_that_goes_between_two_requests_is_said_to_have_gone(sound_serv
         monkeypatch.setattr(pulse, "source_list", last_answer)
         with pytest.raises(UnechoError, match="the sound server has gone"):
             server.look()
+
+
+def test_a_server_that_never_answers_is_given_up(monkeypatch):
+    monkeypatch.setattr("unecho._live.hosts.pulse.sound_server._CONNECT_PATIENCE_S", 0.2)
+    with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as mute:
+        mute.bind(f"{folder}/native")
+        mute.listen()
+        monkeypatch.setenv("PULSE_SERVER", f"unix:{folder}/native")
+        started = time.monotonic()
+        assert SoundServer.connect() is None
+        assert time.monotonic() - started < 10  # libpulse alone would take 30 s
 
 
 def test_sounds_that_come_and_go_on_the_virtual_speaker(pipewire_room):

@@ -16,6 +16,7 @@ REPLACES = "unecho.replaces"
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
 _NO_INDEX = 0xFFFFFFFF
 _STOP_POLL_S = 0.01
+_CONNECT_PATIENCE_S = 15
 
 
 class SoundServer:
@@ -31,16 +32,26 @@ class SoundServer:
 
     @classmethod
     def connect(cls) -> Self | None:
-        """None where no server runs. It never starts one."""
+        """None where no server answers. It never starts one."""
         try:
             import pulsectl
         except (ImportError, OSError):
             return None
         pulse = pulsectl.Pulse("unecho", connect=False)
+
+        def connect() -> None:
+            with suppress(pulsectl.PulseError):
+                pulse.connect()
+
+        # It can hang for good if the server dies meanwhile. Given a timeout, pulsectl would always wait that out.
+        connecting = threading.Thread(target=connect, name="unecho connecting", daemon=True)
+        connecting.start()
+        connecting.join(_CONNECT_PATIENCE_S)
+        if connecting.is_alive():
+            return None
         try:
-            pulse.connect()  # given a timeout, pulsectl always waits it out
             return cls(pulsectl, pulse)
-        except (pulsectl.PulseError, UnechoError):
+        except UnechoError:
             pulse.close()
             return None
 
