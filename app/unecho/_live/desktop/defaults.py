@@ -49,8 +49,9 @@ class Defaults:
         with suppress(UnechoError):  # the server has gone
             self._catalog.look()
             for kind in list(self._found):
-                default = self._catalog.view.defaults[kind]
-                if default == FOR_APPS[kind] or kind in self._catalog.outranked:
+                # On a busy machine ours may be fixed, and not yet in effect.
+                chosen = self._catalog.view.defaults[kind], self._pipewire and self._pipewire.fixed_default(kind)
+                if FOR_APPS[kind] in chosen or kind in self._catalog.outranked:
                     self._restore(kind)
         self._catalog.outranked.clear()
 
@@ -65,8 +66,9 @@ class Defaults:
     def _restore(self, kind: Kind) -> None:
         if (found := self._found.pop(kind, None)) is None:
             return
-        if self._pipewire:
-            self._pipewire.fix_default(kind, found)
+        if pipewire := self._pipewire:
+            pipewire.fix_default(kind, found)
+            self._await(lambda: pipewire.fixed_default(kind) == found)  # or it may be lost with the connection
         elif real := self._catalog.real_defaults.get(kind):
             with suppress(UnechoError):  # that device has gone
                 self._server.set_default(kind, real)
