@@ -60,7 +60,9 @@ def _unecho(use: Use, path: str) -> Process:
         canceller.process(mic, ref)
         canceller.stats()
 
-    return push_and_process if use.pushed_rate else process_and_ask if use.asks_stats else canceller.process
+    if use.pushed_rate:
+        return push_and_process
+    return process_and_ask if use.asks_stats else canceller.process
 
 
 def _in_turns(calls: Sequence[Process], blocks: Blocks) -> None:

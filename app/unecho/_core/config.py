@@ -129,15 +129,13 @@ def checked_rate(sample_rate: int | None, default: int) -> int:
     """Of a sound that may come at a rate of its own."""
     if sample_rate is None:
         return default
-    low, high = LIMITS["sample_rate"]
-    if type(sample_rate) is not int or not low <= sample_rate <= high:  # the full check is slow for every block
-        _check_limit("sample_rate", sample_rate)
+    _check_limit("sample_rate", sample_rate)
     return int(sample_rate)
 
 
 def _check_limit(name: str, value: Any) -> None:
     low, high = LIMITS[name]
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, (int, Real)):  # asking Real alone is slow
         raise TypeError(f"{name} is {value!r}, but has to be a number from {low} to {high}.")
     whole = name in _WHOLE_NUMBERS
     if not low <= float(value) <= high or (whole and value % 1):

@@ -48,11 +48,13 @@ class UsualBlock:
     def process(self, native: Any, mic: Any, ref: Any) -> Samples | bytes | None:
         """None, with nothing done, if the floats are out of scale. For one thread at a time."""
         is_raw = type(mic) is bytes
+        if type(ref) is _ndarray:
+            ref = ref.tobytes()
         if not _process_samples(
             native,
             mic if is_raw else mic.tobytes(),
             self._mic_format,
-            ref.tobytes() if type(ref) is _ndarray else ffi.NULL if ref is None else ref,
+            ffi.NULL if ref is None else ref,
             self._ref_format,
             self._out_buffer,
             self.frames,
