@@ -45,6 +45,26 @@ def test_an_automatic_choice_of_default_stays_automatic(start_room, server):
     wait_for("the new device", lambda: room.pactl("get-default-sink") == "usb")
 
 
+@pytest.mark.parametrize("fixed", [{}, {"sink": "speaker", "source": "mic"}], ids=["automatic", "fixed"])
+def test_the_defaults_are_left_as_found_where_pipewire_loses_the_news_of_them(start_room, fixed):
+    room = start_room("pipewire", fixes_defaults=bool(fixed))
+    room.lose_news_of_defaults()
+    daemon = Daemon(room, "--set-default", awake=False)
+    assert (room.pactl("get-default-sink"), room.pactl("get-default-source")) == ("unecho_speaker", "unecho_mic")
+    assert room.fixed_defaults().keys() == fixed.keys()
+    daemon.stop()
+    assert room.fixed_defaults() == fixed
+
+
+def test_a_default_that_was_set_during_the_run_is_automatic_again_after_it(start_room):
+    room = start_room("pipewire", fixes_defaults=False)
+    daemon = Daemon(room, awake=False)
+    daemon.ask("change", settings={"set_default": True})
+    wait_for("the defaults", lambda: room.fixed_defaults() == {"sink": "unecho_speaker", "source": "unecho_mic"})
+    daemon.stop()
+    assert room.fixed_defaults() == {}
+
+
 def test_a_better_device_that_is_plugged_in_is_used_behind_our_default(start_room):
     room = start_room("pipewire", fixes_defaults=False)
     daemon = Daemon(room, "--set-default", awake=False)

@@ -161,6 +161,22 @@ class Room:
         finally:
             self._freeze(False)
 
+    def lose_news_of_defaults(self) -> None:
+        """PipeWire holds such news back while a client connects, and for good if that client dies meanwhile."""
+        session_manager = self._servers[1]
+        session_manager.send_signal(signal.SIGSTOP)
+        client = self.spawn("pw-metadata")
+        time.sleep(1)  # it shows no sign of having asked
+        client.kill()
+        client.wait()
+        time.sleep(0.2)
+        session_manager.send_signal(signal.SIGCONT)
+
+    def fixed_defaults(self) -> dict[str, str]:
+        """PipeWire's, by "sink" and "source"."""
+        listing = self.spawn("pw-metadata", stdout=subprocess.PIPE).communicate()[0].decode()
+        return dict(re.findall(r'configured\.audio\.(\w+)\' value:\'{ ?"name": ?"([^"]*)', listing))
+
     def _freeze(self, frozen: bool) -> None:
         if self.server == "pipewire":
             self._servers[0].send_signal(signal.SIGSTOP if frozen else signal.SIGCONT)

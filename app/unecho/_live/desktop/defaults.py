@@ -21,6 +21,7 @@ class Defaults:
     def __init__(self, backend: Backend) -> None:
         assert backend.server
         self._server, self._catalog, self._pipewire = backend.server, backend.catalog, backend.pipewire
+        self._look_afresh = backend.look_afresh
         self._found: dict[Kind, str] = {}
         """What was fixed before we set a default; "" for the automatic choice."""
         self._left_over = {kind for kind, name in FOR_APPS.items() if self._catalog.view.defaults[kind] == name}
@@ -47,7 +48,8 @@ class Defaults:
     def give_back(self) -> None:
         """Just before the devices go."""
         with suppress(UnechoError):  # the server has gone
-            self._catalog.look()
+            if self._found:
+                self._look_afresh()
             for kind in list(self._found):
                 # On a busy machine ours may be fixed, and not yet in effect.
                 chosen = self._catalog.view.defaults[kind], self._pipewire and self._pipewire.fixed_default(kind)
@@ -81,7 +83,8 @@ class Defaults:
         self._catalog.look()
         while not condition():
             if time.monotonic() > deadline:
-                return False
+                self._look_afresh()
+                return condition()
             time.sleep(_POLL_S)
             self._catalog.look()
         return True

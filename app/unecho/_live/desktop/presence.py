@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from unecho._live.desktop.defaults import Defaults
 from unecho._live.desktop.memory import Memory
 from unecho._live.desktop.mirror import Mirror, Volumes
 from unecho._live.hosts.device import KINDS, Device, Kind
-from unecho._live.hosts.pulse.libpulse import kept_running
+from unecho._live.hosts.pulse.libpulse import WarmUp
 from unecho._live.hosts.pulse.modules import ModuleDevices, sweep
 from unecho._live.hosts.pulse.view import AppStream
 from unecho._live.hosts.stream import Engine
@@ -102,15 +103,13 @@ class Presence:
         self._outranks, self._gains = outranks, {"input": (1,), "output": (1, 1)}
         host, real_defaults = self._backend.host, self._catalog.real_defaults
         relayed = self._server.is_pipewire or not host.hears_monitor
-        self._devices = host.make_virtual_devices(outranks=outranks) or ModuleDevices(
-            self._server, self._engine, real_defaults, outranks=outranks, relayed=relayed
-        )
-        self._await_devices(self._devices)
-
-    def _await_devices(self, devices: VirtualDevices) -> None:
-        self._look_until(lambda: self._are_present(devices))
-        if self._server.is_pipewire:  # from version 1 on, it shows no mute or volume of a device that has never run
-            with kept_running([device for name in (MICROPHONE, FAR_END) if (device := self._own("input", name))]):
+        with closing(WarmUp()) as warm_up:
+            devices = self._devices = host.make_virtual_devices(outranks=outranks) or ModuleDevices(
+                self._server, self._engine, real_defaults, outranks=outranks, relayed=relayed
+            )
+            self._look_until(lambda: self._are_present(devices))
+            if self._server.is_pipewire:  # from version 1 on, it shows no mute or volume of a device that has never run
+                warm_up.run([device for name in (MICROPHONE, FAR_END) if (device := self._own("input", name))])
                 self._look_until(self._have_volumes)
 
     def _look_until(self, condition: Callable[[], bool]) -> None:

@@ -56,6 +56,14 @@ class Backend:
             self._changed.clear()
         return changed
 
+    def look_afresh(self) -> None:
+        """PipeWire tells no client of a default that changes while another client connects. A new one learns all."""
+        if self.server and self.server.is_pipewire:
+            self.server.reconnect()
+        if self.pipewire:
+            self.pipewire.reread_defaults()
+        self.catalog.look()
+
     def open(self, route: Route) -> Stream:
         """A cable may lie beside the sound server."""
         if self.host is self._portaudio or all(device.on_server for device in route.devices):

@@ -100,6 +100,12 @@ class Connection:
         value = json.dumps({"name": name}, ensure_ascii=False).encode() if name else None
         self._set_metadata(_CORE_ID, _FIXED_DEFAULTS[kind], value and b"Spa:String:JSON", value)
 
+    def reread_defaults(self) -> None:
+        with self.locked():
+            for number in self._of_type(_METADATA):
+                self._bind_metadata(number)
+        self.sync()
+
     def pin(self, stream_serial: int, device_serial: int) -> None:
         """Keeps a stream on a device, even if that is the default and another one takes its place."""
         for number, node in self._of_type(_NODE).items():
@@ -150,21 +156,30 @@ class Connection:
             self.on_links()
             self._on_change()
         elif kind == _METADATA:
-            signature = [c_void_p, c_uint32, c_char_p, c_uint32, c_size_t]
-            proxy = self._metadata = call_method(
-                self._registry, _REGISTRY_BIND, signature, number, kind, _INTERFACE_VERSION, 0
-            )
-            changed = CFUNCTYPE(c_int, c_void_p, c_uint32, c_char_p, c_char_p, c_char_p)(self._on_value)
-            self._listen(proxy, Listener(1, {0: changed}))
+            self._bind_metadata(number)
+
+    def _bind_metadata(self, number: int) -> None:
+        """The server answers with all its values."""
+        self._unbind_metadata()
+        signature = [c_void_p, c_uint32, c_char_p, c_uint32, c_size_t]
+        proxy = self._metadata = call_method(
+            self._registry, _REGISTRY_BIND, signature, number, _METADATA, _INTERFACE_VERSION, 0
+        )
+        changed = CFUNCTYPE(c_int, c_void_p, c_uint32, c_char_p, c_char_p, c_char_p)(self._on_value)
+        self._listen(proxy, Listener(1, {0: changed}))
+
+    def _unbind_metadata(self) -> None:
+        if self._metadata:
+            self.library.pw_proxy_destroy(self._metadata)
+        self._metadata, self._values = None, {}
 
     def _on_removed(self, _: object, number: int) -> None:
         kind, _properties = self._objects.pop(number, (b"", {}))
         if kind == _LINK:
             self.on_links()
             self._on_change()
-        elif kind == _METADATA and self._metadata:
-            self.library.pw_proxy_destroy(self._metadata)
-            self._metadata = None
+        elif kind == _METADATA:
+            self._unbind_metadata()
 
     def _on_value(self, _: object, subject: int, key: bytes | None, kind: bytes | None, value: bytes | None) -> int:
         if subject == _CORE_ID and key:

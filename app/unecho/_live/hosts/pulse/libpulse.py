@@ -2,8 +2,8 @@
 
 import ctypes
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from ctypes import c_char_p, c_int, c_size_t, c_uint8, c_uint32, c_void_p
 from functools import cache
 from typing import Any
@@ -91,7 +91,15 @@ class Streams:
 
     def open(self, title: str, device: Device, channels: int) -> int:
         """The stream fails with its device, as the server might otherwise move it onto one of our own."""
-        context = self._connect_context()
+        return self._open_on(self._connect_context(), title, device, channels)
+
+    def await_audio(self, stream: int) -> None:
+        self._run_until(lambda: self._pa.pa_stream_readable_size(stream) != 0)
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def _open_on(self, context: int, title: str, device: Device, channels: int) -> int:
         spec = _SampleSpec(_FLOAT32LE, self._sample_rate, channels)
         properties = self._pa.pa_proplist_new()
         for key, value in stream_properties(title).items():
@@ -104,12 +112,6 @@ class Streams:
         if not (started and self._reaches(_STREAM_READY, lambda: self._pa.pa_stream_get_state(stream))):
             raise self._failure(f'"{device.description}"', context)
         return int(stream)
-
-    def await_audio(self, stream: int) -> None:
-        self._run_until(lambda: self._pa.pa_stream_readable_size(stream) != 0)
-
-    def close(self) -> None:
-        self._cleanup.close()
 
     def _connect_context(self) -> int:
         """One for each stream: PipeWire holds back captured audio while it has anything else to tell a client."""
@@ -149,10 +151,20 @@ class Streams:
         return UnechoError(f"cannot open {subject}: {cause}. Check that other programs can use it.")
 
 
-@contextmanager
-def kept_running(devices: list[Device]) -> Iterator[None]:
-    """By recording from them."""
-    with closing(Streams(RATE, _CAPTURE_BLOCK_S)) as streams:
-        for stream in [streams.open("Warm-up", device, 1) for device in devices]:
-            streams.await_audio(stream)
-        yield
+class WarmUp(Streams):
+    """Makes devices run until it is closed, by recording from them.
+
+    It connects before they are made: they may become the defaults, and PipeWire would tell no app of that meanwhile.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(RATE, _CAPTURE_BLOCK_S)
+        try:
+            self._context = self._connect_context()
+        except BaseException:
+            self.close()
+            raise
+
+    def run(self, devices: list[Device]) -> None:
+        for stream in [self._open_on(self._context, "Warm-up", device, 1) for device in devices]:
+            self.await_audio(stream)

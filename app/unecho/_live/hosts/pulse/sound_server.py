@@ -59,6 +59,12 @@ class SoundServer:
     def connected(self) -> bool:
         return bool(self._pulse.connected)
 
+    def reconnect(self) -> None:
+        if (other := self.connect()) is None:
+            raise server_gone()
+        self._pulse, other._pulse = other._pulse, self._pulse
+        other.close()
+
     def watch(self, on_change: Callable[[], None]) -> None:
         """Calls `on_change` on a thread of its own when a device, a stream or a default changes, or the server goes."""
         if (other := self.connect()) is None:
