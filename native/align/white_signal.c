@@ -32,8 +32,7 @@ void white_signal_push(WhiteSignal *signal, const BandGroup *groups) {
         signal->pushed_hops = 1;
     }
     for (int group = 0; group < signal->channels * SEARCH_GROUPS; group++) {
-        BandGroup white;
-        signal->block_powers[0] += signal->kernels->whiten(&signal->groups[group].whitener, &groups[group], &white);
-        history_push(&signal->groups[group].history, &white);
+        WhiteGroup *own = &signal->groups[group];
+        signal->block_powers[0] += signal->kernels->whiten(&own->whitener, &groups[group], history_advance(&own->history));
     }
 }

@@ -25,17 +25,12 @@ static void count_empty_hops(const AlignedReference *reference, ReferenceGroup *
 
 static void update_news(ReferenceGroup *own, int channel, int revised_hops) {
     const BandGroup *history = history_view(&own->channels[channel]);
-    for (int age = revised_hops; age >= 0; age--) {
-        BandGroup news;
+    BandGroup *news = history_advance(&own->news[channel]);
+    for (int age = 0; age <= revised_hops; age++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
-            cvec_store(&news, lane,
+            cvec_store(&news[age], lane,
                        cvec_sub_product(cvec_load(&history[age], lane), cvec_load(&own->predictor, lane),
                                         cvec_load(&history[age + 1], lane)));
-        if (age)
-            history_replace(&own->news[channel], age - 1, &news);
-        else
-            history_push(&own->news[channel], &news);
-    }
 }
 
 static void track_reference(AlignedReference *reference, int revised_hops) {

@@ -33,7 +33,7 @@ void filter_bank_init(FilterBank *bank, Arena *arena, int groups) {
     transform_init(&bank->transform, arena, groups);
     bank->analysis_window = filter_bank_take_span(bank, arena);
     bank->synthesis_window = filter_bank_take_span(bank, arena);
-    bank->frame = arena_floats(arena, 2 * (size_t)bank->hop);
+    bank->frame = arena_floats(arena, 2 * (size_t)bank->hop + MAX_LANES);
     if (!arena->failed) fill_windows(bank);
 }
 

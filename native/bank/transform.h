@@ -11,13 +11,15 @@
 typedef struct {
     BandGroup *rows;     /* a 16-point transform, one entry an input */
     BandGroup *twiddles; /* one entry a column */
-    Complex *columns;    /* the transform across columns, [output][column] */
+    Complex *columns;    /* the transform across columns, [output up to G][pair of columns] */
 } TransformTables;
 
 typedef struct {
     int groups;
     TransformTables forward, inverse;
     BandGroup *scratch;
+    float *row_sums, *row_differences; /* scratch too */
 } Transform;
 
+/* A frame needs room for one vector more. */
 void transform_init(Transform *transform, Arena *arena, int groups);

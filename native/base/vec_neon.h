@@ -20,6 +20,7 @@ static inline vec vec_min(vec a, vec b) { return vminq_f32(a, b); }
 static inline vec vec_max(vec a, vec b) { return vmaxq_f32(a, b); }
 static inline vec vec_add_product(vec sum, vec a, vec b) { return vfmaq_f32(sum, a, b); }
 static inline vec vec_sub_product(vec sum, vec a, vec b) { return vfmsq_f32(sum, a, b); }
+static inline vec vec_reverse(vec a) { return vrev64q_f32(vextq_f32(a, a, 2)); }
 static inline vec vec_abs(vec a) { return vabsq_f32(a); }
 static inline vec vec_sqrt(vec a) { return vsqrtq_f32(a); }
 static inline float vec_sum(vec a) { return vaddvq_f32(a); }

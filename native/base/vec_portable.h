@@ -19,6 +19,7 @@ static inline vec vec_add_product(vec sum, vec a, vec b) { return sum + a * b; }
 static inline vec vec_sub_product(vec sum, vec a, vec b) { return sum - a * b; }
 static inline vec vec_min(vec a, vec b) { return a < b ? a : b; }
 static inline vec vec_max(vec a, vec b) { return a > b ? a : b; }
+static inline vec vec_reverse(vec a) { return a; }
 static inline vec vec_abs(vec a) { return fabsf(a); }
 static inline vec vec_sqrt(vec a) { return sqrtf(a); }
 static inline float vec_sum(vec a) { return a; }

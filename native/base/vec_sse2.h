@@ -21,6 +21,7 @@ static inline vec vec_sub_product(vec sum, vec a, vec b) { return _mm_sub_ps(sum
 static inline vec vec_min(vec a, vec b) { return _mm_min_ps(a, b); }
 static inline vec vec_max(vec a, vec b) { return _mm_max_ps(a, b); }
 static inline vec vec_sqrt(vec a) { return _mm_sqrt_ps(a); }
+static inline vec vec_reverse(vec a) { return _mm_shuffle_ps(a, a, _MM_SHUFFLE(0, 1, 2, 3)); }
 static inline vec vec_abs(vec a) { return _mm_andnot_ps(_mm_set1_ps(-0.0f), a); }
 
 static inline float vec_sum(vec a) {

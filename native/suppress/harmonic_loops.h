@@ -12,16 +12,14 @@ enum { TURNING_HOPS = 5 };
 
 static void push_harmonics(Harmonics *harmonics, const BandGroup *mic, const BandGroup *raw_error,
                            const BandGroup *error) {
-    BandGroup still_error, still_echo;
+    BandGroup *still_error = history_advance(&harmonics->error), *still_echo = history_advance(&harmonics->echo);
     for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
         cvec centre = cvec_mul(cvec_load(&harmonics->centre, lane), cvec_load(&harmonics->centre_step, lane));
         cvec echo = cvec_sub(cvec_load(mic, lane), cvec_load(raw_error, lane));
         cvec_store(&harmonics->centre, lane, centre);
-        cvec_store(&still_error, lane, cvec_mul_conjugate(cvec_load(error, lane), centre));
-        cvec_store(&still_echo, lane, cvec_mul_conjugate(echo, centre));
+        cvec_store(still_error, lane, cvec_mul_conjugate(cvec_load(error, lane), centre));
+        cvec_store(still_echo, lane, cvec_mul_conjugate(echo, centre));
     }
-    history_push(&harmonics->error, &still_error);
-    history_push(&harmonics->echo, &still_echo);
 }
 
 static void measure_fine_bins(const Harmonics *harmonics, const BandGroup *history, int lane, GroupValues *features) {
