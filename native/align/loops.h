@@ -51,8 +51,13 @@ static void correlate(const BandGroup *mic, const BandGroup *ref, BandGroup *cor
         vec score = vec_zero();
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
             cvec sum = cvec_scale(cvec_load(&correlation[lag], lane), vec_set(keep));
-            for (int age = 0; age < SEARCH_BLOCK_HOPS; age++)
-                sum = cvec_add_conjugate_product(sum, cvec_load(&mic[age], lane), cvec_load(&ref[lag + age], lane));
+            cvec crossed = cvec_zero(); /* apart, so that four sums are in flight */
+            for (int age = 0; age < SEARCH_BLOCK_HOPS; age++) {
+                cvec late = cvec_load(&mic[age], lane), early = cvec_load(&ref[lag + age], lane);
+                sum = cvec_add_scaled(sum, late, early.re);
+                crossed = cvec_add_scaled(crossed, late, early.im);
+            }
+            sum = (cvec){vec_add(sum.re, crossed.im), vec_sub(sum.im, crossed.re)};
             cvec_store(&correlation[lag], lane, sum);
             score = vec_add(score, cvec_power(sum));
         }

@@ -33,6 +33,7 @@ void white_signal_push(WhiteSignal *signal, const BandGroup *groups) {
     }
     for (int group = 0; group < signal->channels * SEARCH_GROUPS; group++) {
         WhiteGroup *own = &signal->groups[group];
-        signal->block_powers[0] += signal->kernels->whiten(&own->whitener, &groups[group], history_advance(&own->history));
+        signal->block_powers[0] +=
+            signal->kernels->whiten(&own->whitener, &groups[group], history_advance(&own->history));
     }
 }

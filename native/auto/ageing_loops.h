@@ -28,16 +28,33 @@ typedef struct {
     float gain;
 } Ageing;
 
-static vec weight_norm(const AutoFilter *filter, int group, int speed, int lane) {
+/* The uncertainty is kept above `least` times the scout's share, and below the tap's power plus `most` along the
+ * profile. */
+typedef struct {
+    vec least, most;
+} Bounds;
+
+static vec weight_norm(const AutoFilter *filter, int group, int speed, TapRun within, int lane) {
     const TapRuns *used = &filter->groups[group].used;
     vec norm = vec_zero();
     for (int channel = 0; channel < filter->reference->channels; channel++) {
-        const AutoTap *taps = auto_filter_taps(filter, group, channel);
-        for (const TapRun *run = used->runs; run < used->runs + used->count; run++)
-            for (int tap = run->first; tap < run->end; tap++)
-                norm = vec_add(norm, cvec_power(cvec_load(&taps[tap].weight[speed], lane)));
+        const AutoTap *taps = auto_filter_taps(filter, group, channel, speed);
+        for (int n = 0; n < used->count; n++) {
+            TapRun run = tap_run_within(used->runs[n], within);
+            for (int tap = run.first; tap < run.end; tap++)
+                norm = vec_add(norm, cvec_power(cvec_load(&taps[tap].weight, lane)));
+        }
     }
     return norm;
+}
+
+/* Each filter's, with the gains that are pending. */
+static void weight_norms(const AutoFilter *filter, int group, int lane, const float *gain, vec *norm) {
+    const AutoGroup *own = &filter->groups[group];
+    TapRun front = {0, thrift_front_taps(own)}, tail = {front.end, tap_runs_end(&own->used)};
+    vec shared = vec_scale(weight_norm(filter, group, SLOW, tail, lane), squared(gain[SLOW]));
+    for (int speed = 0; speed < SPEEDS; speed++)
+        norm[speed] = vec_add(shared, vec_scale(weight_norm(filter, group, speed, front, lane), squared(gain[speed])));
 }
 
 /* A power over the reference's. A band that the reference hardly reaches takes the ratio of all bands. */
@@ -56,41 +73,46 @@ static void renormalise_update(AutoState *state, int lane, vec added_residual) {
     vec_store(state->learning + lane, vec_mul(learning, scale));
 }
 
-/* The uncertainty is kept between `least` and the tap's power plus `most`. `growth` is by how much it rose. */
-static inline void age_tap(AutoTap *tap, int lane, const Ageing *ageing, vec profile, vec least, vec most,
-                           vec *growth) {
-    cvec w[SPEEDS];
-    for (int speed = 0; speed < SPEEDS; speed++)
-        w[speed] = cvec_scale(cvec_load(&tap->weight[speed], lane), vec_set(ageing[speed].gain));
-    for (int speed = 0; speed < SPEEDS; speed++) {
-        cvec to_other = cvec_sub(w[FAST + SLOW - speed], w[speed]);
-        vec power = cvec_power(w[speed]), old = vec_load(tap->uncertainty[speed] + lane);
-        vec p = vec_add_product(old, ageing[speed].along_profile, profile);
-        p = vec_add_product(p, power, ageing[speed].in_proportion);
-        if (speed == SLOW)
-            p = vec_add_product(p, cvec_power(to_other), vec_scale(ageing[SLOW].pull, UNCERTAINTY_PER_PULL));
-        p = vec_max(vec_min(p, vec_add(power, most)), least);
-        vec_store(tap->uncertainty[speed] + lane, p);
-        cvec_store(&tap->weight[speed], lane, cvec_add_scaled(w[speed], to_other, ageing[speed].pull));
-        growth[speed] = vec_sub(p, old);
-    }
+/* Returns by how much the uncertainty has grown, with `pulled` added to it. */
+static inline vec grow_uncertainty(float *uncertainty, cvec weight, vec pulled, const Ageing *ageing, Bounds bounds,
+                                   float profile, float unlearned) {
+    vec power = cvec_power(weight), old = vec_load(uncertainty);
+    vec p = vec_add_product(vec_add(old, pulled), ageing->along_profile, vec_set(profile));
+    p = vec_add_product(p, power, ageing->in_proportion);
+    p = vec_max(vec_min(p, vec_add_product(power, bounds.most, vec_set(profile))), vec_scale(bounds.least, unlearned));
+    vec_store(uncertainty, p);
+    return vec_sub(p, old);
 }
 
-static void age_lanes(AutoFilter *filter, int group, int lane, const Ageing *ageing, vec error_gain, vec ceiling) {
+static void age_lanes(AutoFilter *filter, int group, int lane, const Ageing *ageing, Bounds bounds) {
     const TapPlan *plan = &filter->reference->plan;
     AutoGroup *own = &filter->groups[group];
+    int front_taps = thrift_front_taps(own);
     vec added_residual[SPEEDS] = {vec_zero(), vec_zero()};
     for (int channel = 0; channel < plan->channels; channel++) {
         const BandGroup *news = history_view(&filter->reference->groups[group].news[channel]);
-        AutoTap *taps = auto_filter_taps(filter, group, channel);
+        AutoTap *fast = auto_filter_taps(filter, group, channel, FAST),
+                *slow = auto_filter_taps(filter, group, channel, SLOW);
         for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
             for (int age = run->first, end = run->end; age < end; age++) {
-                vec profile = vec_set(plan->profile[age]), news_power = cvec_power(cvec_load(&news[age], lane));
-                vec growth[SPEEDS];
-                age_tap(&taps[age], lane, ageing, profile, vec_scale(error_gain, plan->unlearned[age]),
-                        vec_mul(ceiling, profile), growth);
-                for (int speed = 0; speed < SPEEDS; speed++)
-                    added_residual[speed] = vec_add_product(added_residual[speed], growth[speed], news_power);
+                float profile = plan->profile[age], unlearned = plan->unlearned[age];
+                vec news_power = cvec_power(cvec_load(&news[age], lane)), pulled = vec_zero();
+                cvec weight = cvec_scale(cvec_load(&slow[age].weight, lane), vec_set(ageing[SLOW].gain)),
+                     moved = weight;
+                if (age < front_taps) {
+                    cvec own_weight = cvec_scale(cvec_load(&fast[age].weight, lane), vec_set(ageing[FAST].gain));
+                    cvec to_slow = cvec_sub(weight, own_weight);
+                    vec growth = grow_uncertainty(fast[age].uncertainty + lane, own_weight, pulled, &ageing[FAST],
+                                                  bounds, profile, unlearned);
+                    added_residual[FAST] = vec_add_product(added_residual[FAST], growth, news_power);
+                    cvec_store(&fast[age].weight, lane, cvec_add_scaled(own_weight, to_slow, ageing[FAST].pull));
+                    moved = cvec_add_scaled(weight, to_slow, vec_scale(ageing[SLOW].pull, -1));
+                    pulled = vec_mul(cvec_power(to_slow), vec_scale(ageing[SLOW].pull, UNCERTAINTY_PER_PULL));
+                }
+                vec growth = grow_uncertainty(slow[age].uncertainty + lane, weight, pulled, &ageing[SLOW], bounds,
+                                              profile, unlearned);
+                added_residual[SLOW] = vec_add_product(added_residual[SLOW], growth, news_power);
+                cvec_store(&slow[age].weight, lane, moved);
             }
     }
     for (int speed = 0; speed < SPEEDS; speed++) renormalise_update(&own->state[speed], lane, added_residual[speed]);
@@ -109,9 +131,9 @@ static void age_taps(AutoFilter *filter, int group) {
         vec error_gain = over_reference(levels->error + lane, filter->shared_error, levels->envelope + lane,
                                         filter->shared_envelope);
         vec mix = vec_load(own->mix + lane), norm[SPEEDS];
+        weight_norms(filter, group, lane, gain, norm);
         Ageing ageing[SPEEDS];
         for (int speed = 0; speed < SPEEDS; speed++) {
-            norm[speed] = vec_scale(weight_norm(filter, group, speed, lane), squared(gain[speed]));
             float change = PATH_CHANGE[speed] * activity;
             float unlearned = UNLEARNED_IN_DOUBT[speed] * doubt * doubt + UNLEARNED_ALWAYS[speed] * activity;
             vec pull = vec_scale(vec_sub(mix, vec_set(PULL_FROM_MIX[speed])), PULL_SLOPE[speed]);
@@ -122,7 +144,8 @@ static void age_taps(AutoFilter *filter, int group) {
                                      .in_proportion = vec_set(change * (1 - filter->diffuseness))};
         }
         vec_store(own->norm + lane, norm[SLOW]);
-        age_lanes(filter, group, lane, ageing, vec_scale(error_gain, scout_weight),
-                  vec_add_product(norm[FAST], mic_gain, vec_set(MIC_AS_ECHO)));
+        age_lanes(filter, group, lane, ageing,
+                  (Bounds){.least = vec_scale(error_gain, scout_weight),
+                           .most = vec_add_product(norm[FAST], mic_gain, vec_set(MIC_AS_ECHO))});
     }
 }

@@ -1,7 +1,5 @@
 #include "auto/aligned_reference.h"
 
-#include <string.h>
-
 #include "auto/kernels.h"
 
 /* The reference is fully active down to 10 dB below its usual power. */
@@ -40,8 +38,7 @@ void aligned_reference_init(AlignedReference *reference, Arena *arena, const Fil
                                     .groups = arena_take(arena, bank->groups, sizeof(ReferenceGroup))};
     tap_plan_init(&reference->plan, arena, bank->groups, channels, taps, lead_taps, lags);
     for (int channel = 0; channel < channels && !arena->failed; channel++) {
-        /* One vector more, for the interpolation to write into. */
-        reference->samples[channel] = arena_floats(arena, SAMPLE_HOPS * bank->hop + MAX_LANES);
+        reference->spans[channel] = span_take(arena, SAMPLE_HOPS, bank->hop);
         reference->spectra[channel] = arena_take(arena, bank->groups, sizeof(BandGroup));
         for (int group = 0; group < bank->groups; group++) {
             const GroupPlan *plan = &reference->plan.groups[group];
@@ -61,7 +58,7 @@ void aligned_reference_set_channels(AlignedReference *reference, int channels) {
 }
 
 float *aligned_reference_hop(const AlignedReference *reference, int channel, int age) {
-    return &reference->samples[channel][(SAMPLE_HOPS - 1 - age) * reference->bank->hop];
+    return span_hop(&reference->spans[channel], age);
 }
 
 void aligned_reference_replay_hop(AlignedReference *reference, int revised_hops) {
@@ -79,8 +76,7 @@ void aligned_reference_replay_hop(AlignedReference *reference, int revised_hops)
                     history_push(history, &spectrum[group]);
             }
         }
-        float *samples = reference->samples[channel];
-        memmove(samples, samples + bank->hop, sizeof *samples * (SAMPLE_HOPS - 1) * bank->hop);
+        span_advance(&reference->spans[channel]);
     }
     reference->kernels->track_reference(reference, revised_hops);
 }

@@ -35,7 +35,7 @@ typedef struct AlignedReference {
     int usual_taps; /* as `tail_ms` asks for */
     TapPlan plan;
     ReferenceGroup *groups;
-    float *samples[UE_MAX_CHANNELS];
+    Span spans[UE_MAX_CHANNELS];
     BandGroup *spectra[UE_MAX_CHANNELS];
     float power;         /* of the last hop, over all bands and channels */
     float envelope;      /* likewise */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "auto/kernels.h"
+#include "auto/thrift.h"
 
 static const float VOLUME_KEEP = 0.5f;
 /* Two standard deviations. */
@@ -71,7 +72,7 @@ static float sparseness(const AutoFilter *filter) {
     int end = tap_runs_end(&filter->groups[0].used), taps = maxi(end, filter->reference->usual_taps);
     float sum = 0, square_sum = SILENT_POWER;
     for (int tap = 0; tap < end; tap++) {
-        float power = spectrum_power(&filter->groups[0].taps[tap].weight[SLOW], 1);
+        float power = spectrum_power(&filter->groups[0].taps[SLOW][tap].weight, 1);
         sum += sqrtf(power);
         square_sum += power;
     }
@@ -136,6 +137,7 @@ void auto_filter_process(AutoFilter *filter, const BandGroup *mic, bool singer_p
     filter->noise_floor =
         maxf(NOISE_FLOOR * filter->sums.mic_power, NOISE_FLOOR_KEEP * filter->noise_floor) + SILENT_POWER / 100;
     filter->doubt = maxf(filter->doubt - reference->activity / (DOUBT_S / HOP_S), 0);
+    thrift_review(filter);
     reference->kernels->filter_auto(filter, mic);
     watch_for_singer(filter, singer_possible);
     check_probation(filter);

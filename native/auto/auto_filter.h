@@ -28,8 +28,8 @@ typedef struct {
 } Evidence;
 
 typedef struct {
-    BandGroup weight[SPEEDS];
-    GroupValues uncertainty[SPEEDS];
+    BandGroup weight;
+    GroupValues uncertainty;
 } AutoTap;
 
 /* What one hop leaves for the next: its update is applied in the same pass as the next prediction. */
@@ -39,6 +39,9 @@ typedef struct {
     BandGroup corrected_error; /* as it would have been after the update */
     GroupValues error_power;
 } AutoState;
+
+/* How much of a group's fast filter runs. See auto/thrift.h. */
+typedef enum { EFFORT_FULL, EFFORT_FRONT, EFFORT_NONE } Effort;
 
 /* Running means of three powers, each times the reference's envelope. Their ratios tell how loud the echo can be. */
 typedef struct {
@@ -52,11 +55,15 @@ typedef struct {
     GroupValues lead, difference; /* running means whose ratio is the mix */
     GroupValues mix;              /* the fast filter's share */
     LevelSums levels;
-    GroupValues norm;     /* the power of all slow weights, when they were last aged */
-    float pending_gain;   /* on the slow weights, until they are next aged */
-    float pending_shrink; /* likewise, on both filters' */
-    AutoTap *taps;        /* [channel][tap] */
-    TapRuns used;         /* the plan's, when the filter last followed it */
+    GroupValues norm;      /* the power of all slow weights, when they were last aged */
+    float pending_gain;    /* on the slow weights, until they are next aged */
+    float pending_shrink;  /* likewise, on both filters' */
+    AutoTap *taps[SPEEDS]; /* [channel][tap] */
+    TapRuns used;          /* the plan's, when the filter last followed it */
+    Effort effort;
+    int calm_hops;
+    float least_correction[SPEEDS]; /* the share of the error that makes an update worth while */
+    bool updates[SPEEDS];           /* in the next hop */
 } AutoGroup;
 
 /* Sums over the bands of one hop. */
@@ -93,8 +100,8 @@ typedef struct AutoFilter {
     AutoSums sums;
 } AutoFilter;
 
-static inline AutoTap *auto_filter_taps(const AutoFilter *filter, int group, int channel) {
-    return &filter->groups[group].taps[channel * filter->reference->plan.groups[group].capacity];
+static inline AutoTap *auto_filter_taps(const AutoFilter *filter, int group, int channel, int speed) {
+    return &filter->groups[group].taps[speed][channel * filter->reference->plan.groups[group].capacity];
 }
 
 static inline BandGroup *auto_filter_known_weights(const AutoFilter *filter, int group, int channel) {

@@ -1,8 +1,7 @@
 /* The `auto` filter's work of every hop. See auto/auto_filter.h. */
 #pragma once
 
-#include "auto/auto_filter.h"
-#include "base/cvec.h"
+#include "auto/tap_loops.h"
 
 /* The near end's power follows the error within a few hops, which stops adaptation with no detector. It counts
  * several times over, because neighbouring hops are not independent. */
@@ -39,44 +38,6 @@ typedef struct {
     vec error_power, residual_power, echo_power, slow_error_power, slow_echo_power;
 } Totals;
 
-/* One pass over a run of taps applies the last hop's update, and adds this hop's echo to `error`. */
-static inline void adapt_run(AutoTap *taps, const BandGroup *history, const BandGroup *news, TapRun run, int lane,
-                             const cvec *step, const vec *learning, Outcome *outcomes) {
-    vec power = cvec_power(cvec_load(&news[run.first], lane));
-    for (int age = run.first; age < run.end; age++) {
-        AutoTap *tap = &taps[age];
-        cvec x = cvec_load(&history[age], lane), last = cvec_load(&news[age + 1], lane);
-        vec last_power = cvec_power(last);
-        for (int speed = 0; speed < SPEEDS; speed++) {
-            vec p = vec_load(tap->uncertainty[speed] + lane);
-            cvec w = cvec_add_scaled(cvec_load(&tap->weight[speed], lane), cvec_mul_conjugate(step[speed], last), p);
-            p = vec_sub_product(p, vec_mul(p, last_power), vec_mul(p, learning[speed]));
-            cvec_store(&tap->weight[speed], lane, w);
-            vec_store(tap->uncertainty[speed] + lane, p);
-            outcomes[speed].error = cvec_add_product(outcomes[speed].error, w, x);
-            outcomes[speed].residual = vec_add_product(outcomes[speed].residual, p, power);
-        }
-        power = last_power;
-    }
-}
-
-static void adapt_and_predict(AutoFilter *filter, int group, int lane, Outcome *outcomes) {
-    const AutoGroup *own = &filter->groups[group];
-    const ReferenceGroup *reference = &filter->reference->groups[group];
-    cvec step[SPEEDS];
-    vec learning[SPEEDS];
-    for (int speed = 0; speed < SPEEDS; speed++) {
-        step[speed] = cvec_load(&own->state[speed].step, lane);
-        learning[speed] = vec_load(own->state[speed].learning + lane);
-        outcomes[speed] = (Outcome){.error = cvec_zero(), .residual = vec_zero()};
-    }
-    if (reference->empty_hops > tap_runs_end(&own->used) + 1) return; /* no tap has anything to work on */
-    for (int channel = 0; channel < filter->reference->channels; channel++)
-        for (int run = 0; run < own->used.count; run++)
-            adapt_run(auto_filter_taps(filter, group, channel), history_view(&reference->channels[channel]),
-                      history_view(&reference->news[channel]), own->used.runs[run], lane, step, learning, outcomes);
-}
-
 static void prepare_update(AutoState *state, int lane, cvec predictor, float near_weight, vec floor, Outcome *outcome) {
     outcome->news = cvec_sub_product(outcome->error, predictor, cvec_load(&state->corrected_error, lane));
     vec power = cvec_power(outcome->news);
@@ -89,9 +50,9 @@ static void prepare_update(AutoState *state, int lane, cvec predictor, float nea
 }
 
 /* The fast filter has to lead by a margin, because it also gains a little by cancelling the near talker's vowels. */
-static void update_mix(AutoGroup *own, int lane, const Outcome *outcomes, float shared_lead) {
-    cvec error = outcomes[SLOW].news, difference = cvec_sub(error, outcomes[FAST].news);
-    vec weight = vec_div(vec_set(1), vec_add(outcomes[SLOW].near, vec_add(cvec_power(error), cvec_power(difference))));
+static void update_mix(AutoGroup *own, int lane, const Outcome *slow, const Outcome *fast, float shared_lead) {
+    cvec error = slow->news, difference = cvec_sub(error, fast->news);
+    vec weight = vec_div(vec_set(1), vec_add(slow->near, vec_add(cvec_power(error), cvec_power(difference))));
     vec lead = vec_track(own->lead + lane, vec_mul(cvec_dot(error, difference), weight), MIX_SHARE);
     vec spread = vec_track(own->difference + lane, vec_mul(cvec_power(difference), weight), MIX_SHARE);
     vec margin =
@@ -130,41 +91,67 @@ static void regress_on_envelope(AutoGroup *own, const ReferenceGroup *reference,
     vec_track(own->levels.envelope + lane, vec_mul(envelope, envelope), share);
 }
 
-static void filter_lanes(AutoFilter *filter, int group, int lane, cvec mic, Totals *totals) {
+static inline Outcome judge_prediction(AutoFilter *filter, int group, int speed, int lane, cvec mic,
+                                       const Prediction *predictions) {
+    Outcome outcome = {.error = cvec_sub(mic, predictions[speed].echo[lane / LANES]),
+                       .residual = predictions[speed].residual[lane / LANES]};
+    float near_weight = speed == SLOW && singer_watch_hears(&filter->singer) ? SINGER_WEIGHT : NEAR_WEIGHT[speed];
+    prepare_update(&filter->groups[group].state[speed], lane,
+                   cvec_load(&filter->reference->groups[group].predictor, lane), near_weight,
+                   vec_set(filter->noise_floor), &outcome);
+    return outcome;
+}
+
+static void filter_lanes(AutoFilter *filter, int group, int lane, cvec mic, const Prediction *predictions,
+                         Totals *totals) {
     const AlignedReference *reference = filter->reference;
-    const ReferenceGroup *ref = &reference->groups[group];
     AutoGroup *own = &filter->groups[group];
-    bool singing = singer_watch_hears(&filter->singer);
-    Outcome outcomes[SPEEDS];
-    adapt_and_predict(filter, group, lane, outcomes);
-    outcomes[SLOW].error = cvec_scale(outcomes[SLOW].error, vec_set(own->pending_gain));
-    for (int speed = 0; speed < SPEEDS; speed++) {
-        outcomes[speed].error = cvec_sub(mic, outcomes[speed].error);
-        float near_weight = speed == SLOW && singing ? SINGER_WEIGHT : NEAR_WEIGHT[speed];
-        prepare_update(&own->state[speed], lane, cvec_load(&ref->predictor, lane), near_weight,
-                       vec_set(filter->noise_floor), &outcomes[speed]);
+    Outcome slow = judge_prediction(filter, group, SLOW, lane, mic, predictions);
+    cvec error = slow.error;
+    vec residual = slow.residual;
+    if (own->effort != EFFORT_NONE) {
+        Outcome fast = judge_prediction(filter, group, FAST, lane, mic, predictions);
+        vec mix = vec_load(own->mix + lane);
+        error = cvec_add_scaled(error, cvec_sub(fast.error, error), mix);
+        residual = vec_toward(residual, fast.residual, vec_mul(mix, mix));
+        update_mix(own, lane, &slow, &fast, filter->shared_lead);
+        if (singer_watch_hears(&filter->singer)) vec_store(own->mix + lane, vec_zero());
     }
-    vec mix = vec_load(own->mix + lane);
-    cvec error = cvec_add_scaled(outcomes[SLOW].error, cvec_sub(outcomes[FAST].error, outcomes[SLOW].error), mix);
-    vec residual = vec_toward(outcomes[SLOW].residual, outcomes[FAST].residual, vec_mul(mix, mix));
     cvec_store(&filter->error[group], lane, error);
     vec_store(filter->residual[group] + lane, residual);
     totals->error_power = vec_add(totals->error_power, cvec_power(error));
     totals->residual_power = vec_add(totals->residual_power, residual);
     totals->echo_power = vec_add(totals->echo_power, cvec_power(cvec_sub(mic, error)));
 
-    update_mix(own, lane, outcomes, filter->shared_lead);
-    if (singing) vec_store(own->mix + lane, vec_zero());
-    regress_on_envelope(own, ref, lane, mic, error, LEVELS_SHARE * reference->activity);
-    if (group < EVIDENCE_GROUPS) add_evidence(totals, own, group, lane, mic, &outcomes[SLOW]);
+    regress_on_envelope(own, &reference->groups[group], lane, mic, error, LEVELS_SHARE * reference->activity);
+    if (group < EVIDENCE_GROUPS) add_evidence(totals, own, group, lane, mic, &slow);
+}
+
+/* Keeps the prepared update if it corrects enough of the error, as a root mean square over the bands. */
+static void decide_update(AutoGroup *own, int speed, const BandGroup *mic, const Prediction *prediction) {
+    AutoState *state = &own->state[speed];
+    vec squares = vec_zero();
+    for (int n = 0; n < GROUP_VECTORS; n++) {
+        vec correction = vec_mul(prediction->residual[n], vec_load(state->learning + n * LANES));
+        squares = vec_add_product(squares, correction, correction);
+    }
+    own->updates[speed] = vec_sum(squares) >= GROUP_BANDS * squared(LEARNING_WORTH * own->least_correction[speed]);
+    for (int n = 0; n < GROUP_VECTORS && !own->updates[speed]; n++)
+        cvec_store(&state->corrected_error, n * LANES, cvec_sub(cvec_load(mic, n * LANES), prediction->echo[n]));
 }
 
 static void filter_auto(AutoFilter *filter, const BandGroup *mic) {
     vec zero = vec_zero();
     Totals totals = {zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, zero};
-    for (int group = 0; group < filter->reference->bank->groups; group++)
+    for (int group = 0; group < filter->reference->bank->groups; group++) {
+        Prediction predictions[SPEEDS];
+        adapt_and_predict(filter, group, predictions);
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
-            filter_lanes(filter, group, lane, cvec_load(&mic[group], lane), &totals);
+            filter_lanes(filter, group, lane, cvec_load(&mic[group], lane), predictions, &totals);
+        AutoGroup *own = &filter->groups[group];
+        decide_update(own, SLOW, &mic[group], &predictions[SLOW]);
+        if (own->effort != EFFORT_NONE) decide_update(own, FAST, &mic[group], &predictions[FAST]);
+    }
     AutoSums *sums = &filter->sums;
     sums->timing = (Evidence){vec_sum(totals.timing_error), vec_sum(totals.timing_weight)};
     sums->gain = (Evidence){vec_sum(totals.gain_error), vec_sum(totals.gain_weight)};

@@ -3,6 +3,7 @@
 
 #include "auto/joint_path.h"
 #include "auto/kernels.h"
+#include "auto/thrift.h"
 
 /* 15 dB. A path that has fallen further has been turned down, and for two minutes it is expected back as it was. */
 static const float FAINT_PATH = 0.03f;
@@ -27,12 +28,12 @@ static void remember_group(AutoFilter *filter, int group) {
     float contrast = joint ? joint_path_contrast(filter, group) : 0;
     for (int tap = 0; tap < maxi(reach, known->reach); tap++) {
         BandGroup divided[UE_MAX_CHANNELS];
-        const AutoTap *first = &auto_filter_taps(filter, group, 0)[tap];
-        if (joint) joint_path_divide(filter, group, tap, &first->weight[SLOW], contrast, divided);
+        const AutoTap *first = &auto_filter_taps(filter, group, 0, SLOW)[tap];
+        if (joint) joint_path_divide(filter, group, tap, &first->weight, contrast, divided);
         for (int speaker = 0, at = tap; speaker < filter->reference->plan.speakers; speaker++, at += plan->capacity) {
-            const AutoTap *own = joint ? first : &auto_filter_taps(filter, group, speaker)[tap];
-            known->weights[at] = joint ? divided[speaker] : own->weight[SLOW];
-            memcpy(known->uncertainty[at], own->uncertainty[SLOW], sizeof(GroupValues));
+            const AutoTap *own = joint ? first : &auto_filter_taps(filter, group, speaker, SLOW)[tap];
+            known->weights[at] = joint ? divided[speaker] : own->weight;
+            memcpy(known->uncertainty[at], own->uncertainty, sizeof(GroupValues));
         }
     }
     known->reach = reach;
@@ -54,37 +55,35 @@ void auto_filter_remember(AutoFilter *filter, bool ripe) {
     mute_watch_confirm_echo(&filter->mute);
 }
 
-static void recall_tap(AutoTap *restrict tap, const BandGroup *weight, const float *uncertainty, float gain,
-                       float change) {
-    for (int band = 0; band < GROUP_BANDS; band++) {
-        tap->weight[SLOW].re[band] = gain * weight->re[band];
-        tap->weight[SLOW].im[band] = gain * weight->im[band];
-        float known = squared(gain) * uncertainty[band], power = band_power(&tap->weight[SLOW], band);
-        tap->uncertainty[SLOW][band] = known + change * power;
-        tap->uncertainty[FAST][band] = known + FAST_CHANGE * power;
-    }
-    tap->weight[FAST] = tap->weight[SLOW];
+static AutoTap recalled_tap(const BandGroup *weight, const float *uncertainty, float gain, float change) {
+    AutoTap tap = {0};
+    group_add_scaled(&tap.weight, weight, gain);
+    for (int band = 0; band < GROUP_BANDS; band++)
+        tap.uncertainty[band] = squared(gain) * uncertainty[band] + change * band_power(&tap.weight, band);
+    return tap;
 }
 
 void auto_filter_recall(AutoFilter *filter, float gain) {
     const TapPlan *plan = &filter->reference->plan;
-    float change = filter->known.placed ? CHANGE_IN_CALL : CHANGE_BETWEEN_CALLS;
+    float change[SPEEDS] = {FAST_CHANGE, filter->known.placed ? CHANGE_IN_CALL : CHANGE_BETWEEN_CALLS};
     bool joint = aligned_reference_is_joint(filter->reference);
     for (int group = 0; group < plan->group_count; group++) {
         AutoGroup *own = &filter->groups[group];
         const KnownGroup *known = &filter->known.groups[group];
         for (int channel = 0; channel < plan->channels; channel++) {
-            AutoTap *taps = auto_filter_taps(filter, group, channel);
             int start = channel * plan->groups[group].capacity;
             for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
                 for (int tap = run->first; tap < run->end; tap++) {
                     BandGroup weight =
                         joint ? joint_path_of_known_room(filter, group, tap) : known->weights[start + tap];
-                    recall_tap(&taps[tap], &weight, known->uncertainty[start + tap], gain, change);
+                    for (int speed = 0; speed < SPEEDS; speed++)
+                        auto_filter_taps(filter, group, channel, speed)[tap] =
+                            recalled_tap(&weight, known->uncertainty[start + tap], gain, change[speed]);
                 }
         }
         auto_group_drop_update(own);
         own->pending_gain = own->pending_shrink = 1;
+        thrift_unsettle(filter, group);
     }
     filter->doubt = filter->volume.value = 0;
     filter->recent_gain = 1;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "auto/joint_path.h"
+#include "auto/thrift.h"
 #include "base/shift.h"
 
 /* Taps that lengthen a run are expected to be a little weaker than the ones before them. */
@@ -24,7 +25,9 @@ void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *
     known_room_init(&filter->known, arena, plan);
     for (int group = 0; group < plan->group_count && !arena->failed; group++) {
         AutoGroup *own = &filter->groups[group];
-        own->taps = arena_take(arena, (size_t)plan->speakers * plan->groups[group].capacity, sizeof(AutoTap));
+        for (int speed = 0; speed < SPEEDS; speed++)
+            own->taps[speed] =
+                arena_take(arena, (size_t)plan->speakers * plan->groups[group].capacity, sizeof(AutoTap));
         own->used = plan->groups[group].used;
         own->pending_gain = own->pending_shrink = 1;
     }
@@ -48,13 +51,15 @@ static void clear_unused(AutoTap *taps, const TapRuns *used, int end) {
 }
 
 /* Gives the taps that now follow an old run's end the uncertainty that its last weights suggest. */
-static void continue_run(AutoTap *taps, TapRun old, const TapRuns *before, const TapRuns *now) {
+static void continue_run(AutoTap *fast, AutoTap *slow, TapRun old, const TapRuns *before, const TapRuns *now) {
     GroupValues power = {0};
     for (int tap = maxi(old.end - CONTINUED_TAPS, 0); tap < old.end; tap++)
         for (int band = 0; band < GROUP_BANDS; band++)
-            power[band] += CONTINUED_POWER / CONTINUED_TAPS * band_power(&taps[tap].weight[SLOW], band);
-    for (int tap = old.end; tap_runs_hold(now, tap) && !tap_runs_hold(before, tap); tap++)
-        for (int speed = 0; speed < SPEEDS; speed++) memcpy(taps[tap].uncertainty[speed], power, sizeof power);
+            power[band] += CONTINUED_POWER / CONTINUED_TAPS * band_power(&slow[tap].weight, band);
+    for (int tap = old.end; tap_runs_hold(now, tap) && !tap_runs_hold(before, tap); tap++) {
+        memcpy(fast[tap].uncertainty, power, sizeof power);
+        memcpy(slow[tap].uncertainty, power, sizeof power);
+    }
 }
 
 void auto_filter_follow_plan(AutoFilter *filter) {
@@ -64,9 +69,12 @@ void auto_filter_follow_plan(AutoFilter *filter) {
         const TapRuns *used = &plan->groups[group].used;
         if (!memcmp(used, &own->used, sizeof *used)) continue;
         for (int channel = 0; channel < plan->channels; channel++) {
-            AutoTap *taps = auto_filter_taps(filter, group, channel);
-            clear_unused(taps, used, tap_runs_end(&own->used));
-            for (int run = 0; run < own->used.count; run++) continue_run(taps, own->used.runs[run], &own->used, used);
+            AutoTap *fast = auto_filter_taps(filter, group, channel, FAST),
+                    *slow = auto_filter_taps(filter, group, channel, SLOW);
+            clear_unused(fast, used, tap_runs_end(&own->used));
+            clear_unused(slow, used, tap_runs_end(&own->used));
+            for (int run = 0; run < own->used.count; run++)
+                continue_run(fast, slow, own->used.runs[run], &own->used, used);
         }
         own->used = *used;
         auto_group_drop_update(own);
@@ -78,12 +86,14 @@ void auto_filter_shift(AutoFilter *filter, int hops) {
     for (int group = 0; group < plan->group_count; group++) {
         AutoGroup *own = &filter->groups[group];
         int end = mini(tap_runs_end(&own->used) + maxi(-hops, 0), plan->groups[group].capacity);
+        thrift_unsettle(filter, group);
         own->used = plan->groups[group].used;
-        for (int channel = 0; channel < plan->channels; channel++) {
-            AutoTap *taps = auto_filter_taps(filter, group, channel);
-            shift_items(taps, sizeof *taps, end, hops);
-            clear_unused(taps, &own->used, end);
-        }
+        for (int channel = 0; channel < plan->channels; channel++)
+            for (int speed = 0; speed < SPEEDS; speed++) {
+                AutoTap *taps = auto_filter_taps(filter, group, channel, speed);
+                shift_items(taps, sizeof *taps, end, hops);
+                clear_unused(taps, &own->used, end);
+            }
     }
 }
 
@@ -98,16 +108,19 @@ void auto_filter_add_high_pass(AutoFilter *filter, const HighPass *high_pass) {
     const FilterBank *bank = filter->reference->bank;
     for (int band = 0; band < mini(bank->groups, EVIDENCE_GROUPS) * GROUP_BANDS; band++) {
         int group = band / GROUP_BANDS;
+        const TapRuns *used = &filter->groups[group].used;
         Complex response[2];
         high_pass_band_taps(high_pass, bank->hop, band, response);
         for (int channel = 0; channel < plan_of(filter)->speakers; channel++) {
-            AutoTap *taps = auto_filter_taps(filter, group, channel);
             BandGroup *known = auto_filter_known_weights(filter, group, channel);
             for (int tap = filter->known.groups[group].reach - 1; tap > 0; tap--)
                 convolve_band(&known[tap], &known[tap - 1], band % GROUP_BANDS, response);
-            for (int tap = tap_runs_end(&filter->groups[group].used) - 1; tap > 0; tap--)
-                for (int speed = 0; speed < SPEEDS && tap_runs_hold(&filter->groups[group].used, tap); speed++)
-                    convolve_band(&taps[tap].weight[speed], &taps[tap - 1].weight[speed], band % GROUP_BANDS, response);
+            for (int speed = 0; speed < SPEEDS; speed++) {
+                AutoTap *taps = auto_filter_taps(filter, group, channel, speed);
+                for (int tap = tap_runs_end(used) - 1; tap > 0; tap--)
+                    if (tap_runs_hold(used, tap))
+                        convolve_band(&taps[tap].weight, &taps[tap - 1].weight, band % GROUP_BANDS, response);
+            }
         }
     }
 }
@@ -123,11 +136,15 @@ void auto_filter_doubt(AutoFilter *filter) {
         }
 }
 
-static BandGroup mixed_weight(const AutoTap *tap, const float *mix) {
+static BandGroup mixed_weight(const AutoFilter *filter, int group, int channel, int tap) {
+    const AutoGroup *own = &filter->groups[group];
+    const BandGroup *slow = &auto_filter_taps(filter, group, channel, SLOW)[tap].weight;
+    if (tap >= thrift_front_taps(own)) return *slow;
+    const BandGroup *fast = &auto_filter_taps(filter, group, channel, FAST)[tap].weight;
     BandGroup mixed;
     for (int band = 0; band < GROUP_BANDS; band++) {
-        mixed.re[band] = toward(tap->weight[SLOW].re[band], tap->weight[FAST].re[band], mix[band]);
-        mixed.im[band] = toward(tap->weight[SLOW].im[band], tap->weight[FAST].im[band], mix[band]);
+        mixed.re[band] = toward(slow->re[band], fast->re[band], own->mix[band]);
+        mixed.im[band] = toward(slow->im[band], fast->im[band], own->mix[band]);
     }
     return mixed;
 }
@@ -137,10 +154,9 @@ void auto_filter_copy_path(const AutoFilter *filter, int speaker, Complex *path,
     bool joint = aligned_reference_is_joint(filter->reference);
     for (int group = 0; group < filter->reference->bank->groups; group++) {
         const AutoGroup *own = &filter->groups[group];
-        const AutoTap *taps = auto_filter_taps(filter, group, joint ? 0 : speaker);
         float contrast = joint ? joint_path_contrast(filter, group) : 0;
         for (int tap = 0; tap < tap_runs_end(&own->used); tap++) {
-            BandGroup mixed = mixed_weight(&taps[tap], own->mix), divided[UE_MAX_CHANNELS];
+            BandGroup mixed = mixed_weight(filter, group, joint ? 0 : speaker, tap), divided[UE_MAX_CHANNELS];
             if (joint) joint_path_divide(filter, group, tap, &mixed, contrast, divided);
             const BandGroup *weight = joint ? &divided[speaker] : &mixed;
             for (int band = 0; band < GROUP_BANDS; band++)

@@ -1,6 +1,6 @@
 #include "auto/joint_path.h"
 
-#include <string.h>
+#include "auto/thrift.h"
 
 /* Paths that correlate less than this are of different rooms. */
 static const float SAME_ROOM_CORRELATION = 0.7f;
@@ -16,10 +16,10 @@ BandGroup joint_path_of_known_room(const AutoFilter *filter, int group, int tap)
 }
 
 float joint_path_contrast(const AutoFilter *filter, int group) {
-    const AutoTap *taps = auto_filter_taps(filter, group, 0);
+    const AutoTap *taps = auto_filter_taps(filter, group, 0, SLOW);
     GroupValues cross = {0}, present_power = {0}, known_power = {0};
     for (int tap = 0; tap < tap_runs_end(&filter->groups[group].used); tap++) {
-        BandGroup present = taps[tap].weight[SLOW], known = joint_path_of_known_room(filter, group, tap);
+        BandGroup present = taps[tap].weight, known = joint_path_of_known_room(filter, group, tap);
         for (int band = 0; band < GROUP_BANDS; band++) {
             cross[band] += present.re[band] * known.re[band] + present.im[band] * known.im[band];
             present_power[band] += band_power(&present, band);
@@ -42,31 +42,26 @@ void joint_path_divide(const AutoFilter *filter, int group, int tap, const BandG
     }
 }
 
-static void join_tap(AutoFilter *filter, int group, int tap) {
+static void join_tap(AutoFilter *filter, int group, int speed, int tap) {
     AutoTap joint = {0};
     float share = share_of_each(filter);
     for (int speaker = 0; speaker < filter->reference->plan.speakers; speaker++) {
-        AutoTap *own = &auto_filter_taps(filter, group, speaker)[tap];
-        for (int speed = 0; speed < SPEEDS; speed++) {
-            group_add_scaled(&joint.weight[speed], &own->weight[speed], share);
-            for (int band = 0; band < GROUP_BANDS; band++)
-                joint.uncertainty[speed][band] += squared(share) * own->uncertainty[speed][band];
-        }
+        AutoTap *own = &auto_filter_taps(filter, group, speaker, speed)[tap];
+        group_add_scaled(&joint.weight, &own->weight, share);
+        for (int band = 0; band < GROUP_BANDS; band++)
+            joint.uncertainty[band] += squared(share) * own->uncertainty[band];
         *own = (AutoTap){0};
     }
-    auto_filter_taps(filter, group, 0)[tap] = joint;
+    auto_filter_taps(filter, group, 0, speed)[tap] = joint;
 }
 
-static void part_tap(AutoFilter *filter, int group, int tap, float contrast) {
-    const AutoTap joint = auto_filter_taps(filter, group, 0)[tap];
-    for (int speed = 0; speed < SPEEDS; speed++) {
-        BandGroup weights[UE_MAX_CHANNELS];
-        joint_path_divide(filter, group, tap, &joint.weight[speed], contrast, weights);
-        for (int speaker = 0; speaker < filter->reference->plan.speakers; speaker++) {
-            AutoTap *own = &auto_filter_taps(filter, group, speaker)[tap];
-            own->weight[speed] = weights[speaker];
-            memcpy(own->uncertainty[speed], joint.uncertainty[speed], sizeof(GroupValues));
-        }
+static void part_tap(AutoFilter *filter, int group, int speed, int tap, float contrast) {
+    AutoTap parted = auto_filter_taps(filter, group, 0, speed)[tap];
+    BandGroup weights[UE_MAX_CHANNELS];
+    joint_path_divide(filter, group, tap, &parted.weight, contrast, weights);
+    for (int speaker = 0; speaker < filter->reference->plan.speakers; speaker++) {
+        parted.weight = weights[speaker];
+        auto_filter_taps(filter, group, speaker, speed)[tap] = parted;
     }
 }
 
@@ -74,12 +69,14 @@ void joint_path_follow_channels(AutoFilter *filter) {
     bool joins = aligned_reference_is_joint(filter->reference);
     for (int group = 0; group < filter->reference->bank->groups; group++) {
         float contrast = joins ? 0 : joint_path_contrast(filter, group);
-        for (int tap = 0; tap < tap_runs_end(&filter->groups[group].used); tap++) {
-            if (joins)
-                join_tap(filter, group, tap);
-            else
-                part_tap(filter, group, tap, contrast);
-        }
+        for (int speed = 0; speed < SPEEDS; speed++)
+            for (int tap = 0; tap < tap_runs_end(&filter->groups[group].used); tap++) {
+                if (joins)
+                    join_tap(filter, group, speed, tap);
+                else
+                    part_tap(filter, group, speed, tap, contrast);
+            }
         auto_group_drop_update(&filter->groups[group]);
+        thrift_unsettle(filter, group);
     }
 }

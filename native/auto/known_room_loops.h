@@ -13,11 +13,11 @@ static void predict_front(const AutoFilter *filter, int group, int lane, int fir
         int channel = mini(speaker, reference->channels - 1);
         const BandGroup *history = history_view(&reference->groups[group].channels[channel]),
                         *weights = auto_filter_known_weights(filter, group, speaker);
-        const AutoTap *taps = auto_filter_taps(filter, group, channel);
+        const AutoTap *taps = auto_filter_taps(filter, group, channel, SLOW);
         for (int tap = first; tap < end; tap++) {
             cvec x = cvec_load(&history[tap], lane);
             *known = cvec_add_product(*known, cvec_load(&weights[tap], lane), x);
-            if (speaker == channel) *present = cvec_add_product(*present, cvec_load(&taps[tap].weight[SLOW], lane), x);
+            if (speaker == channel) *present = cvec_add_product(*present, cvec_load(&taps[tap].weight, lane), x);
         }
     }
     *known = cvec_scale(*known, vec_set(1 / sqrtf(reference->copies)));
@@ -39,17 +39,17 @@ static Likeness compare_with_known_room(const AutoFilter *filter, const BandGrou
     Likeness hop = {
         .mic_power = vec_sum(mic_power), .filter_power = vec_sum(filter_power), .echo_power = vec_sum(echo_power)};
     float level = (hop.mic_power + SILENT_POWER) / (hop.echo_power + SILENT_POWER);
-    vec with_mic = vec_zero(), with_filter = vec_zero(), with_itself = vec_zero();
+    vec with_mic = vec_zero(), of_filter = vec_zero(), with_itself = vec_zero();
     for (int n = 0; n < VECTORS; n++) {
         vec power = cvec_power(known[n]);
         vec weight = vec_ratio(vec_set(1), vec_add_product(cvec_power(heard[n]), power, vec_set(level)));
         with_mic = vec_add_product(with_mic, weight, cvec_dot(heard[n], known[n]));
-        with_filter = vec_add_product(with_filter, weight, cvec_dot(present[n], known[n]));
+        of_filter = vec_add_product(of_filter, weight, cvec_power(present[n]));
         with_itself = vec_add_product(with_itself, weight, power);
     }
     float norm = vec_sum(with_itself) + SILENT_POWER;
     hop.coherence = 2 * sqrtf(level) * vec_sum(with_mic) / (WATCHED_GROUPS * GROUP_BANDS);
     hop.mic_gain = vec_sum(with_mic) / norm;
-    hop.filter_gain = vec_sum(with_filter) / norm;
+    hop.filter_gain = sqrtf(vec_sum(of_filter) / norm);
     return hop;
 }

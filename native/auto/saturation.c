@@ -15,7 +15,10 @@ static const float LARGEST_GAIN_CHANGE = 1.4f;
 static const float MEASUREMENT_WORTH = 0.1f;
 static const float RELAXING_SHARE = 0.002f;
 
-enum { STEP_HOPS = 16 };
+/* A usual sample loses 0.01 dB. */
+static const float STRAIGHT_STRENGTH = 0.0025f;
+
+enum { STEP_HOPS = 16, RESTING_HOPS = 96, FILLING_HOPS = SPAN_HOPS + SATURATION_TAPS };
 
 void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *bank, int channels) {
     *saturation = (Saturation){.variance = squared(EXPECTED_STRENGTH)};
@@ -27,16 +30,18 @@ void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *ban
 }
 
 void saturation_listen(Saturation *saturation, const AlignedReference *reference, int revised_hops) {
+    if (saturation->waiting_hops && --saturation->waiting_hops > FILLING_HOPS) return;
     const FilterBank *bank = reference->bank;
     saturation->first_tap = maxi(revised_hops - 1, 0);
     float scale = -0.5f / reference->copies; /* each loudspeaker bends its own share */
     for (int channel = 0; channel < reference->channels; channel++) {
         const float *bent = aligned_reference_hop(reference, channel, saturation->first_tap);
-        float *span = saturation->spans[channel], *slope = filter_bank_newest_hop(bank, span);
+        Span *span = &saturation->spans[channel];
+        float *slope = span_hop(span, 0);
         for (int n = 0; n < bank->hop; n++) slope[n] = scale * bent[n] * bent[n] * bent[n];
         BandGroup spectrum[SATURATION_GROUPS];
-        filter_bank_analyse(bank, span, spectrum, SATURATION_GROUPS);
-        filter_bank_shift_span(bank, span);
+        filter_bank_analyse(bank, span->oldest, spectrum, SATURATION_GROUPS);
+        span_advance(span);
         for (int group = 0; group < SATURATION_GROUPS; group++)
             history_push(&saturation->slopes[channel][group], &spectrum[group]);
     }
@@ -55,6 +60,7 @@ static double relative_step(Saturation *saturation, double strength, double inno
 
 float saturation_learn(Saturation *saturation, const AutoFilter *filter) {
     const AlignedReference *reference = filter->reference;
+    if (saturation->waiting_hops) return 1;
     reference->kernels->sum_saturation(saturation, filter);
     if (++saturation->summed_hops < STEP_HOPS) return 1;
     const SaturationSums sums = saturation->sums;
@@ -71,6 +77,8 @@ float saturation_learn(Saturation *saturation, const AutoFilter *filter) {
     double step =
         relative_step(saturation, saturation->strength * usual, innovation, precision, reference->activity) / usual;
     saturation->strength = maxf(saturation->strength + (float)step, 0);
+    if (filter->known.ripe && saturation->strength * usual < STRAIGHT_STRENGTH)
+        saturation->waiting_hops = RESTING_HOPS + FILLING_HOPS;
     return clampf(1 - (float)(gain_part * step), 1 / LARGEST_GAIN_CHANGE, LARGEST_GAIN_CHANGE);
 }
 

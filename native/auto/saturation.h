@@ -1,7 +1,8 @@
 /* A loudspeaker that is driven too hard, as the curve x / sqrt(1 + strength x^2) on the reference.
  *
  * The strength is learned by Gauss-Newton steps: the curve's slope with respect to it goes through the front of the
- * learned echo path, and what correlates with the error is the step. A Kalman filter sizes the steps. */
+ * learned echo path, and what correlates with the error is the step. A Kalman filter sizes the steps. While the
+ * curve is as good as straight, it rests between steps. */
 #pragma once
 
 #include "auto/auto_filter.h"
@@ -16,11 +17,12 @@ typedef struct {
 typedef struct Saturation {
     float strength;
     float variance; /* of the strength times the reference's usual power, which has no unit */
-    float *spans[UE_MAX_CHANNELS];
+    Span spans[UE_MAX_CHANNELS];
     History slopes[UE_MAX_CHANNELS][SATURATION_GROUPS];
     int first_tap; /* that the newest slope belongs to: the ones before it lie in the future */
     SaturationSums sums;
     int summed_hops;
+    int waiting_hops; /* until it sums again */
 } Saturation;
 
 void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *bank, int channels);

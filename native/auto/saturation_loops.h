@@ -24,10 +24,10 @@ static void sum_saturation(Saturation *saturation, const AutoFilter *filter) {
             cvec slope = cvec_zero();
             for (int channel = 0; channel < filter->reference->channels; channel++) {
                 const BandGroup *history = history_view(&saturation->slopes[channel][group]);
-                const AutoTap *front = auto_filter_taps(filter, group, channel) + saturation->first_tap;
+                const AutoTap *front = auto_filter_taps(filter, group, channel, SLOW) + saturation->first_tap;
                 for (int tap = 0; tap < taps; tap++)
-                    slope = cvec_add_product(slope, cvec_load(&front[tap].weight[SLOW], lane),
-                                             cvec_load(&history[tap], lane));
+                    slope =
+                        cvec_add_product(slope, cvec_load(&front[tap].weight, lane), cvec_load(&history[tap], lane));
             }
             cvec error = cvec_load(&own->slow_error, lane), echo = cvec_load(&own->slow_echo, lane);
             vec precision = vec_load(own->precision + lane);

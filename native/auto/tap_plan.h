@@ -52,6 +52,9 @@ typedef struct {
 } TapPlan;
 
 static inline int tap_runs_end(const TapRuns *used) { return used->runs[used->count - 1].end; }
+static inline TapRun tap_run_within(TapRun run, TapRun bounds) {
+    return (TapRun){maxi(run.first, bounds.first), mini(run.end, bounds.end)};
+}
 bool tap_runs_hold(const TapRuns *used, int tap);
 /* After the taps have moved to the front by `hops`, with the first arrival now at `direct_tap`. */
 Arrivals arrivals_shifted(Arrivals arrivals, int hops, int direct_tap);

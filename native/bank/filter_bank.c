@@ -1,7 +1,5 @@
 #include "bank/filter_bank.h"
 
-#include <string.h>
-
 #include "bank/kernels.h"
 #include "bank/prototypes.h"
 
@@ -31,20 +29,10 @@ static void fill_windows(const FilterBank *bank) {
 void filter_bank_init(FilterBank *bank, Arena *arena, int groups) {
     *bank = (FilterBank){.kernels = cpu_kernels()->bank, .groups = groups, .hop = groups * GROUP_BANDS};
     transform_init(&bank->transform, arena, groups);
-    bank->analysis_window = filter_bank_take_span(bank, arena);
-    bank->synthesis_window = filter_bank_take_span(bank, arena);
+    bank->analysis_window = arena_floats(arena, SPAN_HOPS * (size_t)bank->hop);
+    bank->synthesis_window = arena_floats(arena, SPAN_HOPS * (size_t)bank->hop);
     bank->frame = arena_floats(arena, 2 * (size_t)bank->hop + MAX_LANES);
     if (!arena->failed) fill_windows(bank);
-}
-
-float *filter_bank_take_span(const FilterBank *bank, Arena *arena) {
-    return arena_floats(arena, SPAN_HOPS * (size_t)bank->hop);
-}
-
-float *filter_bank_newest_hop(const FilterBank *bank, float *span) { return &span[(SPAN_HOPS - 1) * bank->hop]; }
-
-void filter_bank_shift_span(const FilterBank *bank, float *span) {
-    memmove(span, span + bank->hop, sizeof *span * (SPAN_HOPS - 1) * bank->hop);
 }
 
 void filter_bank_analyse(const FilterBank *bank, const float *span, BandGroup *spectrum, int groups) {

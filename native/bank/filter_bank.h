@@ -1,6 +1,7 @@
 /* Polyphase analysis and synthesis, twice oversampled, with low-delay prototypes. */
 #pragma once
 
+#include "bank/span.h"
 #include "bank/transform.h"
 
 enum {
@@ -24,14 +25,14 @@ typedef struct {
 
 void filter_bank_init(FilterBank *bank, Arena *arena, int groups);
 
-/* A span is SPAN_HOPS hops of one signal, oldest first. */
-float *filter_bank_take_span(const FilterBank *bank, Arena *arena);
-float *filter_bank_newest_hop(const FilterBank *bank, float *span);
-void filter_bank_shift_span(const FilterBank *bank, float *span);
+static inline Span filter_bank_take_span(const FilterBank *bank, Arena *arena) {
+    return span_take(arena, SPAN_HOPS, bank->hop);
+}
 
-/* Computes the lowest `groups` groups, scaled so that all bands' powers add up to the signal's mean square. */
+/* Computes the lowest `groups` groups of SPAN_HOPS hops, scaled so that all bands' powers add up to the signal's mean
+ * square. */
 void filter_bank_analyse(const FilterBank *bank, const float *span, BandGroup *spectrum, int groups);
-/* Shifts the span by a hop and adds the spectrum to it. Its first hop is then complete. */
+/* Shifts SPAN_HOPS hops along by one and adds the spectrum to them. The first is then complete. */
 void filter_bank_synthesise(const FilterBank *bank, const BandGroup *spectrum, float *span);
 
 /* Of all bands together. */

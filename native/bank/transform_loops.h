@@ -7,7 +7,6 @@
 
 enum {
     MIDDLE_ROW = GROUP_BANDS / 2,
-    GROUP_VECTORS = GROUP_BANDS / LANES,
     /* A group's upper half follows from its lower half, so it is computed only where one vector holds both. */
     COMPUTED_LANES = GROUP_VECTORS > 1 ? GROUP_BANDS / 2 : GROUP_BANDS,
 };

@@ -4,6 +4,8 @@
 #include "base/spectrum.h"
 #include "base/vec_math.h"
 
+enum { GROUP_VECTORS = GROUP_BANDS / LANES };
+
 typedef struct {
     vec re, im;
 } cvec;

@@ -52,3 +52,17 @@ static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t
     ivec pairs = _mm256_maddubs_epi16(_mm256_set1_epi32(all), _mm256_loadu_si256((const __m256i *)weights));
     return _mm256_add_epi32(sum, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
 }
+
+typedef __m256i pvec;
+static inline pvec pvec_zero(void) { return _mm256_setzero_si256(); }
+static inline vec pvec_to_vec(pvec a) { return _mm256_cvtepi32_ps(a); }
+static inline void vec_store_pairs(int16_t *to, vec first, vec second) {
+    __m256i high = _mm256_slli_epi32(_mm256_cvtps_epi32(second), 16);
+    _mm256_storeu_si256((__m256i *)to, _mm256_blend_epi16(high, _mm256_cvtps_epi32(first), 0x55));
+}
+static inline pvec pvec_add_pairs(pvec sum, const int16_t *inputs, const int16_t *pair) {
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    return _mm256_add_epi32(sum,
+                            _mm256_madd_epi16(_mm256_set1_epi32(both), _mm256_loadu_si256((const __m256i *)inputs)));
+}

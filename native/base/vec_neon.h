@@ -42,3 +42,20 @@ static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t
     int16x8_t low = vmulq_s16(vmovl_s8(vget_low_s8(bytes)), inputs), high = vmulq_s16(vmovl_high_s8(bytes), inputs);
     return vpadalq_s16(sum, vpaddq_s16(low, high));
 }
+
+/* The two products of each lane are summed apart, which takes one instruction for every four. */
+typedef struct {
+    int32x4_t low, high;
+} pvec;
+static inline pvec pvec_zero(void) { return (pvec){vdupq_n_s32(0), vdupq_n_s32(0)}; }
+static inline vec pvec_to_vec(pvec a) { return vcvtq_f32_s32(vpaddq_s32(a.low, a.high)); }
+static inline void vec_store_pairs(int16_t *to, vec first, vec second) {
+    vst1q_s16(to, vreinterpretq_s16_s32(vsliq_n_s32(vcvtnq_s32_f32(first), vcvtnq_s32_f32(second), 16)));
+}
+static inline pvec pvec_add_pairs(pvec sum, const int16_t *inputs, const int16_t *pair) {
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    int16x8_t weights = vreinterpretq_s16_s32(vdupq_n_s32(both)), values = vld1q_s16(inputs);
+    return (pvec){vmlal_s16(sum.low, vget_low_s16(values), vget_low_s16(weights)),
+                  vmlal_high_s16(sum.high, values, weights)};
+}

@@ -49,3 +49,17 @@ static inline vec ivec_to_vec(ivec a) { return (float)a; }
 static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {
     return sum + weights[0] * quad[0] + weights[1] * quad[1] + weights[2] * quad[2] + weights[3] * quad[3];
 }
+
+/* Each lane of a pvec sums the products of its own two inputs with the same two weights, all of 16 bits. */
+typedef int32_t pvec;
+
+static inline pvec pvec_zero(void) { return 0; }
+static inline vec pvec_to_vec(pvec a) { return (float)a; }
+/* Rounds them to whole numbers, which have to fit. */
+static inline void vec_store_pairs(int16_t *to, vec first, vec second) {
+    to[0] = (int16_t)lrintf(first);
+    to[1] = (int16_t)lrintf(second);
+}
+static inline pvec pvec_add_pairs(pvec sum, const int16_t *inputs, const int16_t *pair) {
+    return sum + inputs[0] * pair[0] + inputs[1] * pair[1];
+}

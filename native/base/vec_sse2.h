@@ -52,3 +52,16 @@ static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t
     ivec odd = _mm_madd_epi16(_mm_srai_epi16(bytes, 8), _mm_srli_epi16(inputs, 8));
     return _mm_add_epi32(sum, _mm_add_epi32(even, odd));
 }
+
+typedef __m128i pvec;
+static inline pvec pvec_zero(void) { return _mm_setzero_si128(); }
+static inline vec pvec_to_vec(pvec a) { return _mm_cvtepi32_ps(a); }
+static inline void vec_store_pairs(int16_t *to, vec first, vec second) {
+    __m128i low = _mm_and_si128(_mm_cvtps_epi32(first), _mm_set1_epi32(0xffff));
+    _mm_storeu_si128((__m128i *)to, _mm_or_si128(low, _mm_slli_epi32(_mm_cvtps_epi32(second), 16)));
+}
+static inline pvec pvec_add_pairs(pvec sum, const int16_t *inputs, const int16_t *pair) {
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    return _mm_add_epi32(sum, _mm_madd_epi16(_mm_set1_epi32(both), _mm_loadu_si128((const __m128i *)inputs)));
+}

@@ -19,7 +19,7 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                         .spectrum = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .band_limiters = arena_take(arena, bank->groups, sizeof(BandLimiter)),
                         .linear = arena_take(arena, bank->groups, sizeof(BandGroup)),
-                        .out_span = filter_bank_take_span(bank, arena)};
+                        .out_span = arena_floats(arena, SPAN_HOPS * (size_t)bank->hop)};
     bypass_init(&mic->bypass, arena, bank->hop);
     high_pass_init(&mic->high_pass, config->sample_rate);
     auto_filter_init(&mic->filter, arena, reference);
@@ -39,7 +39,7 @@ static const float *filter_samples(Microphone *mic, const float *samples, int of
     const float *ref[UE_MAX_CHANNELS];
     for (int channel = 0; channel < mic->reference->channels; channel++)
         ref[channel] = aligned_reference_hop(mic->reference, channel, 0) + offset;
-    float *error = filter_bank_newest_hop(mic->bank, mic->error_span) + offset;
+    float *error = span_hop(&mic->error_span, 0) + offset;
     rule_stage_filter_samples(mic->rule, samples, ref, error, frames);
     limit_samples(&mic->sample_limiter, samples, error, frames, mic->bank->hop);
     return error;
@@ -47,11 +47,11 @@ static const float *filter_samples(Microphone *mic, const float *samples, int of
 
 void microphone_exchange(Microphone *mic, const float *in, float *out, int stride, int offset, int frames) {
     float *untouched = bypass_newest_hop(&mic->bypass) + offset;
-    float *samples = filter_bank_newest_hop(mic->bank, mic->span) + offset;
+    float *samples = span_hop(&mic->span, 0) + offset;
     take_channel(in, stride, untouched, frames);
     memcpy(samples, untouched, frames * sizeof *samples);
     high_pass_filter(&mic->high_pass, samples, frames);
-    const float *error = mic->error_span ? filter_samples(mic, samples, offset, frames) : NULL;
+    const float *error = mic->error_span.samples ? filter_samples(mic, samples, offset, frames) : NULL;
     if (mic->immediate)
         put_channel(error, out, stride, frames);
     else
@@ -64,17 +64,17 @@ static bool is_clipped(const float *samples, int frames) {
     return clipped;
 }
 
-static void analyse(const Microphone *mic, float *span, BandGroup *spectrum) {
-    filter_bank_analyse(mic->bank, span, spectrum, mic->bank->groups);
-    filter_bank_shift_span(mic->bank, span);
+static void analyse(const Microphone *mic, Span *span, BandGroup *spectrum) {
+    filter_bank_analyse(mic->bank, span->oldest, spectrum, mic->bank->groups);
+    span_advance(span);
 }
 
 /* Returns the error of the chosen algorithm. */
 static const BandGroup *cancel_linear_echo(Microphone *mic, const Aligner *aligner) {
     auto_filter_process(&mic->filter, mic->spectrum, aligner_allows_singer(aligner));
     if (!mic->rule) return mic->filter.error;
-    if (mic->error_span)
-        analyse(mic, mic->error_span, mic->rule_error);
+    if (mic->error_span.samples)
+        analyse(mic, &mic->error_span, mic->rule_error);
     else
         rule_stage_filter_bands(mic->rule, mic->spectrum, (const BandGroup *const *)mic->reference->spectra,
                                 mic->rule_error);
@@ -108,7 +108,7 @@ static float near_power(const Microphone *mic, const Aligner *aligner, float out
 void microphone_finish_hop(Microphone *mic, const Aligner *aligner, UeEnhancement enhancement) {
     const FilterBank *bank = mic->bank;
     bool clipped = is_clipped(bypass_newest_hop(&mic->bypass), bank->hop);
-    analyse(mic, mic->span, mic->spectrum);
+    analyse(mic, &mic->span, mic->spectrum);
     const BandGroup *error = cancel_linear_echo(mic, aligner);
     limit(mic, aligner, error);
     LinearHop hop = {mic->spectrum, error, mic->linear, NULL, &mic->filter, aligner, clipped};

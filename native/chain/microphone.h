@@ -14,11 +14,11 @@ typedef struct {
     const AlignedReference *reference;
     Bypass bypass;
     HighPass high_pass;
-    float *span;
+    Span span;
     BandGroup *spectrum;
     AutoFilter filter;
-    RuleStage *rule;   /* NULL for `auto` */
-    float *error_span; /* for a full-band rule only */
+    RuleStage *rule; /* NULL for `auto` */
+    Span error_span; /* for a full-band rule only */
     BandGroup *rule_error;
     SampleLimiter sample_limiter;
     BandLimiter *band_limiters;

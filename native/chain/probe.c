@@ -39,15 +39,15 @@ bool ue_probe_spectra(int sample_rate, const float *samples, size_t hops, size_t
     high_pass_init(&high_pass, sample_rate);
     FilterBank bank;
     filter_bank_init(&bank, &arena, groups_at_rate(sample_rate));
-    float *span = filter_bank_take_span(&bank, &arena);
+    Span span = filter_bank_take_span(&bank, &arena);
     BandGroup *spectrum = arena_take(&arena, bank.groups, sizeof *spectrum);
     bool created = !arena.failed;
     for (size_t hop = 0; created && hop < hops; hop++) {
-        memcpy(filter_bank_newest_hop(&bank, span), samples + hop * bank.hop, bank.hop * sizeof *samples);
+        memcpy(span_hop(&span, 0), samples + hop * bank.hop, bank.hop * sizeof *samples);
         high_pass.on = hop >= unfiltered_hops;
-        high_pass_filter(&high_pass, filter_bank_newest_hop(&bank, span), bank.hop);
-        filter_bank_analyse(&bank, span, spectrum, bank.groups);
-        filter_bank_shift_span(&bank, span);
+        high_pass_filter(&high_pass, span_hop(&span, 0), bank.hop);
+        filter_bank_analyse(&bank, span.oldest, spectrum, bank.groups);
+        span_advance(&span);
         spectra = append_spectrum(spectra, spectrum, bank.groups);
     }
     arena_release(&arena);

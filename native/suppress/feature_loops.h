@@ -4,8 +4,8 @@
 #include "base/cvec.h"
 #include "suppress/features.h"
 #include "suppress/harmonic_loops.h"
+#include "suppress/power_loops.h"
 
-static const float COHERENCE_SHARE = 0.15f;
 static const float RECENT_SHARE = 0.25f;
 /* 60 dB in 0.4 s, as in a furnished room. */
 static const float LINGERING_SHARE = 0.13f;
@@ -15,74 +15,9 @@ static const float LOUD_REF_SHARE = 0.002f;
 /* The leak falls four times as readily as it rises, so that it settles under the near talker. In nepers a hop. */
 static const float LEAK_RISE = 0.015f;
 static const float LEAK_FALL = 0.06f;
-/* A codec leaves more than the 15 dB below the echo that any device may, and at times 9 dB more than at its best. */
-static const float USUAL_DISTORTION = 0.03f;
-static const float DISTORTION_PEAKS = 8;
 /* Powers count down to 90 dB below the signal's level. */
 static const float DYNAMIC_RANGE = 1e-9f;
 static const float LARGEST_RATIO_NEPERS = 12;
-
-static void measure_coherence(CoherenceSums *sums, int lane, cvec error, cvec echo, float *coherent, float *total) {
-    cvec cross = cvec_mul_conjugate(error, echo);
-    cross = (cvec){vec_track(sums->cross.re + lane, cross.re, COHERENCE_SHARE),
-                   vec_track(sums->cross.im + lane, cross.im, COHERENCE_SHARE)};
-    vec_store(coherent, vec_ratio(cvec_power(cross), vec_track(sums->echo + lane, cvec_power(echo), COHERENCE_SHARE)));
-    vec_store(total, vec_track(sums->error + lane, cvec_power(error), COHERENCE_SHARE));
-}
-
-static vec ref_power_at(const AlignedReference *reference, int group, int lane, int tap) {
-    vec power = vec_zero();
-    for (int channel = 0; channel < reference->channels; channel++)
-        power = vec_add(power,
-                        cvec_power(cvec_load(&history_view(&reference->groups[group].channels[channel])[tap], lane)));
-    return power;
-}
-
-static void pool_powers(const float *restrict bands, int band_count, float *restrict pooled) {
-    enum { PAIRS = GROUP_BANDS / 2 };
-    for (int pool = 0; pool < GROUP_BANDS; pool++) pooled[pool] = bands[pool];
-    for (int pair = 0; pair < PAIRS; pair++)
-        pooled[GROUP_BANDS + pair] = bands[GROUP_BANDS + 2 * pair] + bands[GROUP_BANDS + 2 * pair + 1];
-    for (int pool = GROUP_BANDS + PAIRS; pool < FIRST_TOP_POOL; pool++) {
-        float sum = 0;
-        for (int band = POOL_STARTS[pool]; band < POOL_STARTS[pool + 1]; band++) sum += bands[band];
-        pooled[pool] = sum;
-    }
-    for (int pool = FIRST_TOP_POOL; pool < POOLS && POOL_STARTS[pool] < band_count; pool++) {
-        vec sum = vec_zero();
-        for (int band = POOL_STARTS[pool]; band < POOL_STARTS[pool + 1]; band += LANES)
-            sum = vec_add(sum, vec_load(bands + band));
-        pooled[pool] = vec_sum(sum);
-    }
-}
-
-static void measure_powers(FeatureTracker *tracker, const LinearHop *hop) {
-    const AutoFilter *filter = hop->filter;
-    float(*powers)[POOLED_BANDS] = tracker->powers;
-    int just_before_echo = maxi(hop->aligner->direct_tap - 1, 0);
-    int fast = singer_watch_hears(&filter->singer) ? SLOW : FAST; /* what it gains on a singer is no sign of echo */
-    vec distortion = vec_set(DISTORTION_PEAKS * maxf(filter->distortion - USUAL_DISTORTION, 0));
-    for (int group = 0; group < mini(filter->reference->bank->groups, POOLED_GROUPS); group++)
-        for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
-            int band = group * GROUP_BANDS + lane;
-            const AutoState *state = filter->groups[group].state;
-            cvec mic = cvec_load(&hop->mic[group], lane), raw_error = cvec_load(&hop->raw_error[group], lane);
-            cvec echo = cvec_sub(mic, raw_error);
-            vec_store(powers[POWER_ERROR] + band, cvec_power(cvec_load(&hop->error[group], lane)));
-            vec_store(powers[POWER_MIC] + band, cvec_power(mic));
-            vec_store(powers[POWER_ECHO] + band, cvec_power(echo));
-            vec_store(powers[POWER_RESIDUAL] + band,
-                      vec_add_product(vec_load(filter->residual[group] + lane), cvec_power(echo), distortion));
-            vec_store(powers[POWER_BACKGROUND] + band, vec_load(hop->background + band));
-            vec_store(powers[POWER_REF] + band, ref_power_at(filter->reference, group, lane, just_before_echo));
-            vec_store(powers[POWER_FAST_ERROR] + band, vec_load(state[fast].error_power + lane));
-            vec_store(powers[POWER_SLOW_ERROR] + band, vec_load(state[SLOW].error_power + lane));
-            measure_coherence(&tracker->coherence[group], lane, raw_error, echo, powers[POWER_COHERENT] + band,
-                              powers[POWER_RAW_ERROR] + band);
-        }
-    for (int kind = 0; kind < POWER_KINDS; kind++)
-        pool_powers(powers[kind], filter->reference->bank->hop, tracker->pooled[kind]);
-}
 
 static vec nepers_over(vec power, float level) {
     return vec_log(vec_add_product(vec_set(DYNAMIC_RANGE), power, vec_set(1 / level)));

@@ -95,7 +95,6 @@ typedef struct FeatureTracker {
     _Alignas(GROUP_BYTES) Features features;
     FrameFeatures frame; /* complete in the hop that ends it */
     Harmonics harmonics;
-    float powers[POWER_KINDS][POOLED_BANDS];
     PooledValues pooled[POWER_KINDS];
     CoherenceSums coherence[POOLED_GROUPS];
     PooledValues lingering_echo, lingering_ref, recent_error, loud_ref;

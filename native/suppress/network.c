@@ -68,16 +68,28 @@ static void read_gru(Reader *reader, Layer *input, Layer *memory) {
     read_biases(reader, memory);
 }
 
+/* As finely as lets the sum fit 32 bits, whatever the inputs. */
+static void quantise_pool_row(const PoolLayer *layer, int output, const float *row) {
+    float largest = SILENT_POWER, sum = 0;
+    for (int input = 0; input < layer->inputs; input++) {
+        largest = maxf(largest, fabsf(row[input]));
+        sum += fabsf(row[input]);
+    }
+    layer->scales[output] = maxf(largest / INT16_MAX, sum / (float)(UINT16_MAX - layer->inputs));
+    int16_t *first = &layer->weights[output / POOL_BLOCK * POOL_BLOCK * layer->inputs + output % POOL_BLOCK * PAIR];
+    for (int input = 0; input < layer->inputs; input++)
+        first[input / PAIR * PAIR * POOL_BLOCK + input % PAIR] = (int16_t)lroundf(row[input] / layer->scales[output]);
+}
+
 static PoolLayer read_pool_layer(Reader *reader, int inputs, int outputs) {
     PoolLayer layer = {.inputs = inputs, .outputs = round_up(outputs, POOL_BLOCK)};
     if (reader->weights) {
-        layer.weights = arena_floats(reader->arena, (size_t)inputs * layer.outputs);
+        layer.weights = arena_take(reader->arena, (size_t)inputs * layer.outputs, sizeof(int16_t));
+        layer.scales = arena_floats(reader->arena, layer.outputs);
         layer.biases = arena_floats(reader->arena, layer.outputs);
     }
     const float *rows = take(reader, inputs * outputs);
-    for (int output = 0; rows && output < outputs; output++)
-        for (int input = 0; input < inputs; input++)
-            layer.weights[(output / POOL_BLOCK * inputs + input) * POOL_BLOCK + output % POOL_BLOCK] = *rows++;
+    for (int output = 0; rows && output < outputs; output++) quantise_pool_row(&layer, output, &rows[output * inputs]);
     read_floats(reader, layer.biases, outputs);
     return layer;
 }

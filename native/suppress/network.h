@@ -24,7 +24,9 @@ enum {
     TAP_CHANNELS = AIMS * DEEP_TAPS * 2,
     LAYER_BLOCK = 64, /* outputs of a Layer whose weights lie together */
     POOL_BLOCK = 4,   /* and of a PoolLayer */
+    PAIR = 2,
     QUAD = 4,
+    MOST_POOL_INPUTS = CHANNELS + HARMONIC_FEATURES,
 };
 
 /* A Layer's inputs lie between -1 and 1, and are bytes about this zero. The cues reach further, and are shrunk. */
@@ -38,10 +40,11 @@ typedef struct {
     float *biases;   /* less what INPUT_ZERO adds */
 } Layer;
 
-/* The same weights for every pool. */
+/* The same weights for every pool, of 16 bits. So are the inputs, once the largest has been scaled to INT16_MAX. */
 typedef struct {
     int inputs, outputs;
-    float *weights; /* [block][input][output in the block] */
+    int16_t *weights; /* [block][pair of inputs][output in the block][input in the pair] */
+    float *scales;    /* by output */
     float *biases;
 } PoolLayer;
 

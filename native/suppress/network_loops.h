@@ -1,7 +1,10 @@
 /* See suppress/network.h. `state` in the functions' arguments is one row of all pools for each channel. */
 #pragma once
 
+#include <string.h>
+
 #include "suppress/layer_loops.h"
+#include "suppress/pool_layer_loops.h"
 
 enum { STATE_VALUES = CHANNELS * POOLS, NARROW_VALUES = NARROW_CHANNELS * POOLS };
 
@@ -62,7 +65,7 @@ static void decide_taps(const UeNetwork *network, const FrameFeatures *frame, co
     _Alignas(GROUP_BYTES) GroupValues inputs[CHANNELS + HARMONIC_FEATURES];
     for (int n = 0; n < CHANNELS; n++) memcpy(inputs[n], &state[n * POOLS], sizeof(GroupValues));
     memcpy(inputs + CHANNELS, &frame->harmonics, sizeof frame->harmonics);
-    run_pool_rows(&network->taps, (const float *)inputs, taps, GROUP_BANDS);
+    run_pool_rows(&network->taps, (const float *)inputs, taps, GROUP_BANDS, 0);
 }
 
 static float decide_speaking(const UeNetwork *network, const float *memory) {

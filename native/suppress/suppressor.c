@@ -32,13 +32,13 @@ static float kept_noise_at(float noise_reduction) { return squared(1 - noise_red
 
 void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *config, int mic_channel) {
     int groups = groups_at_rate(config->sample_rate);
+    size_t bands = maxi(groups * GROUP_BANDS, NARROW_BANDS);
     suppressor->kernels = cpu_kernels()->suppress;
     suppressor->network = config->suppressor == UE_SUPPRESSOR_NEURAL ? config->network : NULL;
     suppressor->strength = config->strength;
     suppressor->kept_noise = kept_noise_at(suppressor->network ? config->enhancement.noise_reduction : 0);
-    for (int aim = 0; aim < AIMS; aim++)
-        suppressor->band_gains[aim] = arena_floats(arena, (size_t)groups * GROUP_BANDS);
-    suppressor->echo_free = arena_floats(arena, (size_t)groups * GROUP_BANDS);
+    for (int aim = 0; aim < AIMS; aim++) suppressor->band_gains[aim] = arena_floats(arena, bands);
+    suppressor->echo_free = arena_floats(arena, bands);
     features_init(&suppressor->tracker, arena);
     background_init(&suppressor->background, arena, groups, mic_channel);
     gain_control_init(&suppressor->gain_control);
@@ -74,11 +74,14 @@ static bool is_hushed(Suppressor *suppressor, const LinearHop *hop) {
     return true;
 }
 
-static void spread_gains(const PooledValues gains, float *bands, int band_count) {
+/* `bands` has room for NARROW_BANDS at least. */
+static void spread_gains(const PooledValues gains, float *restrict bands, int band_count) {
     memcpy(bands, gains, sizeof(GroupValues)); /* these pools are single bands */
-    for (int pool = GROUP_BANDS; pool < POOLS; pool++) {
-        int end = pool + 1 < POOLS ? mini(POOL_STARTS[pool + 1], band_count) : band_count;
-        for (int band = POOL_STARTS[pool]; band < end; band++) bands[band] = gains[pool];
+    for (int pool = GROUP_BANDS; pool < FIRST_TOP_POOL; pool++)
+        for (int band = POOL_STARTS[pool]; band < POOL_STARTS[pool + 1]; band++) bands[band] = gains[pool];
+    for (int first = NARROW_BANDS, pool = FIRST_TOP_POOL; first < band_count; first += GROUP_BANDS) {
+        pool += pool + 1 < POOLS && first == POOL_STARTS[pool + 1];
+        for (int band = first; band < first + GROUP_BANDS; band++) bands[band] = gains[pool];
     }
 }
 

@@ -14,9 +14,9 @@ static const Worth IDLE_ARRIVAL = {0.2f, 3e-3f};
 
 static void add_tap_powers(const AutoFilter *filter, int group, TapRun run, GroupValues powers) {
     for (int channel = 0; channel < filter->reference->channels; channel++) {
-        const AutoTap *taps = auto_filter_taps(filter, group, channel);
+        const AutoTap *taps = auto_filter_taps(filter, group, channel, SLOW);
         for (int tap = run.first; tap < run.end; tap++)
-            for (int band = 0; band < GROUP_BANDS; band++) powers[band] += band_power(&taps[tap].weight[SLOW], band);
+            for (int band = 0; band < GROUP_BANDS; band++) powers[band] += band_power(&taps[tap].weight, band);
     }
 }
 
