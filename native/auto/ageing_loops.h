@@ -90,13 +90,13 @@ static void age_lanes(AutoFilter *filter, int group, int lane, const Ageing *age
     int front_taps = thrift_front_taps(own);
     vec added_residual[SPEEDS] = {vec_zero(), vec_zero()};
     for (int channel = 0; channel < plan->channels; channel++) {
-        const BandGroup *news = history_view(&filter->reference->groups[group].news[channel]);
+        const RoughGroup *news = history_items(&filter->reference->groups[group].news[channel]);
         AutoTap *fast = auto_filter_taps(filter, group, channel, FAST),
                 *slow = auto_filter_taps(filter, group, channel, SLOW);
         for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
             for (int age = run->first, end = run->end; age < end; age++) {
                 float profile = plan->profile[age], unlearned = plan->unlearned[age];
-                vec news_power = cvec_power(cvec_load(&news[age], lane)), pulled = vec_zero();
+                vec news_power = cvec_power(cvec_load_rough(&news[age], lane)), pulled = vec_zero();
                 cvec weight = cvec_scale(cvec_load(&slow[age].weight, lane), vec_set(ageing[SLOW].gain)),
                      moved = weight;
                 if (age < front_taps) {

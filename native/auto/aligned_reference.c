@@ -44,7 +44,7 @@ void aligned_reference_init(AlignedReference *reference, Arena *arena, const Fil
             const GroupPlan *plan = &reference->plan.groups[group];
             ReferenceGroup *own = &reference->groups[group];
             own->channels[channel] = history_take(arena, plan->capacity + EXTRA_HISTORY_HOPS);
-            own->news[channel] = history_take(arena, plan->capacity + EXTRA_HISTORY_HOPS);
+            own->news[channel] = history_take_items(arena, plan->capacity + EXTRA_HISTORY_HOPS, sizeof(RoughGroup));
             history_restart(&own->channels[channel], plan->length + EXTRA_HISTORY_HOPS);
             history_restart(&own->news[channel], plan->length + EXTRA_HISTORY_HOPS);
         }
@@ -71,7 +71,7 @@ void aligned_reference_replay_hop(AlignedReference *reference, int revised_hops)
             for (int group = 0; group < bank->groups; group++) {
                 History *history = &reference->groups[group].channels[channel];
                 if (age)
-                    history_edit(history)[age - 1] = spectrum[group];
+                    ((BandGroup *)history_items(history))[age - 1] = spectrum[group];
                 else
                     history_push(history, &spectrum[group]);
             }

@@ -23,8 +23,8 @@ typedef struct {
     GroupValues power;    /* running sum of the power, over the same time */
     GroupValues envelope; /* the power, lingering as an echo would */
     History channels[UE_MAX_CHANNELS];
-    History news[UE_MAX_CHANNELS];
-    int empty_hops; /* for how long these bands have held nothing */
+    History news[UE_MAX_CHANNELS]; /* of RoughGroup, which is enough for a direction */
+    int empty_hops;                /* for how long these bands have held nothing */
 } ReferenceGroup;
 
 typedef struct AlignedReference {

@@ -25,12 +25,12 @@ static void count_empty_hops(const AlignedReference *reference, ReferenceGroup *
 
 static void update_news(ReferenceGroup *own, int channel, int revised_hops) {
     const BandGroup *history = history_view(&own->channels[channel]);
-    BandGroup *news = history_advance(&own->news[channel]);
+    RoughGroup *news = history_advance(&own->news[channel]);
     for (int age = 0; age <= revised_hops; age++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
-            cvec_store(&news[age], lane,
-                       cvec_sub_product(cvec_load(&history[age], lane), cvec_load(&own->predictor, lane),
-                                        cvec_load(&history[age + 1], lane)));
+            cvec_store_rough(&news[age], lane,
+                             cvec_sub_product(cvec_load(&history[age], lane), cvec_load(&own->predictor, lane),
+                                              cvec_load(&history[age + 1], lane)));
 }
 
 static void track_reference(AlignedReference *reference, int revised_hops) {

@@ -13,7 +13,8 @@ typedef struct {
 /* One filter's taps for one loudspeaker, and what they work on. */
 typedef struct {
     AutoTap *taps;
-    const BandGroup *history, *news;
+    const BandGroup *history;
+    const RoughGroup *news;
     const AutoState *state;
 } Sweep;
 
@@ -36,14 +37,15 @@ static inline void sweep_run(Sweep sweep, TapRun run, bool updates, Prediction *
             cvec w = cvec_load(&tap->weight, lane);
             vec p = vec_load(tap->uncertainty + lane);
             if (updates) {
-                cvec gain = cvec_scale(cvec_load(&sweep.news[age + 1], lane), p);
+                cvec gain = cvec_scale(cvec_load_rough(&sweep.news[age + 1], lane), p);
                 w = cvec_add_conjugate_product(w, step[n], gain);
                 p = vec_sub_product(p, cvec_power(gain), vec_load(sweep.state->learning + lane));
                 cvec_store(&tap->weight, lane, w);
                 vec_store(tap->uncertainty + lane, p);
             }
             sums.echo[n] = cvec_add_product(sums.echo[n], w, cvec_load(&sweep.history[age], lane));
-            sums.residual[n] = vec_add_product(sums.residual[n], p, cvec_power(cvec_load(&sweep.news[age], lane)));
+            sums.residual[n] =
+                vec_add_product(sums.residual[n], p, cvec_power(cvec_load_rough(&sweep.news[age], lane)));
         }
     copy_prediction(total, &sums, 1);
 }
@@ -53,7 +55,7 @@ static void sweep_taps(const AutoFilter *filter, int group, int speed, TapRun wi
     const ReferenceGroup *reference = &filter->reference->groups[group];
     for (int channel = 0; channel < filter->reference->channels; channel++) {
         Sweep sweep = {auto_filter_taps(filter, group, channel, speed), history_view(&reference->channels[channel]),
-                       history_view(&reference->news[channel]), &own->state[speed]};
+                       history_items(&reference->news[channel]), &own->state[speed]};
         for (int n = 0; n < own->used.count; n++) {
             TapRun run = tap_run_within(own->used.runs[n], within);
             if (own->updates[speed]) /* with a constant, each gets a loop of its own */

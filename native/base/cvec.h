@@ -19,6 +19,13 @@ static inline void cvec_store(BandGroup *to, int lane, cvec a) {
     vec_store(to->re + lane, a.re);
     vec_store(to->im + lane, a.im);
 }
+static inline cvec cvec_load_rough(const RoughGroup *from, int lane) {
+    vec halves = vec_load(from->halves + lane);
+    return (cvec){halves, vec_low_half(halves)};
+}
+static inline void cvec_store_rough(RoughGroup *to, int lane, cvec a) {
+    vec_store(to->halves + lane, vec_join_halves(a.re, a.im));
+}
 static inline vec cvec_power(cvec a) { return vec_power(a.re, a.im); }
 static inline cvec cvec_add(cvec a, cvec b) { return (cvec){vec_add(a.re, b.re), vec_add(a.im, b.im)}; }
 static inline cvec cvec_sub(cvec a, cvec b) { return (cvec){vec_sub(a.re, b.re), vec_sub(a.im, b.im)}; }

@@ -8,32 +8,46 @@
 #include "base/spectrum.h"
 
 typedef struct {
-    BandGroup *slots;
+    char *slots;
+    size_t hop_bytes;
     int length;
     int newest;
 } History;
 
-static inline History history_take(Arena *arena, int length) {
-    return (History){arena_take(arena, 2 * (size_t)length, sizeof(BandGroup)), length, 0};
+static inline History history_take_items(Arena *arena, int length, size_t hop_bytes) {
+    return (History){arena_take(arena, 2 * (size_t)length, hop_bytes), hop_bytes, length, 0};
+}
+
+static inline void *history_items(const History *history) {
+    return history->slots + history->newest * history->hop_bytes;
 }
 
 /* Makes every hop one older, and returns the place of the new one. */
-static inline BandGroup *history_advance(History *history) {
+static inline void *history_advance(History *history) {
     if (!history->newest) {
         history->newest = history->length + 1;
-        memcpy(history->slots + history->newest, history->slots, (history->length - 1) * sizeof(BandGroup));
+        memcpy(history_items(history), history->slots, (history->length - 1) * history->hop_bytes);
     }
-    return &history->slots[--history->newest];
+    history->newest--;
+    return history_items(history);
 }
-
-static inline void history_push(History *history, const BandGroup *group) { *history_advance(history) = *group; }
-static inline const BandGroup *history_view(const History *history) { return history->slots + history->newest; }
-static inline BandGroup *history_edit(const History *history) { return history->slots + history->newest; }
 
 /* Between two of the same length. */
 static inline void history_copy(History *to, const History *from) {
-    memcpy(history_edit(to), history_view(from), from->length * sizeof(BandGroup));
+    memcpy(history_items(to), history_items(from), from->length * from->hop_bytes);
 }
 
 /* Gives it another length, up to the one that it was taken with. It then has to be filled anew. */
-static inline void history_restart(History *history, int length) { *history = (History){history->slots, length, 0}; }
+static inline void history_restart(History *history, int length) {
+    history->length = length;
+    history->newest = 0;
+}
+
+/* Most hold a BandGroup for each hop. */
+static inline History history_take(Arena *arena, int length) {
+    return history_take_items(arena, length, sizeof(BandGroup));
+}
+static inline const BandGroup *history_view(const History *history) { return history_items(history); }
+static inline void history_push(History *history, const BandGroup *group) {
+    *(BandGroup *)history_advance(history) = *group;
+}

@@ -30,6 +30,11 @@ typedef struct {
     float im[GROUP_BANDS];
 } BandGroup;
 
+/* The same in half the memory, exact to 1%. */
+typedef struct {
+    float halves[GROUP_BANDS];
+} RoughGroup;
+
 /* One real value for each of those bands. */
 typedef float GroupValues[GROUP_BANDS];
 

@@ -44,6 +44,12 @@ static inline vec vec_mantissa(vec a) {
     return _mm256_or_ps(_mm256_and_ps(a, _mm256_castsi256_ps(_mm256_set1_epi32(0x007fffff))), _mm256_set1_ps(1));
 }
 
+static inline vec vec_join_halves(vec high, vec low) {
+    return _mm256_castsi256_ps(
+        _mm256_blend_epi16(_mm256_castps_si256(high), _mm256_srli_epi32(_mm256_castps_si256(low), 16), 0x55));
+}
+static inline vec vec_low_half(vec a) { return _mm256_castsi256_ps(_mm256_slli_epi32(_mm256_castps_si256(a), 16)); }
+
 static inline ivec ivec_zero(void) { return _mm256_setzero_si256(); }
 static inline vec ivec_to_vec(ivec a) { return _mm256_cvtepi32_ps(a); }
 static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {

@@ -30,6 +30,12 @@ static inline float vec_largest(vec a) { return _mm512_reduce_max_ps(a); }
 static inline vec vec_exponent(vec a) { return _mm512_getexp_ps(a); }
 static inline vec vec_mantissa(vec a) { return _mm512_getmant_ps(a, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero); }
 
+static inline vec vec_join_halves(vec high, vec low) {
+    return _mm512_castsi512_ps(_mm512_mask_blend_epi16(0x55555555, _mm512_castps_si512(high),
+                                                       _mm512_srli_epi32(_mm512_castps_si512(low), 16)));
+}
+static inline vec vec_low_half(vec a) { return _mm512_castsi512_ps(_mm512_slli_epi32(_mm512_castps_si512(a), 16)); }
+
 static inline ivec ivec_zero(void) { return _mm512_setzero_si512(); }
 static inline vec ivec_to_vec(ivec a) { return _mm512_cvtepi32_ps(a); }
 static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {

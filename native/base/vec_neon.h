@@ -32,6 +32,11 @@ static inline vec vec_exponent(vec a) {
 
 static inline vec vec_mantissa(vec a) { return vbslq_f32(vdupq_n_u32(0x007fffff), a, vdupq_n_f32(1)); }
 
+static inline vec vec_join_halves(vec high, vec low) {
+    return vreinterpretq_f32_u32(vsriq_n_u32(vreinterpretq_u32_f32(high), vreinterpretq_u32_f32(low), 16));
+}
+static inline vec vec_low_half(vec a) { return vreinterpretq_f32_u32(vshlq_n_u32(vreinterpretq_u32_f32(a), 16)); }
+
 static inline ivec ivec_zero(void) { return vdupq_n_s32(0); }
 static inline vec ivec_to_vec(ivec a) { return vcvtq_f32_s32(a); }
 static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {

@@ -25,20 +25,27 @@ static inline vec vec_sqrt(vec a) { return sqrtf(a); }
 static inline float vec_sum(vec a) { return a; }
 static inline float vec_largest(vec a) { return a; }
 
-/* For a positive, normal a = mantissa * 2^exponent, with the mantissa in [1, 2). */
-static inline vec vec_exponent(vec a) {
-    int32_t bits;
+static inline uint32_t bits_of(vec a) {
+    uint32_t bits;
     memcpy(&bits, &a, sizeof bits);
-    return (float)((bits >> 23) - 127);
+    return bits;
 }
 
-static inline vec vec_mantissa(vec a) {
-    int32_t bits;
-    memcpy(&bits, &a, sizeof bits);
-    bits = (bits & 0x007fffff) | 0x3f800000;
-    memcpy(&a, &bits, sizeof bits);
+static inline vec from_bits(uint32_t bits) {
+    vec a;
+    memcpy(&a, &bits, sizeof a);
     return a;
 }
+
+/* For a positive, normal a = mantissa * 2^exponent, with the mantissa in [1, 2). */
+static inline vec vec_exponent(vec a) { return (float)(bits_of(a) >> 23) - 127; }
+static inline vec vec_mantissa(vec a) { return from_bits((bits_of(a) & 0x007fffff) | 0x3f800000); }
+
+/* The upper 16 bits of two numbers in the place of one. The result is the first as it stands, within 1%. */
+static inline vec vec_join_halves(vec high, vec low) {
+    return from_bits((bits_of(high) & 0xffff0000) | bits_of(low) >> 16);
+}
+static inline vec vec_low_half(vec a) { return from_bits(bits_of(a) << 16); }
 
 /* Each lane of an ivec sums the products of four neighbouring weights with the same four inputs, all of 8 bits.
  * The first two products together have to fit 16 bits, and so do the last two. */

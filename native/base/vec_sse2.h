@@ -42,6 +42,12 @@ static inline vec vec_mantissa(vec a) {
     return _mm_or_ps(_mm_and_ps(a, _mm_castsi128_ps(_mm_set1_epi32(0x007fffff))), _mm_set1_ps(1));
 }
 
+static inline vec vec_join_halves(vec high, vec low) {
+    __m128i kept = _mm_andnot_si128(_mm_set1_epi32(0xffff), _mm_castps_si128(high));
+    return _mm_castsi128_ps(_mm_or_si128(kept, _mm_srli_epi32(_mm_castps_si128(low), 16)));
+}
+static inline vec vec_low_half(vec a) { return _mm_castsi128_ps(_mm_slli_epi32(_mm_castps_si128(a), 16)); }
+
 static inline ivec ivec_zero(void) { return _mm_setzero_si128(); }
 static inline vec ivec_to_vec(ivec a) { return _mm_cvtepi32_ps(a); }
 static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {
