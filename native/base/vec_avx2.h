@@ -51,7 +51,12 @@ static inline vec vec_join_halves(vec high, vec low) {
 static inline vec vec_low_half(vec a) { return _mm256_castsi256_ps(_mm256_slli_epi32(_mm256_castps_si256(a), 16)); }
 
 static inline ivec ivec_zero(void) { return _mm256_setzero_si256(); }
-static inline vec ivec_to_vec(ivec a) { return _mm256_cvtepi32_ps(a); }
+static inline vec ivec_to_vec(ivec a) {
+#if defined(__GNUC__)
+    __asm__("" : "+x"(a)); /* or GCC keeps each sum of the loop before this twice, and runs out of registers */
+#endif
+    return _mm256_cvtepi32_ps(a);
+}
 static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t *quad) {
     int32_t all;
     memcpy(&all, quad, sizeof all);
@@ -61,7 +66,7 @@ static inline ivec ivec_add_quads(ivec sum, const int8_t *weights, const uint8_t
 
 typedef __m256i pvec;
 static inline pvec pvec_zero(void) { return _mm256_setzero_si256(); }
-static inline vec pvec_to_vec(pvec a) { return _mm256_cvtepi32_ps(a); }
+static inline vec pvec_to_vec(pvec a) { return ivec_to_vec(a); }
 static inline void vec_store_pairs(int16_t *to, vec first, vec second) {
     __m256i high = _mm256_slli_epi32(_mm256_cvtps_epi32(second), 16);
     _mm256_storeu_si256((__m256i *)to, _mm256_blend_epi16(high, _mm256_cvtps_epi32(first), 0x55));
