@@ -92,7 +92,7 @@ static void decide(Suppressor *suppressor) {
         classic_logits(&suppressor->classic, tracker, decisions->logits[AIM_ECHO]);
         return;
     }
-    if (features_end_frame(tracker))
+    if (features_end_frame(tracker) && !network_may_rest(&suppressor->rest, &tracker->features, decisions))
         suppressor->kernels->run_frame(suppressor->network, &suppressor->state, &tracker->frame, decisions);
     suppressor->kernels->run_hop(suppressor->network, &suppressor->state, &tracker->features, decisions);
 }

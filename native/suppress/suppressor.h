@@ -7,7 +7,7 @@
 #include "suppress/background.h"
 #include "suppress/classic_rule.h"
 #include "suppress/gain_control.h"
-#include "suppress/network.h"
+#include "suppress/rest.h"
 
 typedef struct Suppressor {
     FeatureTracker tracker;
@@ -21,6 +21,7 @@ typedef struct Suppressor {
     const UeNetwork *network; /* NULL for the classic rule */
     float strength;
     Background background;
+    NetworkRest rest;
     ClassicRule classic;
     GainControl gain_control;
     float kept_noise;  /* the share of its amplitude */
