@@ -23,7 +23,7 @@ from unecho._core.samples import (
     is_raw,
 )
 from unecho._core.stats import Stats
-from unecho._core.usual_block import UsualBlock, can_recur, form_of
+from unecho._core.usual_block import UsualBlock, can_recur, forms_of
 from unecho._native import ffi, lib
 
 
@@ -103,7 +103,7 @@ class EchoCanceller:
     def process(self, mic: Samples | RawSamples, ref: Samples | RawSamples | None = None) -> Samples | bytes:
         """The microphone without the echo of `ref`, or of the pushed reference, in `mic`'s shape and type."""
         usual = self._usual_block
-        if usual and usual.forms == (form_of(mic), form_of(ref)):
+        if usual and usual.forms == forms_of(mic, ref):
             with self._capture_lock:
                 if ref is None:
                     self._pushed.supply(usual.frames)
@@ -175,7 +175,7 @@ class EchoCanceller:
             process(mic_samples, ref_samples, out)
             self._processed_frames += len(out)
         if can_recur(mic, mic_samples) and can_recur(ref, ref_samples) and not self._learner:
-            self._usual_block = UsualBlock((form_of(mic), form_of(ref)), mic_samples, ref_samples)
+            self._usual_block = UsualBlock(forms_of(mic, ref), mic_samples, ref_samples)
         return out.astype("<i2").tobytes() if is_raw(mic) else out
 
     def _process_into(self, mic: Samples, ref: Samples | None, out: Samples) -> None:

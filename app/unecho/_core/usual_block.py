@@ -19,8 +19,14 @@ _ndarray = np.ndarray
 _process_samples = lib.ue_canceller_process_samples
 
 
-def form_of(audio: Any) -> object:
+def forms_of(mic: Any, ref: Any) -> object:
     """All that the checks look at, but for the values."""
+    if type(mic) is type(ref) is _ndarray:  # the usual case, without two more calls
+        return mic.dtype, mic.shape, ref.dtype, ref.shape
+    return _form_of(mic), _form_of(ref)
+
+
+def _form_of(audio: Any) -> object:
     kind = type(audio)
     if kind is _ndarray:
         return audio.dtype, audio.shape
@@ -37,7 +43,7 @@ def can_recur(audio: Any, checked: Samples | None) -> bool:
 class UsualBlock:
     """`forms` are those of the arguments that the checks have turned into `mic` and `ref`."""
 
-    def __init__(self, forms: tuple[object, object], mic: Samples, ref: Samples | None) -> None:
+    def __init__(self, forms: object, mic: Samples, ref: Samples | None) -> None:
         self.forms = forms
         self.frames = len(mic)
         self._mic_format = FORMATS[mic.dtype]
