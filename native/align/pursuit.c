@@ -5,8 +5,8 @@
 #include "align/placement.h"
 
 enum {
-    /* While all is well the search rests for seven blocks in eight, and the scout for fifteen in sixteen. */
-    SETTLED_SEARCH_BLOCKS = 8,
+    /* While all is well the search rests for three blocks in four, and the scout for fifteen in sixteen. */
+    SETTLED_SEARCH_BLOCKS = 4,
     SETTLED_SCOUT_BLOCKS = 16,
     /* The search may put the echo this much later than the direct sound: it can be a strong reflection. */
     TOLERATED_LATE_HOPS = 6,

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     float coherence;   /* of the microphone with the known room's echo, from -1 to 1 */
     float mic_gain;    /* how much of that echo the microphone holds */
-    float filter_gain; /* and how much of it the filter expects */
+    float filter_gain; /* how loud the filter's own echo is beside it, whatever its shape */
     float mic_power, echo_power, filter_power;
 } Likeness;
 
