@@ -137,7 +137,7 @@ void auto_filter_process(AutoFilter *filter, const BandGroup *mic, bool singer_p
     filter->noise_floor =
         maxf(NOISE_FLOOR * filter->sums.mic_power, NOISE_FLOOR_KEEP * filter->noise_floor) + SILENT_POWER / 100;
     filter->doubt = maxf(filter->doubt - reference->activity / (DOUBT_S / HOP_S), 0);
-    thrift_review(filter);
+    thrift_review(filter, singer_possible);
     reference->kernels->filter_auto(filter, mic);
     watch_for_singer(filter, singer_possible);
     check_probation(filter);

@@ -5,6 +5,8 @@
 /* The fast filter's mean share of the mix, and for how long it has to stay below that. */
 static const float CALM_MIX = 0.01f;
 static const float CALM_S = 0.25f;
+/* 10 dB. A group that removes less may have an echo that it has yet to learn. */
+static const float WELL_CANCELLED_SHARE = 0.1f;
 /* Together they cost 0.2 dB of the linear stage's ERLE. */
 static const float LEAST_CORRECTION[SPEEDS] = {0.05f, 0.01f};
 static const float LEAST_SETTLED_CORRECTION[SPEEDS] = {0.25f, 0.1f};
@@ -27,23 +29,32 @@ void thrift_unsettle(AutoFilter *filter, int group) {
     own->calm_hops = 0;
 }
 
-static void settle(AutoGroup *own, Effort effort) {
-    own->effort = effort;
-    if (effort == EFFORT_NONE) memset(own->mix, 0, sizeof own->mix);
+static bool cancels_well(const AutoGroup *own) {
+    return group_sum(own->levels.error) <= WELL_CANCELLED_SHARE * group_sum(own->levels.mic);
 }
 
-void thrift_review(AutoFilter *filter) {
-    bool learning = !filter->known.ripe || filter->doubt > 0 || filter->novelty > 0;
-    bool may_settle = !learning && filter->reference->plan.arrivals.count == 1;
+static void review_effort(AutoFilter *filter, int group, bool may_settle, bool may_rest) {
+    AutoGroup *own = &filter->groups[group];
+    bool calm = own->effort == EFFORT_NONE ? may_rest : group_sum(own->mix) < CALM_MIX * GROUP_BANDS;
+    if (!may_settle || !calm) {
+        thrift_unsettle(filter, group);
+        return;
+    }
+    own->calm_hops = mini(own->calm_hops + 1, hops_in(CALM_S));
+    if (own->calm_hops < hops_in(CALM_S) || own->effort == EFFORT_NONE) return;
+    own->effort = may_rest ? EFFORT_NONE : EFFORT_FRONT;
+    if (may_rest) memset(own->mix, 0, sizeof own->mix);
+}
+
+void thrift_review(AutoFilter *filter, bool singer_possible) {
+    bool needs_all = !filter->known.ripe || filter->doubt > 0 || filter->novelty > 0 || singer_possible;
+    bool may_settle = !needs_all && filter->reference->plan.arrivals.count == 1;
     for (int group = 0; group < filter->reference->bank->groups; group++) {
         AutoGroup *own = &filter->groups[group];
-        bool calm = may_settle && (own->effort == EFFORT_NONE || group_sum(own->mix) < CALM_MIX * GROUP_BANDS);
-        if (!calm)
-            thrift_unsettle(filter, group);
-        else if (own->effort == EFFORT_FULL && ++own->calm_hops >= hops_in(CALM_S))
-            settle(own, group < EVIDENCE_GROUPS ? EFFORT_FRONT : EFFORT_NONE);
-        if (group == EVIDENCE_GROUPS - 1) may_settle = calm;
+        /* The lowest group holds most of the echo, and always keeps its whole fast filter. */
+        review_effort(filter, group, may_settle && group > 0, group >= EVIDENCE_GROUPS && cancels_well(own));
+        if (group == EVIDENCE_GROUPS - 1) may_settle = own->calm_hops > 0;
         const float *least = own->effort == EFFORT_FULL ? LEAST_CORRECTION : LEAST_SETTLED_CORRECTION;
-        for (int speed = 0; speed < SPEEDS; speed++) own->least_correction[speed] = learning ? 0 : least[speed];
+        for (int speed = 0; speed < SPEEDS; speed++) own->least_correction[speed] = needs_all ? 0 : least[speed];
     }
 }

@@ -2,7 +2,7 @@
  *
  * A filter skips the update of a hop that would correct little of the error. And a group settles once its fast filter
  * has long had no lead: the fast filter then keeps only its front, which is enough to notice a change, and borrows the
- * slow one's tail. Above 8 kHz it rests altogether, and the group just below notices the change. */
+ * slow one's tail. Above 8 kHz it rests altogether while the group cancels well, and the group just below notices the change. */
 #pragma once
 
 #include <stdint.h>
@@ -15,7 +15,7 @@ static inline int thrift_front_taps(const AutoGroup *group) {
     return mini(FRONT_TAPS[group->effort], tap_runs_end(&group->used));
 }
 
-/* Sets each group's `effort` and `least_correction` for this hop. */
-void thrift_review(AutoFilter *filter);
+/* Sets each group's `effort` and `least_correction` for this hop. Telling a singer from a move takes both filters. */
+void thrift_review(AutoFilter *filter, bool singer_possible);
 /* Gives the fast filter all its taps again. */
 void thrift_unsettle(AutoFilter *filter, int group);

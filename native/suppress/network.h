@@ -49,8 +49,8 @@ typedef struct {
 } PoolLayer;
 
 struct UeNetwork {
-    Arena arena;
     _Alignas(GROUP_BYTES) PooledValues place[CHANNELS]; /* tells each pool where it lies */
+    Arena arena;
     PoolLayer encoder, first_mix, narrow;
     Layer summary, gru_input, gru_memory, spread;
     PoolLayer widen, share, value, second_mix, context, taps, head;

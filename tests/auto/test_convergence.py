@@ -150,8 +150,9 @@ def test_bands_that_rest_in_a_silence_cancel_as_well_as_those_that_hear_a_faint_
         ref = np.concatenate([noise(4), pause, noise(1, seed=1)])
         mic = with_hiss(echo(ref, delay_ms=delay_ms))
         out, _ = cancel(mic, ref)
-        return erle(mic, out, 4, 4.3), erle(mic, out, 6, 6.06)
+        return erle(mic, out, 4, 4.3), erle(mic, out, 5, 5.06)
 
-    rested, busy = around(np.zeros(2 * RATE, np.float32)), around(noise(2, -85))
+    # A longer silence would also let the microphone pass untouched, and the canceller fade in after it.
+    rested, busy = around(np.zeros(RATE, np.float32)), around(noise(1, -85))
     assert min(rested) > 20
     assert rested == pytest.approx(busy, abs=1.5)
