@@ -19,6 +19,6 @@ size_t ue_probe_suppressor_inputs(UeCanceller *canceller, const float *mic, cons
                                   float *features, float *frames, float *spectra);
 /* False if memory runs out. */
 bool ue_probe_spectra(int sample_rate, const float *samples, size_t hops, size_t unfiltered_hops, float *spectra);
-/* From a cold start, the decisions of each hop, as suppress/network.h lays them out. */
+/* From a cold start, the decisions of each hop, as suppress/network/network.h lays them out. */
 void ue_probe_network(const UeNetwork *network, const float *features, const float *frames, size_t hops,
                       float *decisions);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "auto/kernels.h"
-#include "auto/thrift.h"
+#include "auto/watch/thrift.h"
 
 static const float VOLUME_KEEP = 0.5f;
 /* Two standard deviations. */

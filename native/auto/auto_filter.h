@@ -40,7 +40,7 @@ typedef struct {
     GroupValues error_power;
 } AutoState;
 
-/* How much of a group's fast filter runs. See auto/thrift.h. */
+/* How much of a group's fast filter runs. See auto/watch/thrift.h. */
 typedef enum { EFFORT_FULL, EFFORT_FRONT, EFFORT_NONE } Effort;
 
 /* Running means of three powers, each times the reference's envelope. Their ratios tell how loud the echo can be. */

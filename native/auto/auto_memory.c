@@ -3,7 +3,7 @@
 
 #include "auto/joint_path.h"
 #include "auto/kernels.h"
-#include "auto/thrift.h"
+#include "auto/watch/thrift.h"
 
 /* 15 dB. A path that has fallen further has been turned down, and for two minutes it is expected back as it was. */
 static const float FAINT_PATH = 0.03f;

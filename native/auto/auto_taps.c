@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "auto/joint_path.h"
-#include "auto/thrift.h"
+#include "auto/watch/thrift.h"
 #include "base/shift.h"
 
 /* Taps that lengthen a run are expected to be a little weaker than the ones before them. */

@@ -1,6 +1,6 @@
 #include "auto/joint_path.h"
 
-#include "auto/thrift.h"
+#include "auto/watch/thrift.h"
 
 /* Paths that correlate less than this are of different rooms. */
 static const float SAME_ROOM_CORRELATION = 0.7f;

@@ -4,7 +4,7 @@
 
 #include "auto/auto_filter.h"
 #include "auto/limiter.h"
-#include "auto/saturation.h"
+#include "auto/loudspeaker/saturation.h"
 
 typedef struct AutoKernels {
     void (*track_reference)(AlignedReference *reference, int revised_hops);

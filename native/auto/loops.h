@@ -5,8 +5,8 @@
 #include "auto/kernels.h"
 #include "auto/known_room_loops.h"
 #include "auto/limiter_loops.h"
+#include "auto/loudspeaker/saturation_loops.h"
 #include "auto/reference_loops.h"
-#include "auto/saturation_loops.h"
 
 static const AutoKernels AUTO_KERNELS = {
     .track_reference = track_reference,

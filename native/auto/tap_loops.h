@@ -1,7 +1,7 @@
 /* The pass over the `auto` filter's taps: it applies the last hop's update, and predicts this hop's echo. */
 #pragma once
 
-#include "auto/thrift.h"
+#include "auto/watch/thrift.h"
 #include "base/cvec.h"
 
 /* One filter's, for one group of bands. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "align/reference_feed.h"
-#include "auto/saturation.h"
+#include "auto/loudspeaker/saturation.h"
 #include "chain/problems.h"
 #include "chain/rumble_switch.h"
 

@@ -3,7 +3,7 @@
 #include "suppress/background_loops.h"
 #include "suppress/feature_loops.h"
 #include "suppress/kernels.h"
-#include "suppress/network_loops.h"
+#include "suppress/network/network_loops.h"
 #include "suppress/suppressor_loops.h"
 
 static const SuppressKernels SUPPRESS_KERNELS = {

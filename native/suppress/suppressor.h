@@ -7,7 +7,7 @@
 #include "suppress/background.h"
 #include "suppress/classic_rule.h"
 #include "suppress/gain_control.h"
-#include "suppress/rest.h"
+#include "suppress/network/rest.h"
 
 typedef struct Suppressor {
     FeatureTracker tracker;

@@ -152,7 +152,7 @@ def test_bands_that_rest_in_a_silence_cancel_as_well_as_those_that_hear_a_faint_
         out, _ = cancel(mic, ref)
         return erle(mic, out, 4, 4.3), erle(mic, out, 5, 5.06)
 
-    # A longer silence would also let the microphone pass untouched, and the canceller fade in after it.
-    rested, busy = around(np.zeros(RATE, np.float32)), around(noise(1, -85))
+    # The hiss keeps the bands busy, yet counts as silence for the rest of the chain.
+    rested, busy = around(np.zeros(RATE, np.float32)), around(noise(1, -100))
     assert min(rested) > 20
     assert rested == pytest.approx(busy, abs=1.5)

@@ -1,4 +1,4 @@
-"""The network of native/suppress/network.h. Its weights are stored in the order in which they are made here."""
+"""The network of native/suppress/network/network.h. Its weights are stored in the order in which they are made here."""
 
 from typing import NamedTuple
 

@@ -2,7 +2,8 @@
  *
  * A filter skips the update of a hop that would correct little of the error. And a group settles once its fast filter
  * has long had no lead: the fast filter then keeps only its front, which is enough to notice a change, and borrows the
- * slow one's tail. Above 8 kHz it rests altogether while the group cancels well, and the group just below notices the change. */
+ * slow one's tail. Above 8 kHz it rests altogether while the group cancels well, and the group just below notices the
+ * change. */
 #pragma once
 
 #include <stdint.h>

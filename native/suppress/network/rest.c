@@ -1,4 +1,4 @@
-#include "suppress/rest.h"
+#include "suppress/network/rest.h"
 
 /* The network is 95% sure that the near end is silent, and has been for longer than the pauses in a sentence. */
 static const float SILENT_LOGIT = -3;

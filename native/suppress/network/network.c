@@ -1,4 +1,4 @@
-#include "suppress/network.h"
+#include "suppress/network/network.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
-/* The PoolLayer of suppress/network.h. Its inputs and outputs have a row of pools for each channel. */
+/* The PoolLayer of suppress/network/network.h. Its inputs and outputs have a row of pools for each channel. */
 #pragma once
 
 #include "base/vec_math.h"
-#include "suppress/network.h"
+#include "suppress/network/network.h"
 
 enum { POOL_VECTORS = 2, FIRST_POOL_AT = PAIR * MAX_LANES, PAIRED_ROW = FIRST_POOL_AT + PAIR * POOLS };
 

@@ -1,7 +1,7 @@
-/* See auto/saturation.h. */
+/* See auto/loudspeaker/saturation.h. */
 #pragma once
 
-#include "auto/saturation.h"
+#include "auto/loudspeaker/saturation.h"
 #include "base/cvec.h"
 
 static void bend(float *samples, int frames, float strength) {

@@ -1,8 +1,8 @@
-/* The Layer of suppress/network.h, and what is done between layers. */
+/* The Layer of suppress/network/network.h, and what is done between layers. */
 #pragma once
 
 #include "base/vec_math.h"
-#include "suppress/network.h"
+#include "suppress/network/network.h"
 
 enum { SUMS_IN_FLIGHT = LAYER_BLOCK / LANES < 8 ? LAYER_BLOCK / LANES : 8 };
 

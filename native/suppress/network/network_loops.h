@@ -1,10 +1,10 @@
-/* See suppress/network.h. `state` in the functions' arguments is one row of all pools for each channel. */
+/* See suppress/network/network.h. `state` in the functions' arguments is one row of all pools for each channel. */
 #pragma once
 
 #include <string.h>
 
-#include "suppress/layer_loops.h"
-#include "suppress/pool_layer_loops.h"
+#include "suppress/network/layer_loops.h"
+#include "suppress/network/pool_layer_loops.h"
 
 enum { STATE_VALUES = CHANNELS * POOLS, NARROW_VALUES = NARROW_CHANNELS * POOLS };
 

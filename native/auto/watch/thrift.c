@@ -1,12 +1,15 @@
-#include "auto/thrift.h"
+#include "auto/watch/thrift.h"
 
 #include <string.h>
 
 /* The fast filter's mean share of the mix, and for how long it has to stay below that. */
 static const float CALM_MIX = 0.01f;
 static const float CALM_S = 0.25f;
-/* 10 dB. A group that removes less may have an echo that it has yet to learn. */
+/* The error's share of the microphone: in a group that may rest, and in one whose echo may be all unlearned. Such a
+ * filter can be so sure of itself that no update would ever seem worth while. */
 static const float WELL_CANCELLED_SHARE = 0.1f;
+static const float UNCANCELLED_SHARE = 0.7f;
+static const float NOTICEABLE_SHARE = 0.1f;
 /* Together they cost 0.2 dB of the linear stage's ERLE. */
 static const float LEAST_CORRECTION[SPEEDS] = {0.05f, 0.01f};
 static const float LEAST_SETTLED_CORRECTION[SPEEDS] = {0.25f, 0.1f};
@@ -29,8 +32,12 @@ void thrift_unsettle(AutoFilter *filter, int group) {
     own->calm_hops = 0;
 }
 
-static bool cancels_well(const AutoGroup *own) {
-    return group_sum(own->levels.error) <= WELL_CANCELLED_SHARE * group_sum(own->levels.mic);
+/* Than this share of the microphone, and enough to matter beside what the lower groups leave. */
+static bool leaves_more_than(const AutoFilter *filter, const AutoGroup *own, float share) {
+    double error = group_sum(own->levels.error), envelope = group_sum(own->levels.envelope);
+    double noticeable = NOTICEABLE_SHARE * filter->shared_error;
+    return error > share * group_sum(own->levels.mic) &&
+           error * error * filter->shared_envelope > noticeable * noticeable * envelope;
 }
 
 static void review_effort(AutoFilter *filter, int group, bool may_settle, bool may_rest) {
@@ -51,10 +58,12 @@ void thrift_review(AutoFilter *filter, bool singer_possible) {
     bool may_settle = !needs_all && filter->reference->plan.arrivals.count == 1;
     for (int group = 0; group < filter->reference->bank->groups; group++) {
         AutoGroup *own = &filter->groups[group];
+        bool may_rest = group >= EVIDENCE_GROUPS && !leaves_more_than(filter, own, WELL_CANCELLED_SHARE);
+        bool may_skip = !needs_all && !leaves_more_than(filter, own, UNCANCELLED_SHARE);
         /* The lowest group holds most of the echo, and always keeps its whole fast filter. */
-        review_effort(filter, group, may_settle && group > 0, group >= EVIDENCE_GROUPS && cancels_well(own));
+        review_effort(filter, group, may_settle && group > 0, may_rest);
         if (group == EVIDENCE_GROUPS - 1) may_settle = own->calm_hops > 0;
         const float *least = own->effort == EFFORT_FULL ? LEAST_CORRECTION : LEAST_SETTLED_CORRECTION;
-        for (int speed = 0; speed < SPEEDS; speed++) own->least_correction[speed] = needs_all ? 0 : least[speed];
+        for (int speed = 0; speed < SPEEDS; speed++) own->least_correction[speed] = may_skip ? least[speed] : 0;
     }
 }

@@ -3,7 +3,7 @@
  * Its head still decides every hop, from the newest features and the context of the last frame that ran. */
 #pragma once
 
-#include "suppress/network.h"
+#include "suppress/network/network.h"
 
 typedef struct {
     int silent_frames;        /* in a row that the network has been sure of */

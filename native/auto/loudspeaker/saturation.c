@@ -1,4 +1,4 @@
-#include "auto/saturation.h"
+#include "auto/loudspeaker/saturation.h"
 
 #include "auto/kernels.h"
 
