@@ -6,9 +6,8 @@
 #include "suppress/network/network.h"
 
 typedef struct {
-    int silent_frames;        /* in a row that the network has been sure of */
-    int skipped_frames;       /* since it last ran */
-    float unexplained_nepers; /* in the frame in which it last ran */
+    int silent_frames;  /* in a row that the network has been sure of */
+    int skipped_frames; /* since it last ran */
 } NetworkRest;
 
 /* To be asked at the end of every frame. */
