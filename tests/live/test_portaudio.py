@@ -76,8 +76,10 @@ def test_a_device_that_goes_as_its_stream_starts_hangs_nothing(sound_server):
     done = subprocess.run(
         [sys.executable, "-c", REFUSED_THEN_ACCEPTED, module], capture_output=True, text=True, timeout=30
     )
-    refusal, success = done.stdout.splitlines()
-    assert refusal.startswith('cannot open "unplugged" at 48000 Hz: it does not start')
+    first, success = done.stdout.splitlines()
+    is_refused = first.startswith('cannot open "unplugged" at 48000 Hz: it does not start')
+    may_accept = "PipeWire 1." in sound_server.pactl("info")  # which starts the stream all the same
+    assert is_refused or (may_accept and first == "opened unplugged")
     assert (success, done.returncode) == ("opened speaker", 0), done.stderr
 
 
