@@ -71,7 +71,7 @@ void aligned_reference_replay_hop(AlignedReference *reference, int revised_hops)
             for (int group = 0; group < bank->groups; group++) {
                 History *history = &reference->groups[group].channels[channel];
                 if (age)
-                    ((BandGroup *)history_items(history))[age - 1] = spectrum[group];
+                    history_edit(history)[age - 1] = spectrum[group];
                 else
                     history_push(history, &spectrum[group]);
             }

@@ -48,6 +48,7 @@ static inline History history_take(Arena *arena, int length) {
     return history_take_items(arena, length, sizeof(BandGroup));
 }
 static inline const BandGroup *history_view(const History *history) { return history_items(history); }
+static inline BandGroup *history_edit(const History *history) { return history_items(history); }
 static inline void history_push(History *history, const BandGroup *group) {
     *(BandGroup *)history_advance(history) = *group;
 }

@@ -33,7 +33,8 @@ void thrift_unsettle(AutoFilter *filter, int group) {
     own->calm_hops = 0;
 }
 
-/* Than this share of the microphone, and enough to matter beside what the lower groups leave. */
+/* Whether the group's error is over this share of its microphone, and matters beside that of the groups below 8 kHz.
+ * Both errors are weighted by their reference's envelope, which the second comparison takes out again. */
 static bool leaves_more_than(const AutoFilter *filter, const AutoGroup *own, float share) {
     double error = group_sum(own->levels.error), envelope = group_sum(own->levels.envelope);
     double noticeable = NOTICEABLE_SHARE * filter->shared_error;
