@@ -41,7 +41,7 @@ def test_a_late_microphone_keeps_its_place_and_its_title_in_a_video(tmp_path):
     voice, out = near_voice(3), tmp_path / "out.mkv"
     tracks = [(5, 0 * voice)], [(6, voice)]
     summary(write_container(tmp_path / "a.mkv", *tracks, codec="pcm_s16le", titles=["Desk", "Mic é"]), "-o", out)
-    assert removed_db(voice, read_track(out, 2)[6 * RATE :] - voice, len(voice)) > 20
+    assert removed_db(voice, read_track(out, 2)[RATE:] - voice, len(voice)) > 20
     with av.open(out) as container:
         assert [stream.metadata["title"] for stream in container.streams] == ["Desk", "Mic é"]
 
@@ -70,14 +70,16 @@ def test_m4a_gets_the_cleaned_sound_alone(tmp_path):
 
 def test_a_picture_is_never_lost_without_a_word(tmp_path):
     video = write_container(tmp_path / "a.mp4", *call(3), picture="mpeg4")
-    assert "does not hold the video" in refusal(video, "-o", tmp_path / "out.webm")
+    assert "video stream 1" in summary(video, "-o", tmp_path / "out.webm")["warnings"][0]
+    assert len(packets(tmp_path / "out.webm", 0)) == len(packets(video, 0))
+    assert ".mkv, .mp4" in refusal(video, "-o", tmp_path / "out.avi")
     mic = write(tmp_path / "mic.wav", call(3)[0])
     assert "no picture" in summary(mic, video, "-o", tmp_path / "out.mp4")["warnings"][0]
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.mp4", "mic.wav", "out.mp4"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.mp4", "mic.wav", "out.mp4", "out.webm"]
 
 
 def test_many_channels_fit_in_m4a(tmp_path):
     mics = write(tmp_path / "mic.wav", np.tile(near_voice(1)[:, None], 6))
     summary(mics, write(tmp_path / "ref.wav", np.zeros(RATE)), "-o", tmp_path / "out.m4a")
     with av.open(tmp_path / "out.m4a") as container:
-        assert container.streams.audio[0].channels == 6
+        assert container.streams.audio[0].codec_context.channels == 6

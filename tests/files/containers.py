@@ -20,7 +20,7 @@ def write_container(path, *tracks, codec="aac", rate=RATE, picture=None, titles=
         streams = [output.add_stream(codec, rate, layout=layout, bit_rate=64000) for layout in layouts]
         for stream, title in zip(streams, titles, strict=False):
             stream.metadata["title"] = title
-        packets = [packet for both in zip(streams, tracks, strict=True) for packet in _sound_packets(*both, rate)]
+        packets = [packet for both in zip(streams, tracks, strict=True) for packet in sound_packets(*both, rate)]
         packets += _picture_packets(video) if video else []
         output.mux(sorted(packets, key=lambda packet: packet.dts * packet.time_base))
     return path
@@ -33,12 +33,12 @@ def write_headless_mp3(path):
     return path
 
 
-def _sound_packets(stream, parts, rate):
+def sound_packets(stream, parts, rate):
     for start_s, signal in parts:
         samples = soxr.resample(signal, RATE, rate)
         for first in range(0, len(samples), 1024):
             block = np.ascontiguousarray(samples[first : first + 1024]).reshape(1, -1)
-            frame = av.AudioFrame.from_ndarray(block, "flt", stream.layout.name)
+            frame = av.AudioFrame.from_ndarray(block, "flt", stream.codec_context.layout.name)
             frame.sample_rate, frame.time_base, frame.pts = rate, Fraction(1, rate), round(start_s * rate) + first
             yield from stream.encode(frame)
     yield from stream.encode(None)

@@ -31,7 +31,7 @@ def likeness_db(signal, copy):
         ("a.mov", "pcm_s24be", 48000),
         ("a.mkv", "flac", RATE),
         ("a.webm", "libopus", 48000),
-        ("a.mp3", "libmp3lame", 22050),
+        ("a.mp3", "libmp3lame", 44100),  # below 32 kHz, FFmpeg 9.1 writes a wrong delay into the header
     ],
 )
 def test_a_container_is_read_whole_and_in_step(tmp_path, name, codec, rate):

@@ -25,7 +25,8 @@ KINDS_OF_WAV = ("WAV", "WAVEX", "RF64")
 READABLE_SUFFIXES = (
     *(".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".aifc", ".caf", ".au"),
     *(".mp3", ".m4a", ".aac", ".wma", ".amr", ".ac3", ".mka", ".weba", ".wv"),
-    *(".mp4", ".m4v", ".mov", ".3gp", ".mkv", ".webm", ".flv", ".ts", ".mts", ".avi", ".wmv", ".ogv"),
+    *(".mp4", ".m4v", ".mov", ".3gp", ".3g2", ".mkv", ".webm", ".flv", ".f4v", ".avi", ".wmv", ".asf", ".ogv"),
+    *(".ts", ".mts", ".m2ts", ".mpg", ".mpeg", ".vob"),
 )
 """What a folder is searched for and a dialog offers. A file that is named is read whatever its suffix."""
 

@@ -11,8 +11,9 @@ from av.container import InputContainer
 from unecho._core.errors import UnechoError
 from unecho._files.blocks import Block, Feed, after
 from unecho._files.formats import FLOAT_SUBTYPES, Encoding
-from unecho._files.libav import is_cover, open_input, origin_s
+from unecho._files.libav import Packet, fraction, is_cover, open_input, origin_s, text
 from unecho._files.reading import damage
+from unecho._files.reading.discontinuities import Splicer
 from unecho._files.reading.source import Source
 from unecho._files.reading.stamps import Stamped, placed
 
@@ -37,41 +38,41 @@ def open_container(path: Path) -> list[Source]:
     """The tracks that can be decoded."""
     try:
         with open_input(path) as container:
-            count = len(container.streams.audio)
+            count, splicer = len(container.streams.audio), Splicer(container)
     except av.FFmpegError as error:
         raise damage.unreadable(path, str(error.strerror)) from error
     if not count:
         raise UnechoError(f'"{path}" has no sound track. Choose a recording with sound.')
     tracks: list[Source] = []
     for number in range(1, count + 1):
-        with suppress(_UndecodableError):
-            tracks.append(TrackSource(path, number))
+        with suppress(UndecodableError):
+            tracks.append(TrackSource(path, number, splicer))
     if not tracks:
         raise UnechoError(f'cannot read "{path}": none of its sound can be decoded. Copy or export it again.')
     return tracks
 
 
-class _UndecodableError(Exception):
+class UndecodableError(Exception):
     pass
 
 
 class TrackSource(Source):
     """In step with the file's own time: a track that starts late, or has gaps, is filled with silence."""
 
-    def __init__(self, path: Path, track: int) -> None:
+    def __init__(self, path: Path, track: int, splicer: Splicer) -> None:
         super().__init__(path)
-        self.track = track
+        self.track, self.splicer = track, splicer
         self._is_joined = False
         """Of several MP3s, so that the header speaks only of the first."""
         with open_input(path) as container:
             stream = container.streams.audio[track - 1]
             # The header's rate and channels are not always those that come out of the decoder.
             if stream.codec_context is None or (first := next(self._frames(container), None)) is None:
-                raise _UndecodableError
+                raise UndecodableError
             self.stream_index = stream.index
             self.has_picture = any(not is_cover(stream) for stream in container.streams.video)
             self.is_only_track = len(container.streams.audio) == 1
-            self.title = stream.metadata.get("title") or stream.metadata.get("name", "")
+            self.title = text(stream.metadata.get("title") or stream.metadata.get("name", ""))
             self._layout = first.layout
             kind, subtype = container.format.name.upper(), _subtype(stream.codec_context.name, first.format.bits)
             self.encoding = Encoding(first.sample_rate, len(first.layout.channels), kind, subtype)
@@ -92,7 +93,7 @@ class TrackSource(Source):
 
     def _seek(self, container: InputContainer, time_s: float) -> int:
         """Goes to a little before `time_s`, and returns the frame at which it arrives."""
-        if time_s <= _LEAD_S:
+        if time_s <= _LEAD_S or self.splicer.is_needed:
             return 0
         target = round((origin_s(container) + time_s - _LEAD_S) * av.time_base)
         container.seek(target)
@@ -122,7 +123,7 @@ class TrackSource(Source):
         stream = container.streams.audio[self.track - 1]
         ends: dict[int, int] = {}
         try:
-            for packet in container.demux():
+            for packet in self.splicer.demux(container):
                 index = packet.stream.index
                 if packet.pts is not None:
                     ends[index] = max(ends.get(index, 0), packet.pts + (packet.duration or 0))
@@ -130,11 +131,11 @@ class TrackSource(Source):
                     yield from self._decoded(stream, packet)
         except (av.FFmpegError, IndexError):  # the second for a stream that the header did not announce
             self._warn_cut_short()
-        ends_s = [end * (container.streams[index].time_base or 0) for index, end in ends.items()]
+        ends_s = [end * fraction(container.streams[index].time_base) for index, end in ends.items()]
         if ends_s and not self._is_joined and max(ends_s) < _promised_end_s(container) - _MISSING_S:
             self._warn_cut_short()
 
-    def _decoded(self, stream: av.AudioStream, packet: "av.Packet[av.stream.Stream]") -> list[av.AudioFrame]:
+    def _decoded(self, stream: av.AudioStream, packet: Packet) -> list[av.AudioFrame]:
         try:
             return stream.decode(packet)
         except av.FFmpegError:

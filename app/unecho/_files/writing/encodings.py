@@ -60,7 +60,10 @@ def _container(path: Path, mic: Encoding) -> str:
     if not name or (container == "WAV" and mic.container in KINDS_OF_WAV):
         return mic.container if mic.container in known else "WAV"
     if container not in known:
-        raise UnechoError(f'cannot write "{path}": {path.suffix} is no supported format. Choose .wav, .flac or .m4a.')
+        raise UnechoError(
+            f'cannot write "{path}": {path.suffix} is no supported format. '
+            "Choose .wav, .flac or .m4a, or .mkv, .mp4, .mov or .webm for a video."
+        )
     return container
 
 

@@ -13,7 +13,7 @@ from unecho._files.reading.source import Source
 from unecho._files.sink import open_sink
 from unecho._files.writing.encodings import output_encoding
 
-_SOUND_MUXERS = {".m4a": "ipod", ".mka": "matroska"}
+_SOUND_MUXERS = {".m4a": "m4a", ".mka": "matroska"}
 _VIDEO_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska", ".webm": "webm"}
 
 
@@ -25,8 +25,7 @@ def open_output(
     if not is_stream(path) and (muxer := (_SOUND_MUXERS | _VIDEO_MUXERS).get(suffix)):
         with needs(f'cannot write "{path}"', "PyAV", "av"):
             from unecho._files.writing.container import open_container_sink
-        keeps_the_rest = is_video(path) and source.stream_index is not None
-        return open_container_sink(path, muxer, mic, source if keeps_the_rest else None, warnings)
+        return open_container_sink(path, muxer, mic, source, warnings, is_sound_alone=not is_video(path))
     encoding = output_encoding(path, mic, source.frames)
     if encoding.subtype != mic.subtype and mic.subtype in RAW_SUBTYPES.values():
         warnings.append(f'"{path}" cannot hold {mic.subtype} samples, and has {encoding.subtype} instead.')
