@@ -4,13 +4,15 @@ import logging
 from typing import Any
 
 from unecho._agents.call import Call
+from unecho._agents.watchdog import Watchdog
 from unecho._core.errors import UnechoError, needs_framework
 from unecho._core.stats import Stats
 
 with needs_framework("unecho.livekit", "livekit-agents"):
     from livekit.agents import AgentSession
 
-    from unecho._agents.livekit_io import CleanedInput, FollowedOutput
+    from unecho._agents.livekit_input import CleanedInput
+    from unecho._agents.livekit_output import FollowedOutput
 
 __all__ = ["EchoFilter"]
 
@@ -44,6 +46,7 @@ class EchoFilter:
         self._input = session.input.audio = CleanedInput(session.input.audio, self._call)
         self._input.enabled = self._enabled
         session.output.audio = FollowedOutput(session.output.audio, self._call)
+        self._watch(session)
 
     @property
     def enabled(self) -> bool:
@@ -58,3 +61,23 @@ class EchoFilter:
 
     def stats(self) -> Stats:
         return self._call.stats()
+
+    def _watch(self, session: "AgentSession[Any]") -> None:
+        def missing_reference() -> str:
+            return "session.output.audio was replaced after attach. Attach the filter after whatever sets it."
+
+        def missing_mic() -> str | None:
+            link = session.input.audio
+            while link is not None and link is not self._input:
+                link = link.source
+            if link or session.input.audio is None or self._call.is_hearing:
+                return None
+            return "session.input.audio was replaced after attach. Attach the filter after whatever sets it."
+
+        def heed_state(event: Any) -> None:
+            if event.new_state == "speaking" and session.output.audio and session.output.audio_enabled:
+                watchdog.note_speech()
+
+        watchdog = Watchdog(_log, "livekit-agents", self._call, missing_reference, missing_mic)
+        session.on("agent_state_changed", heed_state)
+        session.on("close", lambda _: watchdog.settle())

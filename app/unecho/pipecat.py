@@ -1,27 +1,30 @@
 """Keeps a Pipecat agent from hearing itself."""
 
+import logging
 from typing import Any
 
-from unecho._agents.call import Call, Sound
+from unecho._agents.call import Call
+from unecho._agents.watchdog import Watchdog
 from unecho._core.errors import UnechoError, needs_framework
 from unecho._core.stats import Stats
 
 with needs_framework("unecho.pipecat", "pipecat-ai"):
     from pipecat.audio.filters.base_audio_filter import BaseAudioFilter
     from pipecat.frames.frames import (
+        BotStartedSpeakingFrame,
         FilterControlFrame,
         FilterEnableFrame,
         Frame,
-        InterruptionFrame,
-        OutputAudioRawFrame,
+        InputAudioRawFrame,
     )
     from pipecat.transports.base_transport import BaseTransport
 
+    from unecho._agents.pipecat_output import OutputTap
+    from unecho._agents.pipecat_resampling import replace_soxr_streams
+
 __all__ = ["EchoFilter"]
 
-# A transport that is further ahead of its loudspeaker than this empties its buffer on an interruption. The others,
-# such as a sound card's, play what they have been given.
-_PLAYED_OUT_S = 0.2
+_log = logging.getLogger(__name__)
 
 
 class EchoFilter(BaseAudioFilter):
@@ -37,31 +40,40 @@ class EchoFilter(BaseAudioFilter):
     def __init__(self, **options: Any) -> None:
         self._call = Call(options)
         self._sample_rate = self._channels = 0
-        self._enabled = True
+        self._enabled, self._is_started = True, False
+        self._watchdog: Watchdog | None = None
+        self._tracks: tuple[object, object] = None, None  # the last two that audio came from
 
     def attach(self, transport: BaseTransport) -> None:
         """Follows what `transport` plays. Call it before the pipeline runs."""
         if not isinstance(transport, BaseTransport):
             raise TypeError(f"attach takes the transport itself, not a {type(transport).__name__}.")
-        if self._channels:
+        if self._watchdog:
             raise UnechoError("this EchoFilter is attached already. Make a new one for each transport.")
-        params, output = transport.input()._params, transport.output()
+        params = transport.input()._params
         if params.audio_in_filter is None:
             raise UnechoError("the transport has no input filter. Pass this one in its params, as audio_in_filter.")
         self._channels = params.audio_in_channels
-        self._follow_writes(output)
-        output.add_event_handler("on_after_process_frame", self._heed_interruption)
+        if serializer := getattr(params, "serializer", None):
+            replace_soxr_streams(serializer)
+        tap = OutputTap(transport.output(), self._call)
+        self._watchdog = Watchdog(_log, "pipecat-ai", self._call, tap.explain_silence, self._missing_mic)
+        for end in (transport.input(), transport.output()):
+            end.add_event_handler("on_before_push_frame", self._heed_speech)
+        transport.input().add_event_handler("on_before_push_frame", self._heed_input)
 
     def stats(self) -> Stats:
         return self._call.stats()
 
     async def start(self, sample_rate: int) -> None:
-        if not self._channels:
+        if not self._watchdog:
             raise UnechoError("EchoFilter does not know what is played. Call its attach(transport) first.")
-        self._sample_rate = sample_rate
+        self._sample_rate, self._is_started = sample_rate, True
 
     async def stop(self) -> None:
-        self._call.forget()
+        if self._watchdog:
+            self._watchdog.settle()
+        self._call.drop_unplayed()
 
     async def process_frame(self, frame: FilterControlFrame) -> None:
         if isinstance(frame, FilterEnableFrame):
@@ -72,25 +84,25 @@ class EchoFilter(BaseAudioFilter):
         cleaned = self._call.clean(audio, self._sample_rate, self._channels)
         return cleaned if self._enabled else audio
 
-    def _follow_writes(self, output: Any) -> None:
-        """Pipecat has no hook here. Its output filter comes before the volume and the mixer, and a later processor
-        gets a frame only once the write has returned, which on a sound card can be after the echo has begun."""
-        write = output.write_audio_frame
+    def _missing_mic(self) -> str | None:
+        if self._is_started:
+            return None
+        return "the microphone does not pass it. Make it the audio_in_filter of the pipeline's input transport."
 
-        async def note_and_write(frame: OutputAudioRawFrame) -> Any:
-            if frame.transport_destination:  # a track of its own, which would play beside the voice and not after it
-                return await write(frame)
-            self._call.play(Sound.of_pcm(frame.audio, output.sample_rate, output._params.audio_out_channels))
-            written = False
-            try:
-                written = await write(frame)
-            finally:
-                if written is False:  # nobody is connected
-                    self._call.forget()
-            return written
+    async def _heed_speech(self, _: object, frame: Frame) -> None:
+        """One that either end of the transport passes on."""
+        assert self._watchdog
+        if isinstance(frame, BotStartedSpeakingFrame):
+            self._watchdog.note_speech()
 
-        output.write_audio_frame = note_and_write
-
-    async def _heed_interruption(self, _: object, frame: Frame) -> None:
-        if isinstance(frame, InterruptionFrame) and self._call.unplayed_s > _PLAYED_OUT_S:
-            self._call.interrupt()
+    async def _heed_input(self, _: object, frame: Frame) -> None:
+        """A filter gets bare bytes. What they were shows only in the frame that leaves the input."""
+        assert self._watchdog
+        if not isinstance(frame, InputAudioRawFrame):
+            return
+        self._sample_rate, self._channels = frame.sample_rate, frame.num_channels
+        track = getattr(frame, "user_id", None), frame.transport_source
+        if track == self._tracks[0] != self._tracks[1]:
+            self._watchdog.warn("several participants' tracks pass it in turn. Set audio_in_user_tracks=False.")
+        elif track != self._tracks[1]:
+            self._tracks = self._tracks[1], track

@@ -4,6 +4,7 @@ import asyncio
 import runpy
 import time
 from contextlib import asynccontextmanager
+from importlib.metadata import version
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,8 +13,9 @@ from livekit import rtc
 from livekit.agents import Agent, AgentSession, room_io
 from livekit.agents.voice.io import AudioOutput, AudioOutputCapabilities
 
-from tests.agents.room import SPEAKER_RATE, Room, level_db, reply
+from tests.agents.room import SPEAKER_RATE, Room, level_db, pcm, reply
 from tests.agents.simulated_time import run
+from tests.chain.calls import speech
 from unecho import UnechoError
 from unecho.livekit import EchoFilter
 
@@ -76,14 +78,15 @@ async def joined(room, monkeypatch, entrypoint):
     monkeypatch.setattr(AgentSession, "start", lambda self, *a, **k: sessions.append(self) or start(self, *a, **k))
     await entrypoint(SimpleNamespace(room=rtc.Room()))
     (session,) = sessions
-    it = SimpleNamespace(session=session, detections_s=[])
+    it = SimpleNamespace(session=session, detections_s=[], held=[], held_until_s=0)
     session.on("user_state_changed", lambda ev: ev.new_state == "speaking" and it.detections_s.append(room.time_s))
     inward, outward = session.room_io._audio_input, session.room_io._audio_output
 
     async def deliver(audio):
-        frame = rtc.AudioFrame(bytearray(audio), room.mic_rate, 1, len(audio) // 2)
-        inward._process_frame(frame)
-        await inward._data_ch.send(frame)
+        it.held.append(rtc.AudioFrame(bytearray(audio), room.mic_rate, 1, len(audio) // 2))
+        while it.held and room.time_s >= it.held_until_s:
+            inward._process_frame(it.held[0])
+            await inward._data_ch.send(it.held.pop(0))
 
     await asyncio.sleep(0.5)
     monkeypatch.setattr(outward, "_publish_track", lambda: asyncio.sleep(0, outward.subscribed.set_result(None)))
@@ -122,13 +125,13 @@ def test_without_unecho_the_example_interrupts_itself(monkeypatch):
 
 
 @asynccontextmanager
-async def agent(monkeypatch, room, *, own_output=False, **microphone):
+async def agent(monkeypatch, room, *, own_output=False, turns="vad", **microphone):
     """LiveKit's detector as it comes, which here interrupts nothing."""
     echo, heard = EchoFilter(), []
 
     async def entrypoint(ctx):
         session = AgentSession(
-            turn_handling={"turn_detection": "vad", "interruption": {"mode": "vad", "min_duration": 99}}
+            turn_handling={"turn_detection": turns, "interruption": {"mode": "vad", "min_duration": 99}}
         )
         options = room_io.RoomOptions(audio_input=room_io.AudioInputOptions(**microphone), text_output=False)
         await session.start(Agent(instructions=""), room=ctx.room, room_options=options)
@@ -143,7 +146,7 @@ async def agent(monkeypatch, room, *, own_output=False, **microphone):
             yield rtc.AudioFrame(piece := audio[start : start + 4410], 22050, 1, len(piece) // 2)
 
     async with joined(room, monkeypatch, entrypoint) as it:
-        it.echo = echo
+        it.echo, it.heard = echo, heard
         it.say = lambda seconds, from_s=0: it.session.say("", audio=frames(reply(seconds, 22050, from_s)))
         it.level_of_last = lambda seconds: level_db(b"".join(heard)[-2 * round(seconds * room.mic_rate) :])
         yield it
@@ -188,6 +191,58 @@ def test_a_reply_that_is_paused_and_resumed_is_not_heard(monkeypatch, own_output
     assert detections_s == []
     assert cleaned_db < bare_db - 25
     assert stats.delay_ms == pytest.approx(1000 * ROUND_TRIP_S, abs=30)
+
+
+def test_short_replies_are_not_heard_through_frames_of_the_default_length(monkeypatch, caplog):
+    async def converse():
+        room = Room(24000, 0.05, ROUND_TRIP_S)
+        async with agent(monkeypatch, room, auto_gain_control=False) as it:
+            for turn in range(7):
+                await asyncio.sleep(0.6331)
+                await it.say(1.5, from_s=2 * turn)
+            return room.level_of_last(10) - it.level_of_last(10)
+
+    assert run(converse()) > 27
+    assert "EchoFilter" not in caplog.text
+
+
+@pytest.mark.parametrize("arrives_s", [0.1, 0.7, 2.9])
+def test_audio_from_before_connecting_passes_and_the_greeting_is_not_heard(monkeypatch, arrives_s):
+    """RoomIO holds the microphone's frames back until that audio has come, for up to 3 s."""
+    before = pcm(speech(3, "near", 24000))
+
+    async def converse():
+        room = Room(24000, 0.01, ROUND_TRIP_S)
+        async with agent(monkeypatch, room, turns="manual", auto_gain_control=False) as it:
+            it.held_until_s = arrives_s
+            it.held += [rtc.AudioFrame(bytearray(before[at:][:4800]), 24000, 1, 2400) for at in range(0, 144000, 4800)]
+            await asyncio.sleep(0.305)
+            it.say(8)
+            await asyncio.sleep(5)
+            return room.level_of_last(3.5) - it.level_of_last(3.5), level_db(b"".join(it.heard[:30]))
+
+    removed_db, before_db = run(converse())
+    assert removed_db > 25
+    assert before_db == pytest.approx(level_db(before), abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("end", "cause"),
+    [("output", "no reference has arrived: session.output.audio was replaced"), ("input", "session.input.audio was")],
+)
+def test_a_filter_that_was_cut_out_warns_once_with_the_cause_and_both_versions(monkeypatch, caplog, end, cause):
+    async def converse():
+        async with agent(monkeypatch, Room(24000, 0.01, ROUND_TRIP_S)) as it:
+            await it.say(1)
+            getattr(it.session, end).audio = getattr(it.session.room_io, f"audio_{end}")
+            for _ in range(2):
+                await asyncio.sleep(1)
+                await it.say(1)
+
+    run(converse())
+    (warning,) = (record.message for record in caplog.records if record.name == "unecho.livekit")
+    assert cause in warning
+    assert warning.endswith(f"(unecho {version('unecho')}, livekit-agents {version('livekit-agents')})")
 
 
 def test_mistakes_in_setting_it_up_are_named(monkeypatch, caplog):

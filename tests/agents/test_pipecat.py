@@ -1,135 +1,62 @@
-"""Real Pipecat pipelines with its Silero detector. Only the transport's two ends are the simulated room's."""
+"""The Pipecat adapter in real pipelines: the example, mixers, transports of a program's own, and mistakes."""
 
 import asyncio
 import runpy
-import sys
 from contextlib import asynccontextmanager
+from importlib.metadata import version
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from loguru import logger
 from pipecat.audio.mixers.base_audio_mixer import BaseAudioMixer
-from pipecat.audio.vad.silero import SileroVADAnalyzer
 from pipecat.frames.frames import (
     FilterEnableFrame,
     InputAudioRawFrame,
     InterruptionFrame,
-    TTSAudioRawFrame,
-    TTSStoppedFrame,
+    UserAudioRawFrame,
     VADUserStartedSpeakingFrame,
 )
-from pipecat.pipeline.pipeline import Pipeline
-from pipecat.pipeline.worker import PipelineParams, PipelineWorker
-from pipecat.processors.audio.vad_processor import VADProcessor
 from pipecat.transports.base_input import BaseInputTransport
 from pipecat.transports.base_output import BaseOutputTransport
 from pipecat.transports.base_transport import BaseTransport, TransportParams
-from pipecat.workers.runner import WorkerRunner
 
-from tests.agents.room import SPEAKER_RATE, Room, level_db, reply
-from tests.agents.simulated_time import run
+from tests.agents import transports
+from tests.agents.pipelines import agent, pipeline
+from tests.agents.protocols import PROTOCOLS
+from tests.agents.room import Room, pcm, reply
+from tests.agents.simulated_time import run, running
 from unecho import UnechoError
+from unecho._agents.pipecat_resampling import ConstantDelayResampler
 from unecho.pipecat import EchoFilter
 
 ROOT = Path(__file__).resolve().parents[2]
-SOUND_CARD_BUFFER_S = 0.02
-
-logger.disable("pipecat")
-
-
-class Microphone(BaseInputTransport):
-    def __init__(self, room, params):
-        super().__init__(params)
-        self._room, self._running = room, None
-        self.heard = []
-
-    async def start(self, frame):
-        await super().start(frame)
-        await self.set_transport_ready(frame)
-        self._running = self.create_task(self._room.run(self._deliver))
-
-    async def cleanup(self):
-        await self.cancel_task(self._running)
-        await super().cleanup()
-
-    async def push_frame(self, frame, *direction):
-        if isinstance(frame, InputAudioRawFrame):
-            self.heard.append(frame.audio)
-        await super().push_frame(frame, *direction)
-
-    async def _deliver(self, audio):
-        await self.push_audio_frame(InputAudioRawFrame(audio, self._room.mic_rate, 1))
-
-
-class Loudspeaker(BaseOutputTransport):
-    """With a long buffer it empties that on an interruption, as Pipecat's own transports of that kind do."""
-
-    def __init__(self, room, params, buffer_s):
-        super().__init__(params)
-        self._room, self._buffer_s = room, buffer_s
-        self.detections_s = []
-
-    async def start(self, frame):
-        await super().start(frame)
-        await self.set_transport_ready(frame)
-
-    async def write_audio_frame(self, frame):
-        await self._room.write(frame.audio, self._buffer_s)
-        return True
-
-    async def process_frame(self, frame, direction):
-        await super().process_frame(frame, direction)
-        if isinstance(frame, VADUserStartedSpeakingFrame):
-            self.detections_s.append(self._room.time_s)
-        if isinstance(frame, InterruptionFrame) and self._buffer_s > SOUND_CARD_BUFFER_S:
-            self._room.clear()
-
-
-class RoomTransport(BaseTransport):
-    def __init__(self, room, params, buffer_s=SOUND_CARD_BUFFER_S):
-        super().__init__()
-        self._ends = Microphone(room, params), Loudspeaker(room, params, buffer_s)
-
-    def input(self):
-        return self._ends[0]
-
-    def output(self):
-        return self._ends[1]
-
-
-@asynccontextmanager
-async def running(coroutine):
-    task = asyncio.ensure_future(coroutine)
-    try:
-        yield
-        assert not task.done(), task.exception()
-    finally:
-        task.cancel()
-        await asyncio.wait([task])
 
 
 async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s):
     """When the detector fired, when the near talker began, and when the agent fell silent."""
-    room, transports = Room(16000, block_s=0.02, delay_s=0.04), []
+    room, detections_s, attach = Room(16000, block_s=0.02, delay_s=0.04), [], EchoFilter.attach
 
-    def transport(params):
-        if not with_unecho:
-            params = params.model_copy(update={"audio_in_filter": None})
-        transports.append(RoomTransport(room, params))
-        return transports[0]
+    def note_detection(_, frame):
+        if isinstance(frame, VADUserStartedSpeakingFrame):
+            detections_s.append(room.time_s)
 
-    sound_card = SimpleNamespace(LocalAudioTransport=transport, LocalAudioTransportParams=TransportParams)
-    monkeypatch.setitem(sys.modules, "pipecat.transports.local.audio", sound_card)
+    def attach_and_listen(echo, transport):
+        attach(echo, transport)
+        transport.output().add_event_handler("on_before_process_frame", note_detection)
+
+    async def pass_through(_, audio):
+        return audio
+
+    monkeypatch.setattr(EchoFilter, "attach", attach_and_listen)
     if not with_unecho:
-        monkeypatch.setattr(EchoFilter, "attach", lambda *_: None)
-    example = runpy.run_path(str(ROOT / "docs/pipecat_agent.py"))
-    async with running(example["main"](ROOT / "assets/speech_far.flac")):
-        await asyncio.sleep(listen_s)
-        began_s = room.talk(2)
-        await asyncio.sleep(2)
-    return transports[0].output().detections_s, began_s, room.silent_from_s
+        monkeypatch.setattr(EchoFilter, "filter", pass_through)
+    with transports.sound_card(room):
+        example = runpy.run_path(str(ROOT / "docs/pipecat_agent.py"))
+        async with running(example["main"](ROOT / "assets/speech_far.flac")):
+            await asyncio.sleep(listen_s)
+            began_s = room.talk(2)
+            await asyncio.sleep(2)
+    return detections_s, began_s, room.silent_from_s
 
 
 def test_the_example_speaks_for_20_s_and_a_talker_stops_it_within_300_ms(monkeypatch):
@@ -142,52 +69,6 @@ def test_without_unecho_the_example_interrupts_itself(monkeypatch):
     detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=False, listen_s=3))
     print(f"silent after {silent_s:.2f} s")
     assert detections_s[0] <= silent_s < began_s
-
-
-@asynccontextmanager
-async def agent(room, buffer_s=SOUND_CARD_BUFFER_S, **params):
-    """Pipecat's detector as it comes, which here interrupts nothing."""
-    echo = EchoFilter()
-    params = TransportParams(audio_in_enabled=True, audio_out_enabled=True, audio_in_filter=echo, **params)
-    transport = RoomTransport(room, params, buffer_s)
-    echo.attach(transport)
-    pipeline = Pipeline([transport.input(), VADProcessor(vad_analyzer=SileroVADAnalyzer()), transport.output()])
-    worker = PipelineWorker(pipeline, params=PipelineParams(audio_in_sample_rate=room.mic_rate))
-    runner = WorkerRunner(handle_sigint=False)
-    await runner.add_workers(worker)
-
-    async def say(seconds, from_s=0):
-        await worker.queue_frames([TTSAudioRawFrame(reply(seconds, 22050, from_s), 22050, 1), TTSStoppedFrame()])
-
-    def level_of_last(seconds):
-        return level_db(b"".join(transport.input().heard)[-2 * round(seconds * room.mic_rate) :])
-
-    async with running(runner.run()):
-        yield SimpleNamespace(
-            echo=echo, worker=worker, say=say, level_of_last=level_of_last, detections_s=transport.output().detections_s
-        )
-
-
-@pytest.mark.parametrize(
-    ("mic_rate", "delay_s", "buffer_s"),
-    [(16000, 0.03, SOUND_CARD_BUFFER_S), (8000, 0.3, 1)],
-    ids=["sound card", "telephone behind a long buffer"],
-)
-def test_replies_that_are_cut_short_and_begin_at_any_moment_are_not_heard(mic_rate, delay_s, buffer_s):
-    async def converse():
-        async with agent(Room(mic_rate, 0.02, delay_s), buffer_s) as it:
-            for turn in range(4):
-                await it.say(5, from_s=4 * turn)
-                await asyncio.sleep(2.5)
-                level_db = it.level_of_last(1)
-                await it.worker.queue_frame(InterruptionFrame())
-                await asyncio.sleep(0.51)
-            return it.detections_s, level_db, it.echo.stats()
-
-    detections_s, level_db, stats = run(converse())
-    assert detections_s == []
-    assert level_db < -55
-    assert stats.delay_ms == pytest.approx(1000 * delay_s, abs=30)
 
 
 class Radio(BaseAudioMixer):
@@ -206,30 +87,167 @@ class Radio(BaseAudioMixer):
 
 def test_what_a_mixer_adds_is_removed_until_the_filter_is_disabled():
     async def listen():
-        async with agent(Room(16000, 0.02, 0.04), audio_out_mixer=Radio(), audio_out_sample_rate=SPEAKER_RATE) as it:
+        room, twilio = Room(8000, 0.02, 0.14, 8000, tick_s=0.02), PROTOCOLS["twilio"]
+        async with agent(transports.fastapi_websocket, room, twilio, audio_out_mixer=Radio()) as it:
             await asyncio.sleep(4)
-            enabled = it.level_of_last(2), list(it.detections_s)
+            removed_db = room.level_of_last(2) - it.level_of_last(2)
             await it.worker.queue_frame(FilterEnableFrame(False))
             await asyncio.sleep(2)
-            return enabled, (it.level_of_last(1.5), it.detections_s)
+            return removed_db, room.level_of_last(1.5) - it.level_of_last(1.5)
 
-    (cleaned_db, detections_s), (bare_db, later_detections_s) = run(listen())
-    assert cleaned_db < bare_db - 25
-    assert detections_s == [] != later_detections_s
+    enabled_db, disabled_db = run(listen())
+    assert enabled_db > 25
+    assert disabled_db == pytest.approx(0, abs=1)
+
+
+class OwnInput(BaseInputTransport):
+    async def start(self, frame):
+        await super().start(frame)
+        await self.set_transport_ready(frame)
+
+
+@asynccontextmanager
+async def own_transport(room, **params):
+    """As programs write them: it overrides write_audio_frame, and empties its long buffer on an interruption."""
+
+    class OwnOutput(BaseOutputTransport):
+        async def start(self, frame):
+            await super().start(frame)
+            await self.set_transport_ready(frame)
+
+        async def write_audio_frame(self, frame):
+            await room.write(frame.audio, buffer_s=1)
+            return True
+
+        async def process_frame(self, frame, direction):
+            await super().process_frame(frame, direction)
+            if isinstance(frame, InterruptionFrame):
+                room.clear()
+
+    params = TransportParams(**params)
+    inward, outward = OwnInput(params), OwnOutput(params)
+
+    class OwnTransport(BaseTransport):
+        def input(self):
+            return inward
+
+        def output(self):
+            return outward
+
+    async def record():
+        await asyncio.sleep(0.2)
+        await room.run(lambda audio: inward.push_audio_frame(InputAudioRawFrame(audio, room.mic_rate, 1)))
+
+    async with running(record()):
+        yield OwnTransport()
+
+
+@pytest.mark.filterwarnings("ignore:.*write_audio_frame:DeprecationWarning")
+def test_replies_that_are_cut_short_behind_a_programs_own_long_buffer_are_not_heard():
+    async def converse():
+        room = Room(8000, 0.02, 0.3, tick_s=0.02)
+        async with agent(own_transport, room, rates=(8000, 24000)) as it:
+            for turn in range(4):
+                await it.say(5, from_s=4 * turn)
+                await asyncio.sleep(2.5)
+                await it.interrupt()
+                await asyncio.sleep(0.511)
+            return room.level_of_last(8) - it.level_of_last(8), it.echo.stats()
+
+    removed_db, stats = run(converse())
+    assert removed_db > 25
+    assert stats.delay_ms == pytest.approx(300, abs=30)
+
+
+@pytest.mark.parametrize("rates", [(24000, 8000), (8000, 16000), (22050, 8000), (8000, 44100)])
+def test_the_resampler_gives_as_much_as_it_takes_and_a_clean_tone(rates):
+    async def resample(blocks):
+        resampler = ConstantDelayResampler()
+        return [await resampler.resample(block.tobytes(), *rates) for block in blocks]
+
+    tone = np.frombuffer(pcm(0.5 * np.sin(2 * np.pi * 1000 * np.arange(2 * rates[0]) / rates[0])), "<i2")
+    blocks = run(resample(np.split(tone, 100)))
+    assert {len(block) for block in blocks} == {2 * rates[1] // 50}
+    power = np.abs(np.fft.rfft(np.frombuffer(b"".join(blocks[50:]), "<i2") / 32768)) ** 2
+    assert np.sqrt(power[1000]) == pytest.approx(0.25 * rates[1], rel=0.01)
+    assert np.delete(power, 1000).sum() < 1e-6 * power[1000]
+
+
+def quiet_room():
+    return Room(16000, 0.02, 0.04)
+
+
+async def speak_twice(it, destination=None):
+    for _ in range(2):
+        await it.say(1, destination=destination)
+        await asyncio.sleep(4.5)
+
+
+async def bypass_the_write_method():
+    async with agent(transports.local_audio, quiet_room()) as it:
+        for method in ("write_frame", "write_audio_frame"):
+            vars(it.transport.output()).pop(method, None)
+        await speak_twice(it)
+
+
+async def speak_to_another_destination():
+    async with agent(transports.local_audio, quiet_room(), audio_out_destinations=["aside"]) as it:
+        await speak_twice(it, "aside")
+
+
+async def mix_two_transports(hears_through_the_attached):
+    echo, params = EchoFilter(), {"audio_in_enabled": True, "audio_out_enabled": True}
+    async with (
+        transports.local_audio(quiet_room(), audio_in_filter=echo, **params) as attached,
+        transports.local_audio(quiet_room(), **params) as other,
+    ):
+        echo.attach(attached)
+        first, last = (attached, other) if hears_through_the_attached else (other, attached)
+        async with pipeline(echo, first.input(), last.output()) as it:
+            await speak_twice(it)
+
+
+async def hear_two_participants():
+    room = quiet_room()
+    room.is_muted = True
+    async with agent(transports.local_audio, room) as it:
+        for user in "ababab":
+            frame = UserAudioRawFrame(audio=bytes(640), sample_rate=16000, num_channels=1, user_id=user)
+            await it.transport.input().push_audio_frame(frame)
+        await asyncio.sleep(0.1)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cause"),
+    [
+        (bypass_the_write_method, "no reference has arrived: LocalAudioOutputTransport does not send its audio"),
+        (speak_to_another_destination, "no reference has arrived: its audio goes to the destination 'aside'"),
+        (lambda: mix_two_transports(True), "no reference has arrived: LocalAudioOutputTransport is not in the"),
+        (lambda: mix_two_transports(False), "the microphone does not pass it"),
+        (hear_two_participants, "audio_in_user_tracks=False"),
+    ],
+    ids=["another method", "another destination", "another output", "another input", "two participants"],
+)
+def test_a_filter_that_can_remove_nothing_warns_once_with_the_cause_and_both_versions(mistake, cause, caplog):
+    run(mistake())
+    (warning,) = (record.message for record in caplog.records if record.name == "unecho.pipecat")
+    assert cause in warning
+    assert warning.endswith(f"(unecho {version('unecho')}, pipecat-ai {version('pipecat-ai')})")
 
 
 def test_mistakes_in_setting_it_up_are_named():
     async def make_mistakes():
-        echo, room = EchoFilter(), Room(16000, 0.02, 0.04)
+        echo = EchoFilter()
         with pytest.raises(UnechoError, match=r"attach\(transport\)"):
             await echo.start(16000)
-        with pytest.raises(UnechoError, match="audio_in_filter"):
-            echo.attach(RoomTransport(room, TransportParams()))
-        transport = RoomTransport(room, TransportParams(audio_in_filter=echo))
-        with pytest.raises(TypeError, match="the transport itself"):
-            echo.attach(transport.output())
-        echo.attach(transport)
-        with pytest.raises(UnechoError, match="a new one for each transport"):
+        async with transports.local_audio(quiet_room()) as transport:
+            with pytest.raises(UnechoError, match="audio_in_filter"):
+                echo.attach(transport)
+        async with transports.local_audio(quiet_room(), audio_in_filter=echo) as transport:
+            with pytest.raises(TypeError, match="the transport itself"):
+                echo.attach(transport.output())
             echo.attach(transport)
+            with pytest.raises(UnechoError, match="a new one for each transport"):
+                echo.attach(transport)
 
     run(make_mistakes())

@@ -4,41 +4,22 @@ import math
 import time
 from collections import deque
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
+from unecho._agents.mic_clock import MicClock
+from unecho._agents.sound import Sound
 from unecho._core.canceller import EchoCanceller
-from unecho._core.samples import RawSamples, Samples, checked_samples, to_float32
+from unecho._core.samples import RawSamples
 from unecho._core.stats import Stats
-from unecho._live.player import to_channels
 
 _ANY_RATE = 16000
 # The canceller follows drift by taking a little more from its queue. All further sound waits here, however long.
 _LEAD_S = 0.02
-# After such a gap the microphone's frames are either late or lost. Late ones have all come within the second time.
-_GAP_S, _SETTLING_S = 0.3, 0.1
-_LONGEST_STALL_S = 10
-_UNNOTICED_LOSS_S = 0.1
-
-
-class Sound(NamedTuple):
-    samples: Samples
-    """`(frames, channels)`"""
-    sample_rate: int
-
-    @classmethod
-    def of_pcm(cls, pcm: RawSamples, sample_rate: int, channels: int) -> "Sound":
-        return cls(checked_samples("the output", bytes(pcm), channels), sample_rate)
-
-    @property
-    def duration_s(self) -> float:
-        return len(self.samples) / self.sample_rate
-
-    def in_channels(self, channels: int) -> Samples:
-        return self.samples if self.samples.shape[1] == channels else to_channels(to_float32(self.samples), channels)
-
-    def split(self, at_s: float) -> "tuple[Sound, Sound]":
-        frames = max(round(at_s * self.sample_rate), 0)
-        return Sound(self.samples[:frames], self.sample_rate), Sound(self.samples[frames:], self.sample_rate)
+_MAX_JITTER_S, _MAX_STALL_S = 0.5, 10
+# A track takes its sound only just in time, so the reference waits this long. A codec's round trip is longer.
+_TRACK_MARGIN_S = 0.03
+# A track that is further than this from the microphone's clock has paused, or is another one.
+_MAX_TRACK_OFFSET_S = 0.2
 
 
 class Call:
@@ -51,54 +32,90 @@ class Call:
         # Refuses bad options at once, and answers `stats` until there is audio. A room's file needs the real format.
         self._canceller = EchoCanceller(_ANY_RATE, **{name: options[name] for name in options.keys() - {"room"}})
         self._format = _ANY_RATE, 0
+        self._clock = MicClock()
         self._waiting: deque[Sound] = deque()
-        self._waiting_s = self._block_s = 0.0
-        # These three are on the wall clock, which counts only while the microphone's own is missing.
-        self._heard_at = self._ends_at = -math.inf
-        self._settled_at: float | None = None
+        self._waiting_s = 0.0
+        self._track_end_s = -math.inf  # where the queue's end is in the outgoing track
+        self.played_at = -math.inf
+        """When sound was last handed over, by `time.monotonic`."""
 
     @property
     def unplayed_s(self) -> float:
-        return self._waiting_s + self._queued_s
+        return max(self._unheard_s - self._pending_s(), 0)
+
+    @property
+    def is_hearing(self) -> bool:
+        """Whether the microphone's blocks are coming."""
+        return self._format[1] > 0 and self._pending_s() < _MAX_JITTER_S
 
     def stats(self) -> Stats:
         return self._canceller.stats()
 
-    def play(self, sound: Sound) -> None:
-        now = time.monotonic()
-        if now - self._heard_at > _LONGEST_STALL_S:  # or the sound would pile up behind a muted microphone
-            self._skip_unheard(now)
-        self._waiting.append(sound)
-        self._waiting_s += sound.duration_s
-        self._ends_at = max(self._ends_at, now) + sound.duration_s
+    def play(self, sound: Sound, track_position_s: float | None = None) -> None:
+        """A transport that sends one unbroken track can tell exactly where in it the sound starts."""
+        self.played_at = time.monotonic()
+        if (lost_s := self._pending_s() - _MAX_STALL_S) > 0:  # or the sound would pile up behind a muted microphone
+            self._clock.give_up(lost_s)
+            self._shift(lost_s)
+        if not self._unheard_s:
+            self._clock.clear_slip()
+        pause_s = self._pending_s() - self._unheard_s
+        if track_position_s is None:
+            pause_s = max(pause_s, 0)
+        else:
+            exact_s = track_position_s - self._track_end_s
+            pause_s = exact_s if abs(exact_s - pause_s) < _MAX_TRACK_OFFSET_S else max(pause_s + _TRACK_MARGIN_S, 0)
+        for piece in (sound.silence(max(pause_s, 0)), sound.split(-pause_s)[1]):
+            if len(piece.samples):
+                self._waiting.append(piece)
+                self._waiting_s += piece.duration_s
+        if track_position_s is not None:
+            self._track_end_s = track_position_s + max(sound.duration_s, -pause_s)
 
-    def interrupt(self) -> None:
-        """Drops all but what may have played since the microphone's last block."""
-        kept = self._take(self._block_s - self._queued_s)
+    def drop_unplayed(self) -> None:
+        pending_s = self._pending_s()
+        if self._queued_s > pending_s:
+            self._canceller.drop_reference()
+            pending_s = 0
+        kept = self._take(pending_s - self._queued_s)
         self._waiting, self._waiting_s = deque(kept), sum(sound.duration_s for sound in kept)
-        self._ends_at = time.monotonic() + self.unplayed_s
+        self._track_end_s = -math.inf
 
-    def forget(self) -> None:
-        """All that is unplayed."""
-        self._canceller.drop_reference()
-        self._waiting.clear()
-        self._waiting_s, self._ends_at = 0, -math.inf
-
-    def clean(self, pcm: RawSamples, sample_rate: int, channels: int) -> bytes:
+    def clean(self, pcm: RawSamples, sample_rate: int, channels: int, backlog_s: float = 0) -> bytes:
+        """`backlog_s` is how much later audio is known to have come already."""
+        raw = bytes(pcm)
+        if not (frames := len(raw) // (2 * channels)):
+            return raw
         if (sample_rate, channels) != self._format:
             self._canceller = EchoCanceller(sample_rate, mic_channels=channels, **self._options)
             self._format = sample_rate, channels
-        raw = bytes(pcm)
-        self._block_s = len(raw) / (2 * channels * sample_rate)
-        for sound in self._take(self._block_s + _LEAD_S - self._queued_s):
+        self._shift(self._clock.advance(frames, sample_rate, time.monotonic() - backlog_s))
+        block_s = frames / sample_rate
+        self._track_end_s += max(block_s - self._unheard_s, 0)
+        for sound in self._take(block_s + _LEAD_S - self._queued_s):
             self._canceller.push_reference(sound.in_channels(self._options.get("ref_channels", 1)), sound.sample_rate)
-        cleaned = self._canceller.process(raw)
-        self._keep_time()
-        return cleaned
+        return self._canceller.process(raw)
 
     @property
     def _queued_s(self) -> float:
-        return self._canceller._pushed.queued_frames / self._format[0]
+        return self._canceller._pushed.unprocessed_frames / self._format[0]
+
+    @property
+    def _unheard_s(self) -> float:
+        """The sound whose stretch of the microphone has yet to come."""
+        return self._waiting_s + self._queued_s
+
+    def _pending_s(self) -> float:
+        return self._clock.pending_s(time.monotonic())
+
+    def _shift(self, lost_s: float) -> None:
+        """The loudspeaker played on while audio was lost, and had not yet begun while surplus audio was recorded."""
+        if lost_s > 0:
+            self._track_end_s += max(lost_s - self._unheard_s, 0)
+            self._take(lost_s)
+        elif lost_s < 0 and self._waiting:
+            self._waiting.appendleft(self._waiting[0].silence(-lost_s))
+            self._waiting_s += self._waiting[0].duration_s
 
     def _take(self, seconds: float) -> list[Sound]:
         taken = []
@@ -108,24 +125,6 @@ class Call:
             taken.append(head)
             if len(rest.samples):
                 self._waiting.appendleft(rest)
-            self._waiting_s -= head.duration_s
+            self._waiting_s = self._waiting_s - head.duration_s if self._waiting else 0
             seconds -= sound.duration_s
         return taken
-
-    def _keep_time(self) -> None:
-        """The loudspeaker plays on while a muted microphone sends nothing, so that much sound has to be passed over."""
-        now = time.monotonic()
-        if now - self._heard_at > self._block_s + _GAP_S:
-            self._settled_at = now + _SETTLING_S
-        self._heard_at = now
-        if self._settled_at is not None and now >= self._settled_at:
-            self._settled_at = None
-            self._skip_unheard(now)
-        if self._settled_at is None:
-            self._ends_at = now + self.unplayed_s
-
-    def _skip_unheard(self, now: float) -> None:
-        to_come_s = max(self._ends_at - now, 0)
-        if self.unplayed_s - to_come_s > _UNNOTICED_LOSS_S:
-            self._canceller.drop_reference()
-            self._take(self._waiting_s - to_come_s)

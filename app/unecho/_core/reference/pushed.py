@@ -21,6 +21,11 @@ class PushedReference:
     def queued_frames(self) -> int:
         return int(lib.ue_canceller_queued_frames(self._native))
 
+    @property
+    def unprocessed_frames(self) -> int:
+        """With those that the converter holds."""
+        return self.queued_frames + self._converter.held_frames
+
     def push(self, ref: Samples | RawSamples, sample_rate: int | None) -> None:
         rate = checked_rate(sample_rate, self._config.sample_rate)
         samples = checked_samples("ref", ref, self._config.ref_channels)

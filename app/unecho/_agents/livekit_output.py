@@ -1,36 +1,19 @@
-"""The two links that go into a LiveKit session's chains of audio input and output."""
+"""The link that goes into a LiveKit session's chain of audio output."""
 
 from typing import Any
 
 from livekit import rtc
-from livekit.agents.voice.io import AudioInput, AudioOutput, AudioOutputCapabilities
+from livekit.agents.voice.io import AudioOutput, AudioOutputCapabilities
 
-from unecho._agents.call import Call, Sound
-
-_LABEL = "unecho"
-
-
-class CleanedInput(AudioInput):
-    def __init__(self, source: AudioInput, call: Call) -> None:
-        super().__init__(label=_LABEL, source=source)
-        self._call = call
-        self.enabled = True
-
-    async def __anext__(self) -> rtc.AudioFrame:
-        frame = await super().__anext__()
-        cleaned = self._call.clean(frame.data, frame.sample_rate, frame.num_channels)
-        if not self.enabled:
-            return frame
-        return rtc.AudioFrame(
-            cleaned, frame.sample_rate, frame.num_channels, frame.samples_per_channel, userdata=frame.userdata
-        )
+from unecho._agents.call import Call
+from unecho._agents.sound import Sound
 
 
 class FollowedOutput(AudioOutput):
     """Passes everything on. A sink takes a reply far faster than it plays, so this works out what plays when."""
 
     def __init__(self, next_in_chain: AudioOutput, call: Call) -> None:
-        super().__init__(label=_LABEL, next_in_chain=next_in_chain, capabilities=AudioOutputCapabilities(pause=True))
+        super().__init__(label="unecho", next_in_chain=next_in_chain, capabilities=AudioOutputCapabilities(pause=True))
         self._call = call
         self._reply: list[Sound] = []
         self._told = 0  # how many of the reply's sounds the call has been told of
@@ -55,7 +38,7 @@ class FollowedOutput(AudioOutput):
         self.next_in_chain.flush()
 
     def clear_buffer(self) -> None:
-        self._call.interrupt()
+        self._call.drop_unplayed()
         self._forget_reply()
         self.next_in_chain.clear_buffer()
 
@@ -63,7 +46,7 @@ class FollowedOutput(AudioOutput):
         if not self._is_paused and self._room_position_s() is None:
             told_s = sum(sound.duration_s for sound in self._reply[: self._told])
             self._stopped_at_s = max(told_s - self._call.unplayed_s, 0)
-            self._call.interrupt()
+            self._call.drop_unplayed()
         self._is_paused = True
         super().pause()
 
@@ -84,7 +67,7 @@ class FollowedOutput(AudioOutput):
     def on_playback_progressed(self, *, started_at: float, offset: float, duration: float) -> None:
         """In a pause, this tells that the sound has stopped, and where."""
         if self._is_paused:
-            self._call.interrupt()
+            self._call.drop_unplayed()
             self._stopped_at_s = offset + duration
         super().on_playback_progressed(started_at=started_at, offset=offset, duration=duration)
 
@@ -113,7 +96,7 @@ class FollowedOutput(AudioOutput):
         self._told = len(self._reply)
 
     def _play_from(self, position_s: float) -> None:
-        self._call.forget()
+        self._call.drop_unplayed()
         self._told, self._stopped_at_s = 0, None
         self._tell(position_s)
 
