@@ -17,7 +17,7 @@ has() { command -v "$1" >/dev/null; }
 
 find_python() {
     local name
-    for name in python3 python3.{14,13,12,11}; do
+    for name in python3 python3.{19..11}; do
         if has "$name" && "$name" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
             echo "$name"
             return

@@ -39,7 +39,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32" or not shutil.which("git
 def repository(tmp_path_factory):
     """The working tree as a fresh clone would have it."""
     folder = tmp_path_factory.mktemp("repository")
-    shutil.copytree(ROOT, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache"))
+    shutil.copytree(ROOT, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".git", ".venv*", ".*_cache"))
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
     for words in ("init", "add --all", "commit --no-verify --message=Test", "clean -fdx"):
         run(*git, *words.split(), cwd=folder)
