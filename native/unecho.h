@@ -61,6 +61,8 @@ typedef struct {
     const UeNetwork *network; /* for the neural suppressor; it has to outlive the canceller */
     const UeRuleConfig *rule; /* one of the papers' rules, or NULL for `auto` */
     UeEnhancement enhancement;
+    float gain_target_dbfs; /* the level of speech that gain control aims at */
+    float max_gain_db;      /* how far it may lift */
 } UeConfig;
 
 typedef struct {

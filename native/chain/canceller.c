@@ -18,8 +18,8 @@ static bool is_valid(const UeConfig *config) {
            within(config->mic_channels, 1, UE_MAX_CHANNELS) && within(config->ref_channels, 1, UE_MAX_CHANNELS) &&
            within(config->tail_ms, UE_MIN_TAIL_MS, UE_MAX_TAIL_MS) &&
            within(config->max_delay_ms, 0, UE_MAX_DELAY_MS) && within(config->strength, 0, 1) &&
-           within(config->enhancement.noise_reduction, 0, 1) &&
-           (config->suppressor != UE_SUPPRESSOR_NEURAL || config->network);
+           within(config->enhancement.noise_reduction, 0, 1) && within(config->gain_target_dbfs, -100, 0) &&
+           within(config->max_gain_db, 0, 100) && (config->suppressor != UE_SUPPRESSOR_NEURAL || config->network);
 }
 
 static void build(UeCanceller *canceller) {

@@ -41,7 +41,7 @@ void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *confi
     suppressor->echo_free = arena_floats(arena, bands);
     features_init(&suppressor->tracker, arena);
     background_init(&suppressor->background, arena, groups, mic_channel);
-    gain_control_init(&suppressor->gain_control);
+    gain_control_init(&suppressor->gain_control, config->gain_target_dbfs, config->max_gain_db);
 }
 
 /* The network's gains are its best guesses. These logits say how much worse a leak is than that allows for. */
@@ -124,12 +124,21 @@ static float voice_power(const Suppressor *suppressor) {
     return power;
 }
 
-static void weigh_aims(Suppressor *suppressor, UeEnhancement enhancement) {
+/* Until the filter has learned an echo, the network may take some of it for the near talker. */
+static bool is_echo_unlearned(const FeatureTracker *tracker, const LinearHop *hop) {
+    const Aligner *aligner = hop->aligner;
+    if (!aligner_expects_echo(aligner)) return false;
+    if (!aligner->found) return aligner->silent_hops < aligner->search.lags;
+    return tracker->features.cues[CUE_DOUBT] > 0 && hop->filter->reference->activity > HUSHING_ACTIVITY;
+}
+
+static void weigh_aims(Suppressor *suppressor, const LinearHop *hop, UeEnhancement enhancement) {
     float kept = suppressor->kept_noise;
     kept += clampf(kept_noise_at(enhancement.noise_reduction) - kept, -KEPT_NOISE_STEP, KEPT_NOISE_STEP);
     suppressor->kept_noise = kept;
     if (enhancement.gain_control)
-        gain_control_update(&suppressor->gain_control, voice_power(suppressor), suppressor->near_speech);
+        gain_control_update(&suppressor->gain_control, voice_power(suppressor), suppressor->near_speech,
+                            is_echo_unlearned(&suppressor->tracker, hop));
     else
         gain_control_rest(&suppressor->gain_control);
     float gain = suppressor->gain_control.gain;
@@ -151,7 +160,7 @@ void suppressor_process(Suppressor *suppressor, LinearHop *hop, UeEnhancement en
     if (!suppressor->network) enhancement = (UeEnhancement){0};
     bool enhances = enhancement.noise_reduction > 0 || enhancement.gain_control || suppressor->weights[AIM_NOISE] > 0;
     find_gains(suppressor, hop, enhances ? AIMS : 1);
-    weigh_aims(suppressor, enhancement);
+    weigh_aims(suppressor, hop, enhancement);
 
     float comfort = background_comfort_share(background, hop->filter->sums.mic_power, suppressor->tracker.mic_level);
     suppressor->kernels->apply_gains(suppressor, comfort * squared(suppressor->weights[AIM_ECHO]), hop->error, out);

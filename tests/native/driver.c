@@ -148,6 +148,8 @@ static UeCanceller *create_canceller(void) {
         .strength = rule_float(&rule, "strength"),
         .network = network,
         .enhancement = {rule_float(&rule, "noise_reduction"), setting("gain_control")},
+        .gain_target_dbfs = rule_float(&rule, "gain_target_dbfs"),
+        .max_gain_db = rule_float(&rule, "max_gain_db"),
         .rule = rule_is(&rule, "auto") ? NULL : &rule,
     });
 }

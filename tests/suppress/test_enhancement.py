@@ -150,7 +150,7 @@ def test_any_voice_comes_to_one_level_within_3_s(dbfs):
     assert np.std([erle(voice, out, at, at + 0.1) for at in syllables]) < 1.5
 
 
-@pytest.mark.parametrize(("before", "after"), [(-48, -14), (-14, -48)])
+@pytest.mark.parametrize(("before", "after"), [(-48, -14), (-14, -48), (-23, -50)])
 def test_the_gain_follows_a_change_of_talker(before, after):
     voice = switched(at_level(speech(14, "near"), before), at_level(speech(14), after), 7)
     out = enhanced(with_hiss(np.clip(voice, -1, 1)), gain_control=True)
@@ -165,6 +165,53 @@ def test_gain_control_lifts_neither_noise_nor_echo():
     assert speaking_level_db(out, 3, 5) > -28
     assert erle(background, out, 6, 8) == pytest.approx(0, abs=1)
     assert power_db(out[9 * RATE :]) < -67
+
+
+@pytest.mark.parametrize("target_dbfs", [-35, -18])
+def test_the_voice_comes_to_the_level_that_is_asked_for(target_dbfs):
+    out = enhanced(with_hiss(at_level(speech(9, "near"), -30)), gain_control=True, gain_target_dbfs=target_dbfs)
+    assert speaking_level_db(out, 3, 8.9) == pytest.approx(target_dbfs, abs=2)
+
+
+@pytest.mark.parametrize("max_gain_db", [0, 10, 38])
+def test_a_faint_voice_is_lifted_no_further_than_allowed(max_gain_db):
+    voice = at_level(speech(9, "near"), -58)
+    out = enhanced(voice, gain_control=True, gain_target_dbfs=-15, max_gain_db=max_gain_db)
+    assert -erle(voice, out, 3, 8.9) == pytest.approx(max_gain_db, abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"gain_target_dbfs": 23}, "from -40 to -15"), ({"max_gain_db": -1}, "from 0 to 40")]
+)
+def test_a_gain_beyond_the_limits_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        EchoCanceller(RATE, gain_control=True, **options)
+
+
+@pytest.mark.parametrize(("talker_dbfs", "other_dbfs"), [(-23, -60), (-35, -62), (-46, -72)])
+def test_a_faint_voice_in_the_talkers_pause_is_not_lifted(talker_dbfs, other_dbfs):
+    talker, other = at_level(speech(16, "near"), talker_dbfs), at_level(echo(speech(16)), other_dbfs)
+    mic = during(talker, 0, 5) + during(talker, 13, 16) + other
+    out = enhanced(mic, gain_control=True)
+    assert erle(mic, out, 7, 12.9) > -2
+    assert erle(enhanced(mic - other, gain_control=True), out, 13, 15.9) == pytest.approx(0, abs=2.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_echo_after_a_soft_talker_is_not_lifted(seed):
+    voice = at_level(speech(12, "near"), -46)
+    voice = np.roll(voice, int(3.9 * RATE) - np.argmax(np.abs(during(voice, 4, 8))))  # it ends on a word
+    ref = during(np.roll(speech(12), -seed * RATE), 4.1, 12)
+    mic = with_hiss(echo(ref, seed) + during(voice, 0, 4) + during(voice, 8, 12))
+    plain, lifted = (cancel(mic, ref, suppressor="neural", gain_control=on)[0] for on in (False, True))
+    assert erle(plain, lifted, 4.15, 6) > -3
+    assert erle(plain, lifted, 9, 11.9) < -18
+
+
+def test_a_talker_on_a_headset_is_lifted_while_the_far_end_talks():
+    voice = at_level(speech(9, "near"), -44)
+    out, _ = cancel(with_hiss(voice), speech(9), suppressor="neural", gain_control=True)
+    assert speaking_level_db(out, 5, 8.9) == pytest.approx(-23, abs=3)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -32,8 +32,8 @@ class EchoCanceller:
 
     `tail_ms` is how long the room rings and `max_delay_ms` how late its echo may start. `suppressor` is "off",
     "classic", "neural" or "auto", and `strength` runs from 0 (spare the voice) to 1 (remove every trace of echo).
-    `noise_reduction` and `gain_control` can also be set during a call. Further keywords are the parameters of
-    `algorithm`.
+    `noise_reduction` and `gain_control` can also be set during a call. Gain control brings the talker to
+    `gain_target_dbfs`, and lifts by `max_gain_db` at most. Further keywords are the parameters of `algorithm`.
     """
 
     def __init__(
@@ -49,6 +49,8 @@ class EchoCanceller:
         strength: float = 0.5,
         noise_reduction: float = 0,
         gain_control: bool = False,
+        gain_target_dbfs: float = -23,
+        max_gain_db: float = 30,
         **parameters: Any,
     ) -> None:
         self._config = Config(
@@ -63,6 +65,8 @@ class EchoCanceller:
             parameters,
             noise_reduction,
             gain_control,
+            gain_target_dbfs,
+            max_gain_db,
         )
         self._native, self._learner = self._config.create_with_learner()
         # The C takes one thread at each end, and runs without the GIL.

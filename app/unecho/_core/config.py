@@ -35,6 +35,8 @@ LIMITS: dict[str, tuple[int, int]] = {
     "max_delay_ms": (0, lib.UE_MAX_DELAY_MS),
     "strength": (0, 1),
     "noise_reduction": (0, 1),
+    "gain_target_dbfs": (-40, -15),
+    "max_gain_db": (0, 40),
 }
 _WHOLE_NUMBERS = ("sample_rate", "mic_channels", "ref_channels")
 
@@ -54,6 +56,8 @@ class Config:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     noise_reduction: float = 0
     gain_control: bool = False
+    gain_target_dbfs: float = -23
+    max_gain_db: float = 30
 
     def __post_init__(self) -> None:
         for name in LIMITS:
