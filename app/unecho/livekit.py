@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from unecho._agents.call import Call
-from unecho._agents.watchdog import Watchdog
+from unecho._agents.watchdog import NO_REFERENCE, Watchdog
 from unecho._core.errors import UnechoError, needs_framework
 from unecho._core.stats import Stats
 
@@ -46,7 +46,7 @@ class EchoFilter:
         self._input = session.input.audio = CleanedInput(session.input.audio, self._call)
         self._input.enabled = self._enabled
         session.output.audio = FollowedOutput(session.output.audio, self._call)
-        self._watch(session)
+        self._watch(session, session.output.audio)
 
     @property
     def enabled(self) -> bool:
@@ -62,22 +62,24 @@ class EchoFilter:
     def stats(self) -> Stats:
         return self._call.stats()
 
-    def _watch(self, session: "AgentSession[Any]") -> None:
-        def missing_reference() -> str:
-            return "session.output.audio was replaced after attach. Attach the filter after whatever sets it."
-
-        def missing_mic() -> str | None:
-            link = session.input.audio
-            while link is not None and link is not self._input:
-                link = link.source
-            if link or session.input.audio is None or self._call.is_hearing:
-                return None
-            return "session.input.audio was replaced after attach. Attach the filter after whatever sets it."
+    def _watch(self, session: "AgentSession[Any]", output: FollowedOutput) -> None:
+        def find_fault(due_from: float) -> str | None:
+            advice = "was replaced after attach. Attach the filter after whatever sets it."
+            if self._call.played_at < due_from and not _is_in_chain(output, session.output.audio, "next_in_chain"):
+                return f"{NO_REFERENCE}: session.output.audio {advice}"
+            if not self._call.has_played:
+                return f"{NO_REFERENCE}: the session's audio passes by session.output.audio."
+            is_heard = self._call.is_hearing or _is_in_chain(self._input, session.input.audio, "source")
+            return None if is_heard or session.input.audio is None else f"session.input.audio {advice}"
 
         def heed_state(event: Any) -> None:
             if event.new_state == "speaking" and session.output.audio and session.output.audio_enabled:
                 watchdog.note_speech()
 
-        watchdog = Watchdog(_log, "livekit-agents", self._call, missing_reference, missing_mic)
+        watchdog = Watchdog(_log, "livekit-agents", find_fault)
         session.on("agent_state_changed", heed_state)
-        session.on("close", lambda _: watchdog.settle())
+        session.on("close", lambda _: watchdog.check())
+
+
+def _is_in_chain(link: object, first: object, next_name: str) -> bool:
+    return first is not None and (first is link or _is_in_chain(link, getattr(first, next_name), next_name))

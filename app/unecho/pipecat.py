@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from unecho._agents.call import Call
-from unecho._agents.watchdog import Watchdog
+from unecho._agents.watchdog import NO_REFERENCE, Watchdog
 from unecho._core.errors import UnechoError, needs_framework
 from unecho._core.stats import Stats
 
@@ -16,6 +16,7 @@ with needs_framework("unecho.pipecat", "pipecat-ai"):
         FilterEnableFrame,
         Frame,
         InputAudioRawFrame,
+        OutputAudioRawFrame,
     )
     from pipecat.transports.base_transport import BaseTransport
 
@@ -57,9 +58,8 @@ class EchoFilter(BaseAudioFilter):
         if serializer := getattr(params, "serializer", None):
             replace_soxr_streams(serializer)
         tap = OutputTap(transport.output(), self._call)
-        self._watchdog = Watchdog(_log, "pipecat-ai", self._call, tap.explain_silence, self._missing_mic)
-        for end in (transport.input(), transport.output()):
-            end.add_event_handler("on_before_push_frame", self._heed_speech)
+        self._watchdog = Watchdog(_log, "pipecat-ai", lambda _: self._find_fault(tap))
+        transport.output().add_event_handler("on_before_push_frame", self._heed_output)
         transport.input().add_event_handler("on_before_push_frame", self._heed_input)
 
     def stats(self) -> Stats:
@@ -72,7 +72,7 @@ class EchoFilter(BaseAudioFilter):
 
     async def stop(self) -> None:
         if self._watchdog:
-            self._watchdog.settle()
+            self._watchdog.check()
         self._call.drop_unplayed()
 
     async def process_frame(self, frame: FilterControlFrame) -> None:
@@ -84,25 +84,29 @@ class EchoFilter(BaseAudioFilter):
         cleaned = self._call.clean(audio, self._sample_rate, self._channels)
         return cleaned if self._enabled else audio
 
-    def _missing_mic(self) -> str | None:
-        if self._is_started:
-            return None
-        return "the microphone does not pass it. Make it the audio_in_filter of the pipeline's input transport."
+    def _find_fault(self, tap: OutputTap) -> str | None:
+        if not self._call.has_played:
+            return f"{NO_REFERENCE}: {tap.explain_silence()}"
+        if not self._is_started:
+            return "the microphone does not pass the filter. Make it the audio_in_filter of the pipeline's input."
+        return None
 
-    async def _heed_speech(self, _: object, frame: Frame) -> None:
-        """One that either end of the transport passes on."""
+    async def _heed_output(self, _: object, frame: Frame) -> None:
         assert self._watchdog
-        if isinstance(frame, BotStartedSpeakingFrame):
+        is_sound = isinstance(frame, OutputAudioRawFrame) and not frame.transport_destination
+        if is_sound or isinstance(frame, BotStartedSpeakingFrame):
             self._watchdog.note_speech()
 
     async def _heed_input(self, _: object, frame: Frame) -> None:
         """A filter gets bare bytes. What they were shows only in the frame that leaves the input."""
         assert self._watchdog
+        if isinstance(frame, BotStartedSpeakingFrame):  # perhaps from another transport's output
+            self._watchdog.note_speech()
         if not isinstance(frame, InputAudioRawFrame):
             return
         self._sample_rate, self._channels = frame.sample_rate, frame.num_channels
         track = getattr(frame, "user_id", None), frame.transport_source
         if track == self._tracks[0] != self._tracks[1]:
-            self._watchdog.warn("several participants' tracks pass it in turn. Set audio_in_user_tracks=False.")
+            self._watchdog.warn("several participants' tracks pass the filter in turn. Set audio_in_user_tracks=False.")
         elif track != self._tracks[1]:
             self._tracks = self._tracks[1], track

@@ -223,7 +223,7 @@ async def hear_two_participants():
         (bypass_the_write_method, "no reference has arrived: LocalAudioOutputTransport does not send its audio"),
         (speak_to_another_destination, "no reference has arrived: its audio goes to the destination 'aside'"),
         (lambda: mix_two_transports(True), "no reference has arrived: LocalAudioOutputTransport is not in the"),
-        (lambda: mix_two_transports(False), "the microphone does not pass it"),
+        (lambda: mix_two_transports(False), "the microphone does not pass the filter"),
         (hear_two_participants, "audio_in_user_tracks=False"),
     ],
     ids=["another method", "another destination", "another output", "another input", "two participants"],

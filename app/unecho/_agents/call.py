@@ -48,6 +48,10 @@ class Call:
         """Whether the microphone's blocks are coming."""
         return self._format[1] > 0 and self._pending_s() < _MAX_JITTER_S
 
+    @property
+    def has_played(self) -> bool:
+        return self.played_at > -math.inf
+
     def stats(self) -> Stats:
         return self._canceller.stats()
 

@@ -11,7 +11,7 @@ from unecho._agents.call import Call
 
 # After such a gap, the frames that have piled up come at once, with what the client recorded before it connected.
 _GAP_S = 0.3
-# A burst is over when nothing has come for this long, which is less than the shortest frame.
+# A burst is over when nothing has come for this long, or for half a frame.
 _BURST_PAUSE_S = 0.005
 _MAX_BURST_S = 60
 
@@ -50,7 +50,7 @@ class CleanedInput(AudioInput):
             # A read that is too slow is left running: cancelling it would end a source that is a generator.
             reading = asyncio.ensure_future(super().__anext__())
             try:
-                await asyncio.wait([reading], timeout=_BURST_PAUSE_S)
+                await asyncio.wait([reading], timeout=min(_BURST_PAUSE_S, self._backlog[-1].duration / 2))
             except asyncio.CancelledError:
                 self._reading = reading if not reading.cancel() else None
                 raise

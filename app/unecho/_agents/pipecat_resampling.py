@@ -16,6 +16,9 @@ from unecho._core.samples import checked_samples, from_float32
 class ConstantDelayResampler(BaseAudioResampler):
     """Returns as much sound as it is given, a few milliseconds late. For 16-bit mono, as Pipecat's own."""
 
+    _ready: bytes
+    _remainder: int  # of an output frame, times the input's rate
+
     def __init__(self) -> None:
         self._start((0, 0))
 
@@ -44,8 +47,7 @@ class ConstantDelayResampler(BaseAudioResampler):
 
     def _start(self, rates: tuple[int, int]) -> None:
         self._rates, self._converter = rates, RateConverter(rates[1], 1)
-        self._ready: bytes = b""
-        self._remainder: int = 0  # of an output frame, times the input's rate
+        self._ready, self._remainder = b"", 0
 
 
 def replace_soxr_streams(serializer: FrameSerializer) -> None:

@@ -1,4 +1,4 @@
-"""Tells the user when an adapter cannot be removing anything."""
+"""Tells the user when an adapter cannot be removing the echo."""
 
 import asyncio
 import logging
@@ -6,8 +6,7 @@ import time
 from collections.abc import Callable
 from importlib import metadata
 
-from unecho._agents.call import Call
-
+NO_REFERENCE = "the agent has spoken, but no reference has arrived"
 # A framework says that the agent speaks within this time of writing its sound, before or after.
 _GRACE_S = 0.5
 
@@ -18,41 +17,30 @@ def _version(*distributions: str) -> str:
 
 
 class Watchdog:
-    """Logs one warning at most. The two functions name the cause; `missing_mic` returns None if there is none."""
+    """Logs one warning at most. `find_fault` gets the time from which a reference was due, and returns the cause."""
 
-    def __init__(
-        self,
-        log: logging.Logger,
-        framework: str,
-        call: Call,
-        missing_reference: Callable[[], str],
-        missing_mic: Callable[[], str | None],
-    ) -> None:
-        self._log, self._framework, self._call = log, framework, call
-        self._missing_reference, self._missing_mic = missing_reference, missing_mic
+    def __init__(self, log: logging.Logger, framework: str, find_fault: Callable[[float], str | None]) -> None:
+        self._log, self._framework, self._find_fault = log, framework, find_fault
         self._has_warned = False
-        self._due: tuple[asyncio.TimerHandle, float] | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._spoke_at = 0.0
 
     def note_speech(self) -> None:
         """The framework says that the agent has begun to speak."""
-        if self._has_warned or self._due:
-            return
-        if cause := self._missing_mic():
-            self.warn(cause)
-        elif not self._call.unplayed_s:
-            self._due = asyncio.get_running_loop().call_later(_GRACE_S, self.settle), time.monotonic()
+        if not self._has_warned and not self._timer:
+            self._spoke_at = time.monotonic()
+            self._timer = asyncio.get_running_loop().call_later(_GRACE_S, self.check)
 
-    def settle(self) -> None:
-        """Judges the last speech now, as at the end of a call."""
-        if not self._due:
-            return
-        (timer, spoke_at), self._due = self._due, None
-        timer.cancel()
-        if self._call.played_at < spoke_at - _GRACE_S:
-            self.warn(f"the agent has spoken, but no reference has arrived: {self._missing_reference()}")
+    def check(self) -> None:
+        """At the end of a call, for speech that has only just begun."""
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
+            if cause := self._find_fault(self._spoke_at - _GRACE_S):
+                self.warn(cause)
 
     def warn(self, cause: str) -> None:
         if not self._has_warned:
             self._has_warned = True
             versions = _version("unecho", "unecho-headless"), _version(self._framework)
-            self._log.warning("EchoFilter removes no echo, because %s (%s, %s)", cause, *versions)
+            self._log.warning("EchoFilter cannot remove the echo: %s (%s, %s)", cause, *versions)
