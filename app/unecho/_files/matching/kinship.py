@@ -26,6 +26,7 @@ _TOGETHER_DB = 25  # two microphones in one room differ by up to 24 dB from mome
 _LIVELY_DB = 6  # steady noise keeps together with anything
 _ONE_WAY_DB = 1.25  # of ring; between two like microphones it is under 1 dB
 _ONE_WAY_AT_ONCE_DB = 5.5  # and where no time passes between the two, unlike ones reach 5 dB
+_DRY_SHARE = 0.045  # a lossy codec alone rings with up to 0.036, to either side, and real devices with 0.055 or more
 
 
 class Kinship(Enum):
@@ -49,7 +50,8 @@ def kinship(first: Sketch, second: Sketch, match: Match) -> Kinship:
     if np.ptp(np.percentile(levels[0][:frames] - levels[1][:frames], [1, 99])) > _TOGETHER_DB:
         return Kinship.SEPARATE
     is_lively = np.ptp(np.percentile(levels[0], [5, 95])) > _LIVELY_DB
-    is_one_way = abs(run.ring_db) > (_ONE_WAY_AT_ONCE_DB if at_once else _ONE_WAY_DB)
+    is_dry = run.ring_share < _DRY_SHARE
+    is_one_way = abs(run.ring_db) > (_ONE_WAY_AT_ONCE_DB if at_once or is_dry else _ONE_WAY_DB)
     return Kinship.STEREO if is_lively and not is_one_way else Kinship.CLOSE
 
 

@@ -29,6 +29,7 @@ class Run:
     lag_s: float
     """At its start."""
     ring_db: float
+    ring_share: float
 
     @property
     def direction_db(self) -> float:
@@ -122,4 +123,5 @@ def _divided(earlier: list[Sighting], later: list[Sighting]) -> tuple[list[Sight
 def _measured(mic: Sketch, ref: Sketch, sightings: list[Sighting]) -> Run:
     starts = range(0, max(len(sightings) - _RESPONSE_STEPS, 0) + 1, max(len(sightings) // _RESPONSES, _RESPONSE_STEPS))
     responses = [measure_response(mic, ref, sightings[start : start + _RESPONSE_STEPS]) for start in starts]
-    return Run(sightings, responses[0].lag_s, float(np.mean([response.ring_db for response in responses])))
+    ring_db, ring_share = np.mean([(response.ring_db, response.ring_share) for response in responses], axis=0)
+    return Run(sightings, responses[0].lag_s, float(ring_db), float(ring_share))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,9 +42,21 @@ class Response:
 
         A room rings on after a sound and not ahead of it, so this is negative where the two signals are swapped.
         """
+        before, after, _ = self._energies
+        return float(10 * np.log10(after / before))
+
+    @property
+    def ring_share(self) -> float:
+        """From 0 to 1: how much of it rings, on either side of the strongest part."""
+        before, after, whole = self._energies
+        return (before + after) / whole
+
+    @cached_property
+    def _energies(self) -> tuple[float, float, float]:
+        """Of the ring before the strongest part, of that after it, and of all."""
         powers = np.roll(np.square(np.fft.irfft(self.spectrum)), -round((self.lag_s - self.around_s) * RATE))
         ring = np.arange(*(round(time_s * RATE) for time_s in _RING_S))
-        return float(10 * np.log10((powers[ring].sum() + 1e-12) / (powers[-ring].sum() + 1e-12)))
+        return float(powers[-ring].sum() + 1e-12), float(powers[ring].sum() + 1e-12), float(powers.sum() + 1e-12)
 
 
 def measure_response(mic: Sketch, ref: Sketch, sightings: Sequence[Sighting]) -> Response:
