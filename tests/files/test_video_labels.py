@@ -91,14 +91,16 @@ def test_what_a_format_cannot_hold_is_named(video, suffix, lost):
     assert [words for words in lost if words not in warnings] == []
 
 
-def test_a_phone_s_tags_are_kept(tmp_path):
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["out.mov", "out.mkv"])
+def test_a_phone_s_tags_are_kept(tmp_path, name):
     def tag(output):
         output.container_options["movflags"] = "use_metadata_tags"
         output.metadata["com.apple.quicktime.make"] = "Apple"
 
-    assert rewrite(write_video(tmp_path / "a.mov", prepare=tag), tmp_path / "out.mov") == ""
-    with av.open(str(tmp_path / "out.mov")) as container:
-        assert container.metadata["com.apple.quicktime.make"] == "Apple"
+    assert rewrite(write_video(tmp_path / "a.mov", prepare=tag), tmp_path / name) == ""
+    with av.open(str(tmp_path / name)) as container:
+        assert ("com.apple.quicktime.make", "Apple") in [(key.lower(), tag) for key, tag in container.metadata.items()]
 
 
 def test_an_mp3_goes_into_a_video_container_without_a_warning(tmp_path):

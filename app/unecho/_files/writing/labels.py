@@ -36,7 +36,8 @@ def copy_file_labels(source: InputContainer, output: OutputContainer) -> None:
     output.metadata.update(tags := _tags(source.metadata))
     output.set_chapters(_chapters(source))
     # Phones name their tags so. MP4 stores either such tags or a cover.
-    if any(key.startswith("com.") for key in tags) and not any(map(is_cover, source.streams)):
+    is_from_phone = any(key.lower().startswith("com.") for key in tags)
+    if is_from_phone and output.format.name in MP4_MUXERS and not any(map(is_cover, source.streams)):
         output.container_options["movflags"] = "use_metadata_tags"
 
 

@@ -13,7 +13,7 @@ from unecho._files.writing.filters import Filters
 # At a quality where the loss is hard to see, and quick enough for a long recording.
 _OPTIONS = {
     "libx264": {"crf": "17", "preset": "veryfast", "a53cc": "0"},
-    "libvpx-vp9": {"crf": "20", "deadline": "good", "cpu-used": "5", "row-mt": "1"},
+    "libvpx-vp9": {"crf": "20", "deadline": "realtime", "cpu-used": "6", "row-mt": "1"},
 }
 _CODEC_NAMES = {"libx264": "H.264", "libvpx-vp9": "VP9"}
 _LOST_SIDE_DATA = {

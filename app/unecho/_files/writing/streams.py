@@ -117,6 +117,7 @@ class StreamChooser:
             number = [track.index for track in self._source.streams.audio].index(stream.index) + 1
             with suppress(UndecodableError):
                 track = TrackSource(self._original.path, number, self._original.splicer)
+                track.warnings = self._original.warnings  # so that its damage is told of too
                 if has_layout(track.encoding.channels):
                     transcoder = SoundTranscoder(self._output, track, self._origin_s)
         if transcoder is None:
