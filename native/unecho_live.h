@@ -54,7 +54,7 @@ void ue_port_leave(UePort *port);
 UePortHealth ue_port_health(UePort *port);
 
 /* Both are PaStreamCallbacks.
- * The room's feeds the loudspeaker, and cancels that sound in the microphone. Without input it only feeds.
+ * The room's feeds the loudspeaker, and cancels that sound in the microphone. It may have only one of the two.
  * The call's takes a line's far end and delivers its cleaned signal; it may have only one of the two. */
 int ue_room_callback(const void *input, void *output, unsigned long frames, const void *time, unsigned long flags,
                      void *user_data);

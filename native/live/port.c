@@ -86,8 +86,9 @@ int ue_room_callback(const void *input, void *output, unsigned long frames, cons
             remix((const float *)input + done * port->input_channels, port->input_channels, port->mono, 1, chunk);
             engine_cancel(engine, port->mono, port->speaker, chunk);
         }
-        remix(port->speaker, engine->speaker_channels, (float *)output + done * port->output_channels,
-              port->output_channels, chunk);
+        if (output)
+            remix(port->speaker, engine->speaker_channels, (float *)output + done * port->output_channels,
+                  port->output_channels, chunk);
     }
     if (input) engine_serve_snapshot(engine);
     return finish_callback(port, frames, flags);

@@ -10,12 +10,15 @@ from tests.sound_server.room import PROGRAMS, wait_for
 ATTRACTIVE = "'priority.session=2000 device.class=sound'"
 
 
-def test_the_defaults_are_set_and_given_back(sound_server):
+@pytest.mark.parametrize(("host", "sink"), [("auto", "speaker"), ("sounddevice", "unecho_speaker")])
+def test_the_defaults_are_set_and_given_back(sound_server, host, sink):
+    """The loudspeaker stays a real one wherever the host hears that."""
+
     def defaults():
         return sound_server.pactl("get-default-sink"), sound_server.pactl("get-default-source")
 
-    daemon = Daemon(sound_server, "--set-default", "--play", FAR_SPEECH)
-    assert defaults() == ("unecho_speaker", "unecho_mic")
+    daemon = Daemon(sound_server, "--set-default", "--host", host, "--play", FAR_SPEECH)
+    assert defaults() == (sink, "unecho_mic")
     assert "Echo-cancelled microphone (unecho)" in sound_server.pactl("list", "sources")
     assert "unecho_" not in unecho("devices").stdout
     wait_for("the echo of the real loudspeaker", lambda: daemon.status()["delay_ms"] > 0)
@@ -25,19 +28,18 @@ def test_the_defaults_are_set_and_given_back(sound_server):
 
 
 def test_the_real_default_is_not_forgotten_by_kill_9(sound_server):
-    sound_server.pactl("load-module", "module-null-sink", "sink_name=last")
-    sound_server.pactl("set-default-sink", "last")
-    wait_for("the new default", lambda: sound_server.pactl("get-default-sink") == "last")
+    sound_server.plug_in_microphone("last")
+    sound_server.choose_default("source", "last")
     Daemon(sound_server, "--set-default", awake=False).kill()
     assert unecho("--headless", "--set-default", "--duration", "0.1").returncode == 0
-    wait_for("the old default", lambda: sound_server.pactl("get-default-sink") == "last")
+    wait_for("the old default", lambda: sound_server.pactl("get-default-source") == "last")
 
 
 @pytest.mark.parametrize("server", PROGRAMS)
 def test_an_automatic_choice_of_default_stays_automatic(start_room, server):
     room = start_room(server, fixes_defaults=False)
     daemon = Daemon(room, "--set-default", awake=False)
-    assert (room.pactl("get-default-sink"), room.pactl("get-default-source")) == ("unecho_speaker", "unecho_mic")
+    assert (room.pactl("get-default-sink"), room.pactl("get-default-source")) == ("speaker", "unecho_mic")
     daemon.stop()
     Daemon(room, awake=False)
     assert "unecho" not in room.pactl("get-default-sink") + room.pactl("get-default-source")
@@ -50,7 +52,7 @@ def test_the_defaults_are_left_as_found_where_pipewire_loses_the_news_of_them(st
     room = start_room("pipewire", fixes_defaults=bool(fixed))
     room.lose_news_of_defaults()
     daemon = Daemon(room, "--set-default", awake=False)
-    assert (room.pactl("get-default-sink"), room.pactl("get-default-source")) == ("unecho_speaker", "unecho_mic")
+    assert (room.pactl("get-default-sink"), room.pactl("get-default-source")) == ("speaker", "unecho_mic")
     assert room.fixed_defaults().keys() == fixed.keys()
     daemon.stop()
     assert room.fixed_defaults() == fixed
@@ -60,18 +62,32 @@ def test_a_default_that_was_set_during_the_run_is_automatic_again_after_it(start
     room = start_room("pipewire", fixes_defaults=False)
     daemon = Daemon(room, awake=False)
     daemon.ask("change", settings={"set_default": True})
-    wait_for("the defaults", lambda: room.fixed_defaults() == {"sink": "unecho_speaker", "source": "unecho_mic"})
+    wait_for("the defaults", lambda: room.fixed_defaults() == {"source": "unecho_mic"})
     daemon.stop()
     assert room.fixed_defaults() == {}
 
 
-def test_a_better_device_that_is_plugged_in_is_used_behind_our_default(start_room):
-    room = start_room("pipewire", fixes_defaults=False)
+@pytest.mark.parametrize("server", PROGRAMS)
+def test_a_better_device_that_is_plugged_in_is_used_behind_our_default(start_room, server):
+    room = start_room(server, fixes_defaults=False)
     daemon = Daemon(room, "--set-default", awake=False)
-    properties = "source_properties='priority.session=2000 device.description=USB'"
-    room.pactl("load-module", "module-remap-source", "master=air.monitor", "source_name=usb", properties)
-    wait_for("the new microphone", lambda: daemon.status()["input"] == "USB")
+    room.plug_in_microphone("usb", "priority.session=2000 device.class=sound device.bus=usb")
+    wait_for("the new microphone", lambda: daemon.status()["input"] == "usb")
     assert room.pactl("get-default-source") == "unecho_mic"
+    daemon.stop()
+    wait_for("the system's own choice", lambda: room.pactl("get-default-source") == "usb")
+
+
+def test_another_microphone_in_the_systems_settings_is_used_behind_our_default(sound_server):
+    room = sound_server
+    room.plug_in_microphone("usb")
+    daemon = Daemon(room, "--set-default", awake=False)
+    Listener(room, "", "call").wait_until_it_hears()
+    room.pactl("set-default-source", "usb")
+    wait_for("the new microphone", lambda: daemon.status()["input"] == "usb")
+    wait_for("the app's return", lambda: list(room.streams("source-outputs", "call")) == ["unecho_mic"])
+    daemon.stop()
+    wait_for("the user's choice", lambda: room.pactl("get-default-source") == "usb")
 
 
 def test_the_default_changes_during_a_call_and_the_app_stays(sound_server):
@@ -103,11 +119,7 @@ def test_apps_return_when_it_starts_again(sound_server, end):
 
 def test_a_monitor_is_no_microphone_and_one_that_comes_later_is_picked_up(sound_server):
     room = sound_server
-    if room.server == "pipewire":
-        room.spawn("pw-cli", "destroy", "mic").wait()
-    else:
-        room.pactl("unload-module", "module-remap-source")
-    wait_for("no microphone", lambda: "mic" not in room.names("sources"))
+    room.unplug("mic")
     daemon = Daemon(room, awake=False)
     hum(room, "unecho_speaker")
     assert level_of(room, "speaker.monitor") > -30

@@ -92,11 +92,11 @@ def test_a_stream_that_dies_without_a_word(desk):
 def test_a_device_that_goes_and_comes_back(desk):
     desk.room.pactl("unload-module", desk.headset)
     wait_for("the message", lambda: HEADSET in desk.daemon.status()["message"])
-    assert desk.daemon.status()["state"] == "recovering"
-    assert "unecho_mic" in desk.room.names("sources")
+    assert "stands in" in desk.daemon.status()["message"]
+    desk.await_cancelling()
     desk.plug_in()
+    wait_for("its return", lambda: desk.daemon.status()["input"] == HEADSET)
     desk.assert_recovers()
-    assert desk.daemon.status()["input"] == HEADSET
 
 
 def test_a_restart_of_the_sound_server(desk):
@@ -105,7 +105,7 @@ def test_a_restart_of_the_sound_server(desk):
     desk.room.start_server()
     desk.plug_in()
     desk.assert_recovers()
-    assert desk.room.pactl("get-default-sink") == "unecho_speaker"
+    assert desk.room.pactl("get-default-source") == "unecho_mic"
 
 
 def test_a_full_disk(desk):
@@ -125,7 +125,7 @@ def test_kill_9(desk):
     desk.assert_recovers()
     assert desk.daemon.stop() == 0
     assert not [name for name in desk.room.names("sources") if "unecho" in name]
-    wait_for("the old default", lambda: desk.room.pactl("get-default-sink") == "speaker")
+    wait_for("the old default", lambda: desk.room.pactl("get-default-source") == "mic")
 
 
 def test_a_server_that_goes_between_two_requests_is_said_to_have_gone(sound_server, monkeypatch):

@@ -84,6 +84,6 @@ def test_the_cleaned_signal_goes_down_a_pipe_until_that_closes():
 def test_it_can_be_told_to_wait_for_a_named_device(pipewire_room):
     assert unecho("--headless", "--input", "usb").returncode == 1
     daemon = Daemon(pipewire_room, "--input", "usb", "--wait-for-devices", awake=False)
-    assert daemon.status()["state"] == "recovering"
+    assert (daemon.status()["input"], daemon.status()["message"]) == ("mic", '"usb" is missing. "mic" stands in.')
     pipewire_room.pactl("load-module", "module-remap-source", "master=mic", "source_name=usb")
-    wait_for("the microphone", lambda: daemon.status()["state"] == "running")
+    wait_for("the microphone", lambda: daemon.status()["message"] == "")

@@ -1,18 +1,14 @@
 """An audio thread's priority, in a process that has no right to it."""
 
-import shutil
 import subprocess
 import sys
 
 import pytest
 
-from tests.sound_server.room import wait_for
+from tests.sound_server.bus import start_bus
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Linux's scheduler")
 
-BUS = """<busconfig><listen>unix:path=%s</listen><auth>EXTERNAL</auth>
-<policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy>
-</busconfig>"""
 ASKER = """
 import os, resource, threading
 from unecho._live.hosts import priority
@@ -32,17 +28,12 @@ print(priority.is_real_time(thread))
 """
 
 
-@pytest.mark.skipif(not shutil.which("dbus-daemon"), reason="needs dbus-daemon")
 def test_rtkit_is_asked_with_the_limit_that_it_requires(pipewire_room):
     from jeepney import MessageType, new_method_return
     from jeepney.bus_messages import message_bus
     from jeepney.io.blocking import open_dbus_connection
 
-    socket, config = pipewire_room.home / "bus", pipewire_room.home / "bus.conf"
-    config.write_text(BUS % socket)
-    pipewire_room.spawn("dbus-daemon", "--nofork", f"--config-file={config}")
-    wait_for("the bus", socket.exists)
-    with open_dbus_connection(address := f"unix:path={socket}") as rtkit:
+    with open_dbus_connection(address := start_bus(pipewire_room)) as rtkit:
         rtkit.send_and_get_reply(message_bus.RequestName("org.freedesktop.RealtimeKit1"))
         asker = pipewire_room.spawn(
             sys.executable, "-c", ASKER, stdout=subprocess.PIPE, env={"DBUS_SYSTEM_BUS_ADDRESS": address}

@@ -43,10 +43,11 @@ class Heard(NamedTuple):
 
 
 class Listener:
-    """Records a source with `parec`, and dates the samples by the block that came soonest."""
+    """Records a source, or the default for "", with `parec`, and dates the samples by the block that came soonest."""
 
     def __init__(self, room: Room, source: str, app: str = "parec") -> None:
-        command = ("parec", "-d", source, f"--client-name={app}", "--latency-msec=10", *RAW_MONO)
+        device = ("-d", source) if source else ()
+        command = ("parec", *device, f"--client-name={app}", "--latency-msec=10", *RAW_MONO)
         self._process = room.spawn(*command, stdout=subprocess.PIPE)
         assert self._process.stdout
         self._pipe = os.fdopen(os.dup(self._process.stdout.fileno()), "rb")  # the room may close its own first
@@ -65,6 +66,12 @@ class Listener:
     def since(self, frame: int) -> NDArray[np.float32]:
         return np.frombuffer(self._bytes[4 * frame : 4 * self.frames], "<f4")
 
+    def level_db(self, duration_s: float = 0.3) -> float:
+        """Of what comes next. No audio at all is silence."""
+        start = self.frames
+        time.sleep(duration_s)
+        return level_db(np.append(self.since(start), 0))
+
     def finish(self) -> Heard:
         self._process.kill()
         self._thread.join()
@@ -76,8 +83,8 @@ class Listener:
             self._start_s = min(self._start_s, time.monotonic() - len(self._bytes) / 4 / RATE)
 
 
-def play(room: Room, sink: str, sound: Path) -> subprocess.Popen[bytes]:
-    return room.spawn("paplay", "-d", sink, "--latency-msec=200", sound)
+def play(room: Room, sink: str, sound: Path, app: str = "paplay") -> subprocess.Popen[bytes]:
+    return room.spawn("paplay", "-d", sink, f"--client-name={app}", "--latency-msec=200", sound)
 
 
 def hum(room: Room, sink: str) -> subprocess.Popen[bytes]:

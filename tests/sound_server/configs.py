@@ -81,9 +81,9 @@ def pulseaudio(socket: Path) -> str:
     return (
         "load-module module-device-restore\nload-module module-stream-restore\n"
         f"load-module module-native-protocol-unix socket={socket} auth-anonymous=1\n"
-        f"load-module module-null-sink sink_name=speaker {spec}\n"
+        f"load-module module-null-sink sink_name=speaker {spec} sink_properties=device.description=speaker\n"
         f"load-module module-null-sink sink_name=air {spec}\n"
-        "load-module module-remap-source source_name=mic master=air.monitor\n"
+        "load-module module-remap-source source_name=mic master=air.monitor source_properties=device.description=mic\n"
     )
 
 

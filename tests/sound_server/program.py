@@ -1,6 +1,7 @@
 """The real command as a child process."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from unittest import mock
 
 from tests.sound_server.room import Room, wait_for
 from unecho._core.assets import asset_path
+from unecho._daemon import address
 from unecho._daemon.address import Address
 from unecho._daemon.client import Client, ServiceGone
 
@@ -19,6 +21,15 @@ NEAR_SPEECH = asset_path("speech_near.flac")
 
 def unecho(*arguments: str | Path, **options: Any) -> subprocess.CompletedProcess[str]:
     return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=60, **options)
+
+
+def other_build(room: Room) -> dict[str, str]:
+    """The environment in which the command is another version of unecho."""
+    package = room.home / "other/unecho"
+    shutil.copytree(Path(address.__file__).parents[1], package)
+    shutil.copytree(asset_path(""), package / "assets", dirs_exist_ok=True)
+    (package / "_feature.py").write_text("pass")
+    return {"PYTHONPATH": str(package.parent)}
 
 
 def address_in(room: Room, **variables: str) -> Address:

@@ -96,6 +96,8 @@ class Room:
         return self
 
     def __exit__(self, *_: object) -> None:
+        for folder in self.home.glob("unecho-*"):  # as a logout does, which ends a service that is no child of ours
+            shutil.rmtree(folder, ignore_errors=True)
         _kill(self._children)
         self._log.close()
         shutil.rmtree(self.home, ignore_errors=True)
@@ -137,14 +139,41 @@ class Room:
         """In percent, of the first channel."""
         return int(re.findall(r"(\d+)%", self.pactl(f"get-{kind}-volume", name))[0])
 
+    def plug_in_microphone(self, name: str, properties: str = "") -> None:
+        """Another that hears the room."""
+        described = f"source_properties='device.description={name} {properties}'"
+        self.pactl("load-module", "module-remap-source", f"source_name={name} master=air.monitor channels=1", described)
+        wait_for(name, lambda: name in self.names("sources"))
+
+    def plug_in_loudspeaker(self, name: str) -> None:
+        """Another that sounds in the room."""
+        spec = f"rate={RATE} channels=1 format=float32le norewinds=1 sink_properties=device.description={name}"
+        self.pactl("load-module", "module-null-sink", f"sink_name={name}", spec)
+        wait_for(name, lambda: name in self.names("sinks"))
+        ends = f"source={name}.monitor sink=air source_dont_move=true sink_dont_move=true"
+        self.pactl("load-module", "module-loopback", ends, "adjust_time=0 latency_msec=100")
+
+    def unplug(self, name: str) -> None:
+        modules = re.findall(
+            rf"(?m)^(\d+)\t.*(?:_name={name}\b|source={name}\.)", self.pactl("list", "short", "modules")
+        )
+        for module in reversed(modules):
+            self.pactl("unload-module", module)
+        if not modules:
+            self.spawn("pw-cli", "destroy", name).wait()
+        wait_for(f"the end of {name}", lambda: name not in self.names("sources") + self.names("sinks"))
+
+    def choose_default(self, kind: str, name: str) -> None:
+        wait_for(f"the {kind}", lambda: self._set_default(kind, name))
+
     def start_server(self) -> None:
         if self.server == "pipewire":
             self._start_pipewire()
         else:
             script = self._write("room.pa", configs.pulseaudio(self.home / "pulse/native"))
             self._serve("pulseaudio", "-nF", script, "--exit-idle-time=-1", "--use-pid-file=no")
-        wait_for("the sink", lambda: self._set_default("sink", "speaker"))
-        wait_for("the source", lambda: self._set_default("source", "mic"))
+        self.choose_default("sink", "speaker")
+        self.choose_default("source", "mic")
         if self.server == "pulseaudio":
             self._start_convolver()
 

@@ -16,7 +16,7 @@ from tests.sound_server.call import Listener, level_db, loss_db, play
 from tests.sound_server.program import FAR_SPEECH, unecho
 from tests.sound_server.room import RATE, wait_for
 from unecho._daemon.client import running_status, stop_running
-from unecho._daemon.entries import ENTRIES
+from unecho._daemon.setup.entries import AUTOSTART, MENU
 from unecho._live.options import RunOptions
 from unecho._room import SimulatedRoom
 
@@ -133,7 +133,7 @@ def test_an_app_stays_on_the_microphone_and_without_echo_through_every_control(
     assert not hasattr(second.presenter, "farewell")
     call.await_cancelling()
     assert call.end() == {"unecho_mic"}
-    assert not any(entry.is_installed for entry in ENTRIES.values())
+    assert not (AUTOSTART.is_installed or MENU.is_installed)
 
     launch(RunOptions()).press_shortcut("Ctrl+Q")
     assert running_status() is None

@@ -14,7 +14,7 @@ from typing import Any
 from unecho._commands.canceller_options import add_canceller_options, canceller_options
 from unecho._core.errors import UnechoError
 from unecho._live.options import RunOptions
-from unecho._live.settings import HOSTS, Settings, load_settings
+from unecho._live.settings import HOSTS, Settings, load_usable_settings
 
 _DEMONSTRATION_S = 6
 _DEVICE_FLAGS = ("input", "output", "far_end_input", "cleaned_output", "set_default")
@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--headless", action="store_true", help="run as a daemon, without the window")
-    add("--wait-for-devices", action="store_true", help="start the daemon even though a device is missing")
+    add("--wait-for-devices", action="store_true", help="as at login: start on what is usable, and again after a crash")
     add("--loopback", action="store_true", help="run on a simulated room, without sound hardware")
     add("--play", type=Path, metavar="FILE", help="play this file, over and over, as the far end")
     add("--record", type=Path, metavar="DIR", help="write mic.wav, ref.wav and out.wav here")
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_host_option(add)
     switch = argparse.BooleanOptionalAction
     add("--virtual-devices", action=switch, help="offer unecho_speaker and unecho_mic to apps (default: yes)")
-    add("--set-default", action=switch, help="make those two the system's defaults while running")
+    add("--set-default", action=switch, help="make unecho_mic the system's default while running")
     add("--far-end-input", metavar="NAME", help="the device that brings the far end, such as a virtual cable")
     add("--cleaned-output", metavar="NAME", help="the device that takes the cleaned signal; - is standard output")
     add_canceller_options(parser)
@@ -52,7 +52,7 @@ def add_host_option(add: Callable[..., object]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = RunOptions(arguments.loopback, arguments.play, arguments.record, arguments.duration, arguments.json)
-    options = replace(options, waits_for_devices=arguments.wait_for_devices)
+    options = replace(options, waits_for_devices=arguments.wait_for_devices, unattended=arguments.wait_for_devices)
     if not arguments.headless:
         if _has_display():
             require_window("cannot open the window")
@@ -60,19 +60,19 @@ def run(arguments: argparse.Namespace) -> int:
         if options.notice:
             _log.warning("%s", options.notice)
     if arguments.headless or not _has_display():
-        from unecho._daemon.daemon import Daemon
+        from unecho._daemon.daemon import Daemon, stored_settings
 
-        return Daemon(lambda: with_flags(load_settings(), arguments), options).run()
+        read_file = stored_settings(lenient=options.unattended)
+        return Daemon(lambda: with_flags(read_file(), arguments), options).run()
     return _open_window(arguments, options)
 
 
 def _open_window(arguments: argparse.Namespace, options: RunOptions) -> int:
     """A broken settings file does not keep the window shut: it may have been started from a menu."""
-    try:
-        stored = load_settings()
-    except UnechoError as error:
-        _log.warning("%s", error)
-        stored, options = Settings(), replace(options, notice=f"{error} {options.notice}".strip())
+    stored, faults = load_usable_settings()
+    if faults:
+        _log.warning("%s", faults[0])
+        options = replace(options, notice=f"{faults[0]} {options.notice}".strip())
     settings = with_flags(stored, arguments)
     if settings.cleaned_output == "-":
         raise UnechoError("only the daemon sends the cleaned signal to standard output. Add --headless.")

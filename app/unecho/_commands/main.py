@@ -18,7 +18,7 @@ COMMANDS = {
     "devices": "list the microphones and loudspeakers",
     "status": "ask the running unecho how it is doing",
     "stop": "end the running unecho",
-    "setup": "start unecho at login, or add it to the applications menu",
+    "setup": "keep unecho always on, add it to the applications menu, or remove it",
     "reproduce": "run the experiments of the papers behind the algorithms",
 }
 """Each is a module of this package, with `add_arguments(parser)` and `run(arguments)`."""

@@ -1,11 +1,22 @@
 """The failures that users are told of in one line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 
 class UnechoError(Exception):
     """A device, file or setting cannot be used. The message names the cause and the way out."""
+
+
+def sentence(message: str) -> str:
+    """Messages begin in lower case, to follow "unecho: " on a terminal."""
+    return message if message.startswith("unecho") else message[:1].upper() + message[1:]
+
+
+def sentences(messages: Iterable[str]) -> str:
+    """As one message, without those that are empty or repeated."""
+    first, *others = dict.fromkeys(filter(None, messages)) or [""]
+    return " ".join([first, *map(sentence, others)])
 
 
 @contextmanager

@@ -41,6 +41,11 @@ class Address:
     def memory_path(self) -> Path:
         return self.lock_path.with_suffix(".json")
 
+    @property
+    def marker_path(self) -> Path:
+        """Exists from a service's start until it has been stopped, so it tells a crash from an end."""
+        return self.lock_path.with_suffix(".running")
+
     def try_lock(self) -> BinaryIO | None:
         """The lock lasts until the file is closed, or its process dies in whatever way."""
         file = self.lock_path.open("ab")

@@ -85,8 +85,10 @@ def running_status(*, loopbacks: tuple[bool, ...] = (False, True)) -> dict[str, 
 def stop_running(*, loopback: bool = False) -> bool:
     """Returns once it has cleaned up. False if none was running."""
     address = Address.of(loopback=loopback)
+    was_wanted = address.marker_path.exists()
+    address.marker_path.unlink(missing_ok=True)  # one that has crashed is then not started again
     if (answer := _say(address, STOP)) is None:
-        return False
+        return was_wanted
     deadline = time.monotonic() + _EXIT_PATIENCE_S
     while (lock := address.try_lock()) is None:
         if time.monotonic() > deadline:

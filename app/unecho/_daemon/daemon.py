@@ -9,45 +9,72 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 
 from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
+from unecho._daemon.client import running_status
 from unecho._daemon.control import AlreadyRunning, Instance
-from unecho._daemon.pipe import Pipe
+from unecho._daemon.guardian import Crash, Guardian
+from unecho._daemon.notifier import Notifier
+from unecho._daemon.pipe import STANDARD_OUTPUT, Pipe
 from unecho._daemon.report import describe
 from unecho._daemon.requests import Requests
 from unecho._daemon.service import Service
+from unecho._daemon.upgrade import own_build, retire
+from unecho._live.driver import NOTICES
 from unecho._live.hosts.stream import BLOCK_S
 from unecho._live.options import RunOptions
-from unecho._live.settings import Settings
+from unecho._live.settings import Settings, load_settings, load_usable_settings
 
 _REPORT_EVERY_S = 1
 _WAITING_POLL_S = 0.5
 # Windows does not break off a wait for Ctrl-C, nor does any system for a signal that another thread has caught.
 _LONGEST_SLEEP_S = 0.5 if sys.platform == "win32" else 2
 _FIRST_BLOCK_PATIENCE_S = 3
+_CLAIM_PATIENCE_S, _CLAIM_POLL_S = 10, 0.05
 
 _log = logging.getLogger(__name__)
 
 
+def stored_settings(*, lenient: bool) -> Callable[[], Settings]:
+    """With `lenient`, the first reading passes over what is broken. A later one changes nothing unless all is well."""
+
+    def read() -> Settings:
+        nonlocal lenient
+        if not lenient:
+            return load_settings()
+        lenient, (settings, faults) = False, load_usable_settings()
+        if faults:
+            NOTICES.warning("%s Until then unecho runs on the rest of it.", faults[0])
+        return settings
+
+    return read
+
+
 class Daemon:
-    def __init__(self, read_settings: Callable[[], Settings], options: RunOptions) -> None:
-        self._read_settings = read_settings
-        self._options = options
+    """`crashes` counts those that have led to this run, one soon after the other."""
+
+    def __init__(self, read_settings: Callable[[], Settings], options: RunOptions, crashes: int = 0) -> None:
+        self._read_settings, self._options, self._crashes = read_settings, options, crashes
         self._address = Address.of(loopback=options.loopback)
         # A signal handler may use this queue, where a lock's holder could be the very code that it has interrupted.
         self._news: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._stop_asked = self._reload_asked = False
-        self._service = Service(read_settings(), options, self._address.memory_path, partial(self._news.put, None))
-        if self._service.is_piping and options.json:
-            raise UnechoError('the cleaned signal and --json cannot share standard output. Use "unecho status --json".')
+        self._guardian: Guardian | None = None
+        own_build()  # before an upgrade changes the files
+        self._notifier = Notifier(at_login=options.unattended and not crashes)
 
     def run(self) -> int:
-        service = self._service
         with ExitStack() as cleanup:
+            cleanup.enter_context(self._notifier)
+            service = self._service = self._make_service()
             self._handle_signals(cleanup)
             instance = self._claim_instance(cleanup)
+            if not self._options.loopback:
+                self._guardian = cleanup.enter_context(Guardian(self._address, self._crashes))
+                self._guardian.brief(service)
             self._start(cleanup)
             if instance:
                 instance.serve(partial(Requests, service, self._ask_to_stop))
@@ -55,10 +82,23 @@ class Daemon:
             self._watch()
             last = service.session.snapshot()
             if service.has_ended:
-                raise UnechoError(last.message or "the audio has stopped.")
+                raise Crash(last.message or "the audio has stopped.")
         if not self._options.json:
             print(describe(last.as_json()), file=sys.stderr if service.is_piping else sys.stdout)
         return 0
+
+    def _make_service(self) -> Service:
+        settings, options = self._read_settings(), self._options
+        if settings.cleaned_output == STANDARD_OUTPUT and options.json:
+            raise UnechoError('the cleaned signal and --json cannot share standard output. Use "unecho status --json".')
+        on_news = partial(self._news.put, None)
+        try:
+            return Service(settings, options, self._address.memory_path, on_news)
+        except (UnechoError, ValueError) as error:
+            if not (options.unattended and settings.parameters):
+                raise
+            NOTICES.warning("%s The algorithm runs without its parameters.", error)  # one may name a room's file
+            return Service(replace(settings, parameters={}), options, self._address.memory_path, on_news)
 
     def _handle_signals(self, cleanup: ExitStack) -> None:
         handlers = {"SIGTERM": self._ask_to_stop, "SIGINT": self._ask_to_stop, "SIGHUP": self._ask_to_reload}
@@ -75,12 +115,20 @@ class Daemon:
         self._news.put(None)
 
     def _claim_instance(self, cleanup: ExitStack) -> Instance | None:
-        try:
-            return cleanup.enter_context(Instance(self._address))
-        except AlreadyRunning:
-            if self._options.loopback:  # simulations do not get in each other's way
-                return None
-            raise
+        """A holder that does not answer is ending, or is clearing up after a crash."""
+        deadline = time.monotonic() + _CLAIM_PATIENCE_S
+        while True:
+            try:
+                return cleanup.enter_context(Instance(self._address))
+            except AlreadyRunning:
+                if self._options.loopback:  # simulations do not get in each other's way
+                    return None
+                status = running_status(loopbacks=(False,))
+                if time.monotonic() > deadline or (status and status.get("build") == own_build()):
+                    raise
+            if status:
+                retire(status)
+            time.sleep(_CLAIM_POLL_S)
 
     def _start(self, cleanup: ExitStack) -> None:
         service, options = self._service, self._options
@@ -106,7 +154,12 @@ class Daemon:
         end = started + (self._options.duration_s or math.inf)
         report_at = started + _REPORT_EVERY_S if self._options.json else math.inf
         while not (self._stop_asked or service.has_ended) and (now := time.monotonic()) < end:
-            patience_s = _WAITING_POLL_S if service.waiting else _LONGEST_SLEEP_S
+            if self._guardian:
+                if not self._address.lock_path.exists():  # the user has logged out, and nothing can reach it any more
+                    return
+                self._guardian.brief(service)
+                self._notifier.follow(service.driver_status)
+            patience_s = _WAITING_POLL_S if service.waiting or self._notifier.is_pending else _LONGEST_SLEEP_S
             with suppress(queue.Empty):
                 self._news.get(timeout=max(0, min(now + patience_s, report_at, end) - now))
             try:

@@ -1,86 +1,153 @@
-"""Starts a service for the window, in a process that outlives it."""
+"""Starts the service in a process of its own: for a window, for `unecho setup`, or again after a crash."""
 
-import json
 import logging
+import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from contextlib import closing, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
 from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
-from unecho._daemon.client import Client, ServiceGone
+from unecho._daemon.client import running_status
 from unecho._daemon.daemon import Daemon
+from unecho._daemon.guardian import BRIEF_VARIABLE, DETACHED, LAUNCHER, Brief
+from unecho._daemon.notifier import IN_CALL, notify
+from unecho._live.desktop.memory_file import MemoryFile
+from unecho._live.desktop.reconciler import Reconciler
+from unecho._live.hosts.virtual import MICROPHONE
 from unecho._live.options import RunOptions
-from unecho._live.settings import Settings, load_settings
+from unecho._live.plan.world import World
+from unecho._live.routing.catalog import Catalog
+from unecho._live.settings import Settings, known_settings, load_settings, load_usable_settings
 
 _PATIENCE_S = 20
 _POLL_S = 0.03
+# A few crashes are followed by a start at once. Then the pause doubles, until a run has lasted.
+_FREE_RESTARTS, _FIRST_PAUSE_S, _LONGEST_PAUSE_S, _LASTING_RUN_S = 4, 2, 60, 60
+
+_log = logging.getLogger("unecho")
 
 
-def log_path(address: Address) -> Path:
-    return platformdirs.user_log_path("unecho", appauthor=False) / f"service-{address.lock_path.stem}.log"
+def log_folder() -> Path:
+    return platformdirs.user_log_path("unecho", appauthor=False)
 
 
-def launch(settings: Settings, overrides: Iterable[str]) -> subprocess.Popen[bytes]:
-    """Returns once a service answers. `overrides` names the settings that a rereading of the file leaves alone."""
-    address = Address.of(loopback=False)
-    log = log_path(address)
+def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = True) -> subprocess.Popen[bytes]:
+    """Returns once a service answers. A rereading of the file leaves those settings alone that differ from it now."""
+    brief = Brief(asdict(settings), for_window, not for_window, waits_for_devices)
+    log = _log_path()
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("wb") as output:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=output,
-                start_new_session=True,  # out of reach of the terminal's hang-up and Ctrl-C
-                creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
-            )
-        assert process.stdin
-        with process.stdin:
-            process.stdin.write(json.dumps([asdict(settings), list(overrides)], default=str).encode())
+            environment = os.environ | {BRIEF_VARIABLE: brief.encode()}
+            process = subprocess.Popen(LAUNCHER, stdin=subprocess.DEVNULL, stderr=output, env=environment, **DETACHED)
     except OSError as error:
         raise UnechoError(f'cannot start the service with its log in "{log}": {error.strerror}.') from error
     deadline = time.monotonic() + _PATIENCE_S
-    while not _answers(address):
-        if process.poll() is not None:
+    while True:
+        has_ended = process.poll() is not None
+        if running_status(loopbacks=(False,)):
+            return process
+        if has_ended:
             lines = log.read_text(errors="replace").splitlines()
             raise UnechoError(lines[-1] if lines else "the service ended without a word.")
         if time.monotonic() > deadline:
             process.terminate()
             raise UnechoError(f'the service does not start. See "{log}".')
         time.sleep(_POLL_S)
-    return process
 
 
-def _answers(address: Address) -> bool:
-    try:
-        with Client(address) as client:
-            client.ask("status")
-    except ServiceGone:
+def clear_up(address: Address) -> bool:
+    """What a killed service has left: its devices, the defaults, and muted fallbacks. Whether a call was on it."""
+    if (lock := address.try_lock()) is None:  # the next service has come first, and sees to it
         return False
-    return True
+    with lock, closing(Catalog()) as catalog, suppress(UnechoError):
+        if catalog.server:
+            memory_file = MemoryFile(address.memory_path)
+            catalog.look()
+            catalog.connect_pipewire(lambda: None)
+            ours = memory_file.memory.own_streams.get("input", [])
+            had_call = any(each.identity in ours or each.device == MICROPHONE for each in catalog.view.streams)
+            Reconciler(catalog, memory_file, None).leave(
+                Settings(input=memory_file.memory.mute.microphone), World(catalog.view, is_service=True)
+            )
+            return had_call
+    return False
 
 
-def _serve() -> None:
-    values, overrides = json.load(sys.stdin)
-    first = [Settings(**values)]
+def restart_pause_s(crashes: int) -> float:
+    doublings = crashes - _FREE_RESTARTS - 1
+    return 0 if doublings < 0 else min(_FIRST_PAUSE_S << doublings, _LONGEST_PAUSE_S)
+
+
+def _log_path() -> Path:
+    return log_folder() / f"service-{Address.of(loopback=False).lock_path.stem}.log"
+
+
+def _recover(brief: Brief) -> None:
+    """After a crash. The marker is gone if the user has stopped unecho meanwhile, and its folder after a logout."""
+    marker = Path(brief.succeeds)
+    if not marker.parent.exists():
+        return
+    address = Address.of(loopback=False)
+    with suppress(OSError):
+        _log_path().parent.mkdir(parents=True, exist_ok=True)
+        os.dup2(os.open(_log_path(), os.O_WRONLY | os.O_CREAT | os.O_APPEND), sys.stderr.fileno())
+    crashes = 1 if time.time() - brief.started_at_s > _LASTING_RUN_S else brief.crashes + 1
+    pause_s = restart_pause_s(crashes)
+    if brief.settings is None or pause_s or not marker.exists():
+        _clear_up_and_tell(address, for_good=brief.settings is None)
+    if brief.settings is not None:
+        _log.warning("the service has crashed, and is started again%s.", f" in {pause_s} s" * bool(pause_s))
+        deadline = time.monotonic() + pause_s
+        while marker.exists() and time.monotonic() < deadline:
+            time.sleep(_POLL_S)
+        if marker.exists():
+            _serve(replace(brief, crashes=crashes))
+
+
+def _clear_up_and_tell(address: Address, *, for_good: bool) -> None:
+    if clear_up(address):
+        notify(IN_CALL, "unecho has crashed, and the call goes on with the raw microphone.")
+    if for_good and (lock := address.try_lock()):
+        with lock:
+            address.marker_path.unlink(missing_ok=True)
+
+
+def _serve(brief: Brief) -> None:
+    first, stored = [known_settings(brief.settings or {})], asdict(load_usable_settings()[0])
+    overrides: dict[str, Any] = {name: value for name, value in asdict(first[0]).items() if value != stored[name]}
 
     def read_settings() -> Settings:
-        return first.pop() if first else replace(load_settings(), **{name: values[name] for name in overrides})
+        return first.pop() if first else replace(load_settings(), **overrides)
 
+    options = RunOptions(
+        for_window=brief.for_window, unattended=brief.unattended, waits_for_devices=brief.waits_for_devices
+    )
+    Daemon(read_settings, options, brief.crashes).run()
+
+
+def _main() -> None:
+    """Without a brief, as systemd runs it after the service, it only clears up."""
     logging.basicConfig(format="%(asctime)s %(message)s")
-    logging.getLogger("unecho").setLevel(logging.INFO)
+    _log.setLevel(logging.INFO)
+    brief = Brief.decode(os.environ.pop(BRIEF_VARIABLE, "{}"))
     try:
-        Daemon(read_settings, RunOptions(for_window=True)).run()
+        if brief.succeeds:
+            _recover(brief)
+        elif brief.settings is not None:
+            _serve(brief)
+        elif (address := Address.of(loopback=False)).marker_path.exists():
+            _clear_up_and_tell(address, for_good=True)
     except UnechoError as error:
         sys.exit(str(error))
 
 
 if __name__ == "__main__":
-    _serve()
+    _main()

@@ -56,5 +56,6 @@ def unpack_snapshot(message: Message, *, with_sparseness: bool = True) -> Snapsh
         "stats": Stats(**{field.name: values[field.name] for field in fields(Stats)}),
         "path": path,
         "apps": tuple(values["apps"]),
+        "raw_apps": tuple(values["raw_apps"]),
     }
     return Snapshot(**{field.name: (values | parts)[field.name] for field in fields(Snapshot)})

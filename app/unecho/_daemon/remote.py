@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unecho._core.config import Config
-from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
 from unecho._daemon.client import Client, ServiceGone
-from unecho._daemon.messages import LONGEST_REQUEST_BYTES, unpack_snapshot
+from unecho._daemon.messages import LONGEST_REQUEST_BYTES, STATUS, unpack_snapshot
+from unecho._daemon.upgrade import require_own_build
 from unecho._live.settings import SPEAKER_CHANNELS, Settings
 from unecho._live.snapshot import Levels, Snapshot
 from unecho._live.tap import Take
@@ -63,7 +63,10 @@ class RemoteTap:
 
 
 class RemoteSession:
-    """Raises ServiceGone where there is no service. What it plays, records or listens to ends with it."""
+    """Raises ServiceGone where there is no service, and OtherBuild for one of another version.
+
+    What it plays, records or listens to ends with it.
+    """
 
     def __init__(self) -> None:
         self._address = Address.of(loopback=False)
@@ -73,6 +76,8 @@ class RemoteSession:
         self.waiting: list[str] = []
         """The settings that change once nothing records, as of the last snapshot."""
         try:
+            require_own_build(self._client.send(STATUS).values)
+            self._client.ask("keep_running")
             self.read_settings()
             self.snapshot()
         except BaseException:
@@ -130,7 +135,5 @@ class RemoteSession:
         return RemoteTap(self._address)
 
     def _take_settings(self, answer: dict[str, Any]) -> None:
-        if "settings" not in answer:
-            raise UnechoError('an older unecho is running. End it with "unecho stop", and press Start.')
         self.settings = Settings(**answer["settings"])
         self.is_for_window: bool = answer["for_window"]

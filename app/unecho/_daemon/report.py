@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from unecho._daemon.upgrade import own_build
+
 _PROBLEMS = {
     "clipping": "the microphone clips",
     "reference follows microphone": "the loudspeaker plays the microphone, as sidetone or monitoring does",
@@ -17,11 +19,14 @@ def headline(status: Mapping[str, Any]) -> str:
         return "the microphone is muted"
     if status["bypass"]:
         return "bypassed"
+    if status.get("raw_apps") and not status["apps"]:
+        return f"no app uses unecho, and the raw microphone is recorded by {', '.join(status['raw_apps'])}"
     if status.get("idle"):
         return "idle until an app uses the microphone"
     if status["problem"]:
         return _PROBLEMS.get(status["problem"], str(status["problem"]))
-    return f"removing {status['erle_db']:.0f} dB of echo" if status["converged"] else "learning the room"
+    heard = f"removing {status['erle_db']:.0f} dB of echo" if status["converged"] else "learning the room"
+    return heard + ", but no app uses the microphone" * bool(status.get("offered") and not status["apps"])
 
 
 def describe(status: Mapping[str, Any]) -> str:
@@ -43,4 +48,6 @@ def describe(status: Mapping[str, Any]) -> str:
     }
     if status.get("waiting"):
         rows["Waiting"] = f"{', '.join(status['waiting'])} will change once nothing records"
+    if "pid" in status and status.get("build") != own_build():
+        rows["Version"] = "another than this command's. Open the window between calls, and it is replaced."
     return "\n".join(f"{label:<14}{text}" for label, text in rows.items())

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from unecho._core.errors import UnechoError
 from unecho._daemon.messages import Message, pack_snapshot
 from unecho._daemon.service import Service
+from unecho._daemon.upgrade import own_build
 from unecho._live.session import Session
 from unecho._live.settings import checked_setting
 from unecho._live.tap import Tap
@@ -58,12 +59,22 @@ class Requests:
         self._ask_to_stop()
 
     def do_settings(self) -> Message:
-        return Message({"settings": asdict(self._service.settings), "for_window": self._service.options.for_window})
+        settings, options = asdict(self._service.settings), self._service.options
+        return Message({"settings": settings, "for_window": options.for_window, "unattended": options.unattended})
 
     def do_change(self, settings: dict[str, Any]) -> Message:
         changes = {name: checked_setting(name, value) for name, value in dict(settings).items()}
         self._service.change(replace(self._service.settings, **changes))
         return self.do_settings()
+
+    def do_keep_running(self) -> None:
+        """While this client is connected, the service is started again if it crashes."""
+        self._service.set_kept(self, True)
+        self._undo["keep_running"] = partial(self._service.set_kept, self, False)
+
+    def do_stay(self) -> None:
+        """From now on it runs as if it had been started at login."""
+        self._service.stay()
 
     def do_watch(self, on: bool) -> None:
         self._service.set_watching(self, bool(on))
@@ -104,4 +115,4 @@ class Requests:
         return Message({"ended": session.ended}, np.column_stack(tap.read()))
 
     def _own_status(self) -> dict[str, Any]:
-        return {"waiting": self._service.waiting}
+        return {"waiting": self._service.waiting, "build": own_build()}

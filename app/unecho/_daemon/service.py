@@ -7,7 +7,7 @@ from pathlib import Path
 
 from unecho._core.errors import UnechoError
 from unecho._daemon.pipe import STANDARD_OUTPUT
-from unecho._live.driver import Driver
+from unecho._live.driver import Driver, DriverStatus
 from unecho._live.options import RunOptions
 from unecho._live.session import Session
 from unecho._live.settings import Settings
@@ -19,7 +19,7 @@ NEED_NEW_DEVICES = ("rate", "host", "virtual_devices")
 
 
 class Service:
-    """Any thread may call it. `on_news` is called when its session has ended, or a change has begun to wait."""
+    """Any thread may call it. `on_news` is called when its session has ended, or its settings or status are others."""
 
     session: Session
     _driver: Driver
@@ -33,11 +33,23 @@ class Service:
         self._memory_path, self._on_news = memory_path, on_news
         self._lock = threading.RLock()
         self._watchers: dict[object, Callable[[], None]] = {}
-        self._prepare(settings)
+        self._keepers: set[object] = set()
+        self._prepare(settings, patient=options.waits_for_devices)
+
+    @property
+    def should_restart(self) -> bool:
+        """After a crash. Never a run that has a task of its own, such as a recording."""
+        options = self.options
+        has_task = self.is_piping or options.json or options.duration_s or options.record or options.play
+        return not has_task and bool(options.unattended or options.for_window or self._keepers)
 
     @property
     def waiting(self) -> list[str]:
         return [name for name in NEED_NEW_DEVICES if getattr(self.settings, name) != getattr(self._in_force, name)]
+
+    @property
+    def driver_status(self) -> DriverStatus:
+        return self._driver.status
 
     @property
     def has_ended(self) -> bool:
@@ -72,10 +84,10 @@ class Service:
             old_settings = self._in_force
             self.session.stop()
             try:
-                self._restart(self.settings, bypass=before.bypass)
+                self._restart(self.settings, bypass=before.bypass, patient=bool(before.message))
             except (UnechoError, ValueError):
                 self.settings = old_settings
-                self._restart(old_settings, bypass=before.bypass)
+                self._restart(old_settings, bypass=before.bypass, patient=True)
                 raise
 
     def set_watching(self, watcher: object, watching: bool) -> None:
@@ -86,23 +98,31 @@ class Service:
             if watching:
                 self._watchers[watcher] = self.session.keep_awake()
 
-    def _restart(self, settings: Settings, *, bypass: bool) -> None:
-        self._prepare(settings)
+    def set_kept(self, keeper: object, kept: bool) -> None:
+        (self._keepers.add if kept else self._keepers.discard)(keeper)
+        self._on_news()
+
+    def stay(self) -> None:
+        self.options = replace(self.options, for_window=False, unattended=True, waits_for_devices=True)
+        self._on_news()
+
+    def _restart(self, settings: Settings, *, bypass: bool, patient: bool) -> None:
+        self._prepare(settings, patient=patient)
         self.session.set_bypass(bypass)
         self._watchers = {watcher: self.session.keep_awake() for watcher in self._watchers}
         self.session.start()
 
-    def _prepare(self, settings: Settings) -> None:
+    def _prepare(self, settings: Settings, *, patient: bool) -> None:
         self._in_force = settings
-        self._driver = self._make_driver(settings)
+        self._driver = self._make_driver(settings, patient=patient)
         self.session = Session(settings.config(), self._driver)
-        self.session.on_end = self._on_news
+        self.session.on_news = self._on_news
         if self.options.play and not self.options.loopback:
             self.session.play_file(self.options.play)
 
-    def _make_driver(self, settings: Settings) -> Driver:
+    def _make_driver(self, settings: Settings, *, patient: bool) -> Driver:
         if not self.options.loopback:
-            return SoundCard(self._for_card(settings), self._memory_path, patient=self.options.waits_for_devices)
+            return SoundCard(self._for_card(settings), self._memory_path, patient=patient)
         from unecho._room import Scene, SimulatedRoom
 
         return Simulation(SimulatedRoom(settings.rate, Scene(far_end=self.options.play or "speech")).read)

@@ -1,11 +1,15 @@
 """What a Session needs from whatever calls the engine in real time."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from unecho._live.engine import Engine
 from unecho._live.snapshot import State
+
+NOTICES = logging.getLogger("unecho.notices")
+"""For what unecho has had to do without. A service that has no terminal shows these on the desktop."""
 
 
 class Demand(NamedTuple):
@@ -32,6 +36,8 @@ class DriverStatus:
     offered: bool = False
     muted: bool = False
     real_time: bool = False
+    raw_apps: tuple[str, ...] = ()
+    uncancelled: str = ""
 
 
 class Driver(Protocol):

@@ -16,5 +16,7 @@ class RunOptions:
     overrides: tuple[str, ...] = ()
     """The settings that flags have set."""
     waits_for_devices: bool = False
+    unattended: bool = False
+    """No terminal is watched, as at login: it runs on what is usable, and says the rest on the desktop."""
     for_window: bool = False
     """The service was started by a window, whose Quit ends it."""

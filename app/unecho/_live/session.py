@@ -14,7 +14,7 @@ from unecho._core.config import Config
 from unecho._core.echo_path import SparsenessGauge
 from unecho._core.errors import UnechoError
 from unecho._core.stats import Stats
-from unecho._live.driver import Demand, Driver
+from unecho._live.driver import NOTICES, Demand, Driver
 from unecho._live.engine import Engine
 from unecho._live.hosts.stream import MicArray
 from unecho._live.overload import explain_fallback, fallback_for, is_too_slow
@@ -43,8 +43,8 @@ class Session:
         self._configuring = threading.Lock()
         self._engine = Engine(self._affordable(config), mic_array)
         self._guard()
-        self.on_end: Callable[[], None] = lambda: None
-        """Called on another thread, once the driver has stopped."""
+        self.on_news: Callable[[], None] = lambda: None
+        """Called on another thread, when the driver has another message and once it has stopped."""
         self._users: set[object] = set()
         self._tending_asked = threading.Event()
         self._player = Player(self._engine)
@@ -121,6 +121,8 @@ class Session:
             real_time=status.real_time,
             listening=self._listening,
             overloaded=bool(self._overload),
+            raw_apps=status.raw_apps,
+            uncancelled=status.uncancelled,
         )
 
     def stats(self, gauge: SparsenessGauge) -> Stats:
@@ -216,7 +218,7 @@ class Session:
 
     def _fall_back(self) -> Config:
         self._overload = explain_fallback(self._wanted)
-        _log.warning("%s", self._overload)
+        NOTICES.warning("%s", self._overload)
         return fallback_for(self._wanted)
 
     def _guard(self) -> None:
@@ -225,7 +227,10 @@ class Session:
 
     def _tend(self) -> float | None:
         """Returns how long it can wait."""
+        message = self._driver.status.message
         self._driver.tend(self._demand())
+        if self._driver.status.message != message:
+            self.on_news()
         self._player.feed()
         self._engine.poll()
         if not self._engine.is_overloaded:
@@ -247,4 +252,4 @@ class Session:
         finally:
             self._ended.set()
             self._driver.stop()
-            self.on_end()
+            self.on_news()

@@ -92,42 +92,85 @@ def load_settings(path: Path | None = None) -> Settings:
     return _SettingsFile(path or settings_path()).settings
 
 
+def load_usable_settings() -> tuple[Settings, list[str]]:
+    """All that can be used of the file, and what is wrong with the rest."""
+    faults: list[str] = []
+    return _SettingsFile(settings_path(), faults).settings, faults
+
+
+def forget_setting(name: str) -> None:
+    """A file that holds nothing else is removed. A broken one raises UnechoError and is left alone."""
+    _SettingsFile(settings_path()).forget(name)
+
+
 def save_settings(path: Path | None = None, **changes: Any) -> None:
     """Writes these keys, and keeps the others and the comments. A broken file raises UnechoError and is left alone."""
     _SettingsFile(path or settings_path()).save(changes)
 
 
 class _SettingsFile:
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._text = _FLAG_IN_ANY_CASE.sub(lambda match: match[1] + match[2].lower(), self._read())
-        try:
-            self._document = tomlkit.parse(self._text)
-        except ParseError as error:
-            raise self._broken(error.line, str(error).rpartition(" at line ")[0].rstrip(".") + ".") from error
-        except TOMLKitError as error:
-            raise self._broken(self._line_of(str(error).split('"')[1]), str(error)) from error
+    """With a list for its `faults` it passes over what is broken, and must not be saved."""
+
+    def __init__(self, path: Path, faults: list[str] | None = None) -> None:
+        self._path, self._faults = path, faults
         self._spellings: dict[str, str] = {}
         self.settings = Settings()
+        try:
+            self._text = _FLAG_IN_ANY_CASE.sub(lambda match: match[1] + match[2].lower(), self._read())
+        except UnechoError as error:
+            self._text = ""
+            self._complain(error)
+        self._document = self._parse()
         # The version decides how to read the rest, and the algorithm which parameters there are.
         order = {"version": -1, "parameters": 1}
         for key, value in sorted(self._document.unwrap().items(), key=lambda item: order.get(_name(item[0]), 0)):
             try:
                 self._take(key, value)
             except UnechoError as error:
-                raise self._broken(self._line_of(key), str(error)) from error
+                self._complain(self._broken(self._line_of(key), str(error)))
 
     def save(self, changes: Mapping[str, Any]) -> None:
         replace(self.settings, **changes)  # refuses what could not be read back
         for name, value in {"version": FORMAT_VERSION, **changes}.items():
             stored = {key: item for key, item in value.items() if item is not None} if name == "parameters" else value
             self._document[self._spellings.get(name, name)] = stored
+        self._write()
+
+    def forget(self, name: str) -> None:
+        if name in self._spellings:
+            del self._document[self._spellings[name]]
+            self._write(is_needed=tomlkit.dumps(self._document).strip() != f"version = {FORMAT_VERSION}")
+
+    def _write(self, *, is_needed: bool = True) -> None:
         try:
+            if not (is_needed or self._path.is_symlink()):
+                self._path.unlink()
+                return
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with atomic_path(self._path) as draft:
                 draft.write_text(tomlkit.dumps(self._document), encoding="utf-8")
         except OSError as error:
             raise UnechoError(f'cannot save the settings in "{self._path}": {error.strerror}.') from error
+
+    def _parse(self) -> tomlkit.TOMLDocument:
+        """Each line that breaks the syntax is blanked."""
+        while True:
+            try:
+                return tomlkit.parse(self._text)
+            except ParseError as error:
+                line, cause = error.line, str(error).rpartition(" at line ")[0].rstrip(".") + "."
+            except TOMLKitError as error:
+                line, cause = self._line_of(str(error).split('"')[1]), str(error)
+            self._complain(self._broken(line, cause))
+            lines = self._text.split("\n")
+            written = [place for place, text in enumerate(lines) if text]
+            lines[max((place for place in written if place < line), default=written[0])] = ""
+            self._text = "\n".join(lines)
+
+    def _complain(self, error: UnechoError) -> None:
+        if self._faults is None:
+            raise error
+        self._faults.append(str(error))
 
     def _read(self) -> str:
         try:
@@ -171,6 +214,11 @@ def _encoding(raw: bytes) -> str:
 
 def _name(key: str) -> str:
     return key.strip().lower().replace("-", "_")
+
+
+def known_settings(values: Mapping[str, Any]) -> Settings:
+    """From those of another version's process."""
+    return Settings(**{each.name: values[each.name] for each in fields(Settings) if each.name in values})
 
 
 def checked_setting(name: str, value: Any) -> Any:

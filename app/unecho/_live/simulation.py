@@ -4,7 +4,6 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -18,7 +17,7 @@ from unecho._live.hosts.portaudio.stream import PortAudioStream
 from unecho._live.hosts.pulse.host import PulseHost
 from unecho._live.hosts.stream import Route, Stream, owned
 from unecho._live.player import to_channels
-from unecho._live.routing.catalog import Catalog
+from unecho._live.routing.catalog import find_loudspeaker
 from unecho._native import ffi, lib
 
 NextBlock: TypeAlias = Callable[[int], tuple[NDArray[np.float32], NDArray[np.float32]] | None]
@@ -75,8 +74,7 @@ class Simulation:
             if listener:
                 listener.close()
             if listening and self._engine and not self._stopping.is_set():
-                with closing(Catalog.open()) as catalog:
-                    device = catalog.find("output", self._output)
+                device = find_loudspeaker(self._output)
                 if device.on_server:
                     self._listener = PulseHost(self._engine, _LISTENING_MARGIN_S).open(Route(cleaned=device))
                 else:

@@ -78,6 +78,10 @@ class Snapshot:
     listening: bool = False
     overloaded: bool = False
     """The chosen algorithm is too slow, and `algorithm` runs in its place."""
+    raw_apps: tuple[str, ...] = ()
+    """Those that record from a real microphone."""
+    uncancelled: str = ""
+    """The part of `message` that says why a call goes without cancelling."""
 
     def as_json(self) -> dict[str, Any]:
         """One flat object, without the path."""

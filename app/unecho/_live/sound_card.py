@@ -1,27 +1,33 @@
-"""The driver for real devices. It opens those that are needed, and keeps them open through whatever happens."""
+"""The driver for real devices. At every change it makes a plan, and opens the streams that this calls for."""
 
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from unecho._core.errors import UnechoError
-from unecho._live.desktop.presence import Habits, Presence
+from unecho._core.errors import UnechoError, sentences
+from unecho._live.desktop.memory_file import MemoryFile
+from unecho._live.desktop.presence import Presence
+from unecho._live.desktop.reconciler import Reconciler
 from unecho._live.desktop.rooms import RoomKeeper, rooms_folder
 from unecho._live.driver import Demand, DriverStatus
 from unecho._live.engine import Engine
 from unecho._live.hosts.host import Wiring
 from unecho._live.late_monitor import LateMonitor
+from unecho._live.plan.choice import choose, leaves_choice_to_system
+from unecho._live.plan.plan import Plan
+from unecho._live.plan.world import World
 from unecho._live.routing.backend import Backend
-from unecho._live.routing.choice import Choice, choose
+from unecho._live.routing.connector import Connector
+from unecho._live.routing.failures import Failures
 from unecho._live.routing.streams import Streams
 from unecho._live.settings import Settings
 from unecho._native import lib
 
 _RETRY_S = 0.5
 _LINGER_S = 3  # apps close and reopen their streams as a call begins
-_MONITOR_UNHEARD = "on the host sounddevice, only what plays to unecho_speaker or a cable is cancelled."
 
 _log = logging.getLogger(__name__)
 
@@ -40,25 +46,22 @@ class _Lingering:
 
 
 class SoundCard:
-    """With `memory_path` it serves a desktop: it remembers its apps there, keeps its rooms, and starts even without
-    a microphone.
+    """With `memory_path` it serves a desktop: it keeps its memory there, keeps its rooms, lets devices stand in for
+    missing ones, and starts even without a microphone.
 
-    With `patient` it starts whichever device is missing.
+    With `patient` it starts whatever is missing.
     """
 
     is_simulation = False
 
     def __init__(self, settings: Settings, memory_path: Path | None = None, *, patient: bool = False) -> None:
-        self._patient = patient
         self.status = DriverStatus()
-        self._settings = settings
+        self._settings, self._memory_path, self._patient = settings, memory_path, patient
         self._is_service = memory_path is not None
-        self._habits = Habits(memory_path)
         self._backend: Backend | None = None
         self._presence: Presence | None = None
-        self._needs_server = False
-        self._choice = Choice()
-        self._chosen_for: Settings | None = None  # None calls for a new look
+        self._plan = Plan()
+        self._planned_for: object = None  # None calls for a new plan
         self._apps: tuple[str, ...] = ()
         self._speaker_in_use = False
         self._streams = Streams()
@@ -72,8 +75,8 @@ class SoundCard:
 
     @property
     def at_rest(self) -> bool:
-        watched = self._backend and self._backend.server
-        return not self._streams and self._chosen_for is not None and bool(watched or not self._choice.faults)
+        is_watched = bool(self._backend and self._backend.catalog.server)
+        return is_watched and self._planned_for is not None and not (self._streams or self._streams.failures.resting)
 
     def change(self, settings: Settings) -> None:
         """Follows other devices, cables and `set_default`. The virtual devices stay, and so do the apps on them."""
@@ -87,136 +90,182 @@ class SoundCard:
 
     def start(self, engine: Engine, demand: Demand, ask_for_tending: Callable[[], None]) -> None:
         self._engine, self._ask_for_tending = engine, ask_for_tending
+        self._memory_file = MemoryFile(self._memory_path)
+        self._connector = Connector(engine, ask_for_tending, patient=self._patient)
         self._late_monitor = LateMonitor(engine)
         self._rooms = RoomKeeper(engine, rooms_folder()) if self._is_service else None
         self.set_listening(self._listening)
-        backend = self._connect()
-        self._needs_server = backend.server is not None
         if self._patient:
             self.tend(demand)
             return
-        # A wrong name is refused before any device is made.
-        for setting, fault in choose(backend.catalog, self._settings).faults.items():
-            may_come = self._is_service and backend.server and setting == "input"
-            if not (may_come and backend.catalog.is_default(self._settings.input)):
-                raise UnechoError(fault)
-        self._follow(backend, demand)
+        backend = self._connect(demand)
+        self._refuse_wrong_names(backend)
+        self._replan(backend)
+        if failure := self._run_streams(backend, demand):
+            raise UnechoError(failure)
 
     def tend(self, demand: Demand) -> None:
+        """The streams go on with the last plan where no new one can be carried out."""
         if time.monotonic() < self._retry_at:
             return
         try:
-            if self._backend and self._backend.is_lost:
+            if self._backend and self._is_outdated(self._backend):
                 self._disconnect()
-            backend = self._backend or self._connect()
-            if self._streams.close_faulty(backend):
-                self._chosen_for = None
-            self._follow(backend, demand)
-            self._announce()
+            backend = self._backend or self._connect(demand)
+            if self._needs_plan(backend):
+                self._replan(backend)
+            self._run_streams(backend, demand)
         except UnechoError as error:
-            self._streams.close()
-            self._chosen_for, self._retry_at = None, time.monotonic() + _RETRY_S
-            self.status = replace(self.status, state="recovering", message=str(error), cpu_load=0)
-            self._announce()
+            self._planned_for, self._retry_at = None, time.monotonic() + _RETRY_S
+            cause = str(error)
+            uncancelled = cause if (self.status.apps or self.status.uncancelled) and not self._streams else ""
+            self.status = replace(self.status, state="recovering", message=cause, uncancelled=uncancelled)
+            if not self._backend:
+                self.status = replace(self.status, cpu_load=0, idle=False, apps=(), offered=False)
+        self._announce()
 
     def stop(self) -> None:
+        self._streams.close()
+        if self._backend and self._presence:
+            with suppress(UnechoError):  # the server has gone
+                self._reconciler.leave(self._settings, self._world(self._backend))
         self._disconnect()
         if self._rooms:
             self._rooms.save()
-        self.status = replace(self.status, state="stopped", message="", cpu_load=0, idle=False, apps=())
+        self.status = replace(self.status, state="stopped", message="", uncancelled="", cpu_load=0, idle=False, apps=())
 
-    def _connect(self) -> Backend:
+    def _connect(self, demand: Demand) -> Backend:
         assert self._engine
-        self._backend = Backend(self._engine, self._settings, self._ask_for_tending, needs_server=self._needs_server)
-        if self._backend.server and self._settings.virtual_devices:
-            self._presence = Presence(self._backend, self._engine, self._habits)
-        return self._backend
+        settings = self._settings
+        has_use = demand.listens or bool(settings.cleaned_output) or not settings.virtual_devices
+        backend = self._backend = self._connector.connect(settings, has_use_without_server=has_use)
+        if self._is_service and backend.catalog.server:
+            self._presence = Presence(backend.catalog, backend.host, self._engine)
+        self._reconciler = Reconciler(backend.catalog, self._memory_file, self._presence)
+        return backend
 
     def _disconnect(self) -> None:
         self._streams.close()
         if self._presence:
             self._presence.remove()
         if self._backend:
-            self._backend.close()
-        self._backend = self._presence = self._chosen_for = None
+            self._backend.catalog.close()
+            if self._backend.catalog.server:
+                self._streams.failures = Failures()
+        self._backend = self._presence = self._planned_for = None
         self._apps = ()
 
-    def _follow(self, backend: Backend, demand: Demand) -> None:
+    def _is_outdated(self, backend: Backend) -> bool:
+        """Connecting anew is also the only way to see other cards in PortAudio."""
+        if backend.catalog.server:
+            return backend.catalog.is_lost
+        if not self._connector.is_due():
+            return False
+        faults, settings = self._plan.choice.faults, self._settings
+        is_silent = not (self._streams.has_microphone or (self._streams and self._connector.sees_hardware))
+        if self.status.state == "recovering" and is_silent:
+            return True
+        may_matter = bool(faults or not (settings.input and settings.output and self._streams))
+        if may_matter and self._connector.has_hardware_changed():
+            return True
+        return self._is_service and self._connector.has_server_come()
+
+    def _refuse_wrong_names(self, backend: Backend) -> None:
+        """Before any device is made. On a sound server, the service waits for a first microphone."""
+        world = self._world(backend)
+        may_come = self._presence is not None and leaves_choice_to_system(world.view, self._settings.input)
+        for setting, fault in choose(world, self._settings, self._memory_file.memory).faults.items():
+            if fault.refusal and not (may_come and setting == "input"):
+                raise UnechoError(fault.refusal)
+
+    def _world(self, backend: Backend) -> World:
+        return World(backend.catalog.view, self._is_service, backend.host.hears_monitor, self._streams.failures.resting)
+
+    def _needs_plan(self, backend: Backend) -> bool:
+        had_faulty_streams = self._streams.close_faulty(backend)
+        self._streams.failures.end_rests(in_call=bool(self._apps) and self._streams.has_microphone)
+        is_current = self._planned_for == (self._settings, self._streams.failures.resting)
+        return backend.has_changed() or had_faulty_streams or not is_current
+
+    def _replan(self, backend: Backend) -> None:
+        settings, before = self._settings, self._plan
+        backend.look(settings)
+        if self._is_service and not backend.host.hears_monitor:
+            self._streams.close_if_moved(backend.catalog.view)
+        world = self._world(backend)
+        plan = self._plan = self._reconciler.settle(settings, world)
+        if (before.choice.microphone, before.reference) != (plan.choice.microphone, plan.reference):
+            self._late_monitor.reset()
+        if self._rooms and plan.choice.microphone and plan.reference:
+            self._rooms.use_devices(plan.choice.microphone.name, plan.reference.name)
+        if self._presence:
+            self._apps, self._speaker_in_use = self._presence.apps("input"), bool(self._presence.apps("output"))
+        self._planned_for = settings, world.failures
+
+    def _run_streams(self, backend: Backend, demand: Demand) -> str:
+        """Returns why one does not run, or ""."""
         assert self._engine
-        if backend.has_changed() or self._chosen_for is not self._settings:
-            self._look(backend)
-        wiring = self._wiring(demand)
-        routes = backend.host.routes(wiring) if wiring else []
-        hears_monitor = backend.host.hears_monitor and any(route.microphone for route in routes)
-        if hears_monitor and any(route.microphone and route not in self._streams for route in routes):
+        routes = backend.host.routes(self._wiring(backend, demand))
+        idle = not any(route.microphone for route in routes)
+        hears_monitor = backend.host.hears_monitor and not idle
+        to_open = (self._streams.failures.to_open(route) for route in routes)
+        if hears_monitor and any(route.microphone and route not in self._streams for route in to_open):
             lib.ue_engine_wake(self._engine.native)
-        self._streams.follow(backend, routes)
+        failure = self._streams.follow(backend, routes)
+        if failure:
+            self._planned_for = None
         if hears_monitor and not self._listening:
             self._late_monitor.tend()
         else:
             self._late_monitor.rest()
-        idle = not any(route.microphone for route in routes)
-        self._report(backend, idle=idle)
+        self._report(backend, failure, idle=idle)
         if self._rooms:
             self._rooms.tend(idle=idle)
+        return failure
 
-    def _look(self, backend: Backend) -> None:
-        settings = self._settings
-        if self._choice.faults and not backend.server:
-            self._streams.close()  # PortAudio sees no new device while a stream is open
-        backend.catalog.look()
-        if self._is_service and not backend.host.hears_monitor:
-            self._streams.close_if_moved(backend.catalog.view)
-        before, self._choice = self._choice, choose(backend.catalog, settings)
-        if (before.microphone, before.loudspeaker) != (self._choice.microphone, self._choice.loudspeaker):
-            self._late_monitor.reset()
-        if self._rooms and self._choice.microphone and self._choice.loudspeaker:
-            self._rooms.use_devices(self._choice.microphone.name, self._choice.loudspeaker.name)
-        if self._presence:
-            self._presence.follow(self._choice, as_default=settings.set_default)
-            self._apps, self._speaker_in_use = tuple(self._presence.apps("input")), bool(self._presence.apps("output"))
-        if self._choice.faults and not backend.server:
-            raise UnechoError(next(iter(self._choice.faults.values())))
-        self._chosen_for = settings
-
-    def _wiring(self, demand: Demand) -> Wiring | None:
-        choice, presence = self._choice, self._presence
+    def _wiring(self, backend: Backend, demand: Demand) -> Wiring:
+        choice, reference, presence = self._plan.choice, self._plan.reference, self._presence
         awake = self._awake(demand.listens or self._apps or choice.cleaned) and choice.microphone is not None
         plays, relays = self._playing(demand.plays), self._relaying(self._speaker_in_use or awake)
-        if choice.loudspeaker is None:
-            return None
-        far_ends = [presence.far_end if presence and relays else None, choice.far_end]
+        far_ends = [presence.far_end if presence and relays else None, choice.far_end] if choice.loudspeaker else []
         cleaned = [presence.cleaned if presence else None, choice.cleaned] if awake else []
-        microphone = choice.microphone if awake else None
         return Wiring(
-            microphone, choice.monitor, choice.loudspeaker, plays, [*filter(None, far_ends)], [*filter(None, cleaned)]
+            choice.microphone if awake else None,
+            backend.catalog.view.monitor_of(reference) if reference else None,
+            choice.loudspeaker,
+            plays,
+            [*filter(None, far_ends)],
+            [*filter(None, cleaned)],
         )
 
-    def _report(self, backend: Backend, *, idle: bool) -> None:
+    def _report(self, backend: Backend, failure: str, *, idle: bool) -> None:
         assert self._engine
-        choice, streams = self._choice, self._streams
-        unheard = choice.far_end_is_monitor and not backend.host.hears_monitor
-        microphone = choice.microphone and backend.catalog.view.node("input", choice.microphone.name)
+        plan, streams = self._plan, self._streams
+        is_running = plan.choice.is_complete and not failure
         self.status = DriverStatus(
-            "recovering" if choice.faults else "running",
-            next(iter(choice.faults.values()), _MONITOR_UNHEARD if unheard else ""),
-            input=choice.microphone.description if choice.microphone else "",
-            output=choice.loudspeaker.description if choice.loudspeaker else "",
+            "running" if is_running else "recovering",
+            sentences([failure, *plan.complaints]),
+            input=plan.choice.microphone.description if plan.choice.microphone else "",
+            output=plan.reference.description if plan.reference else "",
             host=backend.host.name,
             latency_ms=streams.latency_ms + 1000 * self._late_monitor.hold_frames / self._engine.config.sample_rate,
             cpu_load=0 if idle else self._engine.load(),
             lost_blocks=streams.lost_blocks,
-            idle=idle and not choice.faults,
+            idle=idle and is_running,
             apps=self._apps,
-            offered=self._presence is not None,
-            muted=bool(microphone and microphone.level.muted),
+            offered=plan.offered,
+            muted=plan.muted,
             real_time=streams.real_time,
+            raw_apps=plan.raw_apps,
+            uncancelled=sentences([failure if self._apps else "", *plan.uncancelled]),
         )
 
     def _announce(self) -> None:
         status = self.status
         if status.state == "recovering":
             level, news = logging.WARNING, f"{status.message} Trying again until it works."
+        elif status.message:
+            level, news = logging.WARNING, status.message
         elif status.idle:
             level, news = logging.INFO, "asleep until the cleaned signal is used"
         else:

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QApplication
 from unecho._core.assets import asset_path
 from unecho._daemon.address import Address
 from unecho._daemon.control import AlreadyRunning, Instance
+from unecho._daemon.upgrade import own_build
 from unecho._live.options import RunOptions
 from unecho._live.settings import Settings
 from unecho._window.doorbell import Doorbell, ring
@@ -30,6 +31,7 @@ _log = logging.getLogger(__name__)
 
 
 def run_window(settings: Settings, options: RunOptions) -> int:
+    own_build()  # before an upgrade changes the files
     has_own_task = options.json or options.record or options.play
     if not has_own_task and ring(settings, options):
         _log.info("the window is open already, and has been brought to the front.")

@@ -10,8 +10,9 @@ from typing import Any, Concatenate, ParamSpec
 from PySide6.QtCore import QObject, Signal
 
 from unecho._core.errors import UnechoError
-from unecho._daemon.entries import ENTRIES
 from unecho._daemon.remote import RemoteSession
+from unecho._daemon.setup import login
+from unecho._daemon.setup.entries import MENU
 from unecho._files.pair import Pair, open_pair
 from unecho._live.hosts.device import Device
 from unecho._live.options import RunOptions
@@ -135,7 +136,7 @@ class Controller(QObject):
         if self.link.was_told_to_stop():
             self.service_stopped.emit()
         with suppress(UnechoError):  # Start says what is wrong with it
-            if self.link.connect() and self.source == "devices":
+            if self.link.finds_service() and self.source == "devices":
                 self._restart()
 
     @_request
@@ -184,8 +185,12 @@ class Controller(QObject):
                 session.start_recording(folder)
 
     @_request
-    def set_entry(self, name: str, installed: bool) -> None:
-        ENTRIES[name].set_installed(installed)
+    def set_login(self, installed: bool) -> None:
+        login.set_installed(installed)
+
+    @_request
+    def set_menu(self, installed: bool) -> None:
+        MENU.set_installed(installed)
 
     @_request
     def save(self, write: Callable[[], Path]) -> None:
@@ -226,11 +231,10 @@ class Controller(QObject):
 
     def _join_service(self) -> ServiceRun:
         changes = {name: getattr(self.settings, name) for name in self._unsent}
+        # A device that a flag names has to be there, as for the daemon.
+        waits = self._options.waits_for_devices or not {"input", "output"}.intersection(self._options.overrides)
+        run = self.link.join(self.settings, changes, waits_for_devices=waits)
         self._unsent.clear()
-        if run := self.link.connect():
-            run.session.change(**changes)
-        else:
-            run = self.link.start(self.settings, self._options.overrides)
         self.settings = replace(run.session.settings, theme=self.settings.theme)
         if self._options.play:
             run.session.stop_playing()

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDialog, QLayout, QMainWindow, QWidget
 
+from unecho._core.errors import sentence
 from unecho._live.snapshot import Snapshot
 from unecho._window import export
 from unecho._window.controller import Controller
@@ -18,7 +19,6 @@ from unecho._window.menus import Entry, add_menus, add_themes
 from unecho._window.panels.dashboard import Dashboard
 from unecho._window.panels.sidebar import Sidebar
 from unecho._window.runs import RecordingsRun, Run, ServiceRun
-from unecho._window.status import sentence
 from unecho._window.theme import apply_theme
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import row
@@ -223,7 +223,7 @@ class MainWindow(QMainWindow):
 
 def _remark_on(run: Run | None) -> str:
     """What is worth knowing, but does not stop the sound."""
-    if run and run.snapshot.state == "running" and run.snapshot.message:
+    if run and run.snapshot.state == "running" and run.snapshot.message not in ("", run.snapshot.uncancelled):
         return sentence(run.snapshot.message)
     if isinstance(run, ServiceRun) and run.running and (waiting := run.session.waiting):
         return sentence(" and ".join(_WAITING_TITLES[name] for name in waiting) + " will change when the call ends.")

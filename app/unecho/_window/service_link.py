@@ -1,14 +1,18 @@
 """The window's hold on the service: finding or starting one, and what becomes of it when the window goes."""
 
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal
 
 from unecho._core.errors import UnechoError
-from unecho._daemon.client import ServiceGone, stop_running
+from unecho._daemon.address import Address
+from unecho._daemon.client import Client, ServiceGone, stop_running
 from unecho._daemon.launch import launch
-from unecho._live.settings import Settings
+from unecho._daemon.setup import login
+from unecho._daemon.upgrade import OtherBuild, installed_build, is_in_call, own_build, retire
+from unecho._live.settings import Settings, known_settings
 from unecho._window.runs import ServiceRun
 
 Farewell = Literal["close", "quit", "time is up"]
@@ -34,8 +38,62 @@ class ServiceLink:
         run = self.connected
         return bool(run and (run.snapshot.apps or run.session.settings.cleaned_output))
 
-    def connect(self) -> ServiceRun | None:
-        """To a service that is running, if there is one."""
+    def finds_service(self) -> bool:
+        """One that `join` can use now."""
+        try:
+            return self._connect() is not None
+        except OtherBuild as error:
+            return not is_in_call(error.status) and own_build() == installed_build()
+
+    def join(self, settings: Settings, changes: Mapping[str, Any], *, waits_for_devices: bool) -> ServiceRun:
+        """A service that is running is told the changes. Otherwise one is started."""
+        for_window = True
+        try:
+            if run := self._connect():
+                run.session.change(**changes)
+                return run
+        except OtherBuild as error:  # its successor takes its settings and its place
+            with Client(Address.of(loopback=False)) as client:
+                told = client.ask("settings").values if "idle" in error.status else {}
+            settings = replace(known_settings(told["settings"]), **changes) if told else settings
+            for_window = told.get("for_window", False)
+            retire(error.status)
+        self._process = launch(settings, for_window=for_window, waits_for_devices=waits_for_devices)
+        if (run := self._connect()) is None:
+            raise ServiceGone
+        return run
+
+    def was_told_to_stop(self) -> bool:
+        """Whether the service that this window started has ended by `unecho stop`, and not by a fault."""
+        if self._process is None:
+            return False
+        self._process.poll()
+        if was_stopped := not Address.of(loopback=False).marker_path.exists():
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(_EXIT_PATIENCE_S)
+            self._process = None
+        return was_stopped
+
+    def leave(self, farewell: Farewell) -> bool:
+        """Returns whether a service stays because of a call."""
+        if (run := self.connected) is None:
+            return False
+        run.refresh()
+        with suppress(UnechoError):
+            run.session.read_settings()
+        is_always_on = login.is_always_on(run.session.settings)
+        may_end = run.session.is_for_window and not is_always_on
+        if farewell == "time is up":
+            may_end = run.session.is_for_window and self._process is not None
+        stays_for_call = farewell == "close" and self.is_in_call and not is_always_on
+        run.stop()
+        if may_end and not stays_for_call:
+            with suppress(UnechoError):  # it hangs, and the window has no better way to end it
+                stop_running()
+            self.was_told_to_stop()
+        return stays_for_call
+
+    def _connect(self) -> ServiceRun | None:
         if not self.connected:
             with suppress(ServiceGone):
                 run = ServiceRun()
@@ -44,31 +102,3 @@ class ServiceLink:
                     self.run.stop()
                 self.run = run
         return self.connected
-
-    def start(self, settings: Settings, overrides: Iterable[str]) -> ServiceRun:
-        self._process = launch(settings, overrides)
-        if (run := self.connect()) is None:
-            raise ServiceGone
-        return run
-
-    def was_told_to_stop(self) -> bool:
-        """Whether the service that this window started has ended by `unecho stop`, and not by a fault."""
-        process, self._process = self._process, None
-        with suppress(subprocess.TimeoutExpired):
-            return process is not None and process.wait(_EXIT_PATIENCE_S) == 0
-        return False
-
-    def leave(self, farewell: Farewell) -> bool:
-        """Returns whether a service stays because of a call."""
-        if (run := self.connected) is None:
-            return False
-        run.refresh()
-        is_own = self._process is not None and self._process.poll() is None
-        may_end = is_own if farewell == "time is up" else run.session.is_for_window
-        stays_for_call = farewell == "close" and self.is_in_call
-        run.stop()
-        if may_end and not stays_for_call:
-            with suppress(UnechoError):  # it hangs, and the window has no better way to end it
-                stop_running()
-            self.was_told_to_stop()
-        return stays_for_call

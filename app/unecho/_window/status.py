@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from unecho._core.errors import sentence
 from unecho._core.stats import Problem, Stats
 from unecho._live.snapshot import Snapshot
 
@@ -86,6 +87,8 @@ def describe(snapshot: Snapshot, *, has_users: bool = True, breaks_up: bool = Fa
         return MUTED
     if snapshot.bypass:
         return BYPASSED
+    if snapshot.uncancelled:
+        return Status("warning", "The echo is not removed", sentence(snapshot.uncancelled))
     if snapshot.overloaded:
         return Status("warning", "The algorithm is too slow", "“Automatic” runs in its place.")
     if breaks_up or snapshot.cpu_load > _FULL_LOAD:
@@ -111,11 +114,6 @@ class LossWatch:
         while time_s - self._counts[0][0] > _LOSS_WINDOW_S:
             self._counts.popleft()
         return lost_blocks - self._counts[0][1] >= _AUDIBLE_LOSSES
-
-
-def sentence(message: str) -> str:
-    """Errors begin in lower case, to follow "unecho: " on a terminal."""
-    return message if message.startswith("unecho") else message[:1].upper() + message[1:]
 
 
 class SteadyStatus:

@@ -49,7 +49,7 @@ int ue_array_callback(const void *input, void *output, unsigned long frames, con
     int verdict = 0;
     for (size_t done = 0; done < frames; done += CHUNK_FRAMES) {
         size_t chunk = (size_t)next_chunk_frames(done, frames);
-        float *played = (float *)output + done * port->output_channels;
+        float *played = output ? (float *)output + done * port->output_channels : NULL;
         verdict = ue_room_callback(NULL, played, chunk, time, done ? 0 : flags, port);
         queue_chunk(array, (const float *)input + done * array->mic_channels, port->speaker, chunk);
     }

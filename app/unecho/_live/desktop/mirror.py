@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from unecho._live.hosts.pulse.sound_server import SoundServer
-from unecho._live.hosts.pulse.view import Level, Node
+from unecho._live.hosts.view import Level, Node
 
 Volumes = tuple[float, ...]
 
@@ -47,16 +47,12 @@ class _Side:
 
 
 class Mirror:
-    """With `keeps_mute`, a mute goes along to any other real device, as a microphone's must."""
+    """The microphone's mute is the plan's business, and is left out unless `shares_mute`."""
 
-    def __init__(self, *, keeps_mute: bool) -> None:
-        self.muted = False
-        self._keeps_mute = keeps_mute
+    def __init__(self, *, shares_mute: bool) -> None:
+        self._shares_mute = shares_mute
         self._virtual: _Side | None = None
         self._real: _Side | None = None
-
-    def forget_devices(self) -> None:
-        self._virtual = self._real = None
 
     def follow(
         self, server: SoundServer, virtual: Node, real: Node | None, undo: Callable[[Volumes], None] | None
@@ -65,21 +61,18 @@ class Mirror:
         if not (self._virtual and self._virtual.device == virtual.device):
             self._virtual, self._real = _Side(virtual), None
         own = self._virtual
-        if own.changed_by_user("muted", virtual.level):
-            self.muted = virtual.level.muted
+        own_mute_changed = own.changed_by_user("muted", virtual.level)
         own_volume_changed = own.changed_by_user("volumes", virtual.level)
         if real is None:
             self._real = None
-            own.write(server, "muted", self.muted)
             return
 
-        if is_new := not (self._real and self._real.device == real.device):
-            self.muted = real.level.muted or (self.muted and self._keeps_mute)
+        is_new = not (self._real and self._real.device == real.device)
         other = self._real = _Side(real) if is_new or not self._real else self._real
-        if other.changed_by_user("muted", real.level):
-            self.muted = real.level.muted
-        for side in (other, own):
-            side.write(server, "muted", self.muted)
+        if self._shares_mute and (other.changed_by_user("muted", real.level) or is_new):
+            own.write(server, "muted", real.level.muted)
+        elif self._shares_mute and own_mute_changed:
+            other.write(server, "muted", virtual.level.muted)
         if undo and (other.changed_by_user("volumes", real.level) or is_new):
             wanted = _fitted(real.level.volumes, own.level.volumes)
             undo(tuple(map(max, wanted, own.level.volumes)))  # too soft for a moment, and never too loud

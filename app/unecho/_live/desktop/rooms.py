@@ -2,19 +2,17 @@
 
 import hashlib
 import json
-import logging
 from pathlib import Path
 
 import platformdirs
 
 from unecho._core.errors import UnechoError
 from unecho._core.learned_room import LearnedRoom
+from unecho._live.driver import NOTICES
 from unecho._live.engine import Engine
 
 _SAVE_EVERY_S = 60  # of a call, in case the service is killed in it
 _MOST_ROOMS = 32
-
-_log = logging.getLogger(__name__)
 
 
 def rooms_folder() -> Path:
@@ -29,6 +27,7 @@ class RoomKeeper:
         self._path: Path | None = None
         self._saved: LearnedRoom | None = None
         self._saved_at_s = 0.0
+        self._unusable: set[Path] = set()
         self._has_warned = False
 
     def use_devices(self, microphone: str, loudspeaker: str) -> None:
@@ -54,11 +53,12 @@ class RoomKeeper:
         self._saved, self._saved_at_s = room, self._engine.time_s
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
+            self._set_aside_if_unusable(self._path)
             room.write(self._path)
             self._forget_oldest()
         except (OSError, UnechoError) as error:
             if not self._has_warned:
-                _log.warning("the room is not kept for the next run: %s", error)
+                NOTICES.warning("the room is not kept for the next run: %s", error)
             self._has_warned = True
 
     def _load(self, path: Path) -> bool:
@@ -67,9 +67,16 @@ class RoomKeeper:
                 return False
             self._engine.enter_room(LearnedRoom.read(path))
         except (OSError, UnechoError):
-            _log.warning('the saved room "%s" cannot be used, and is learned anew.', path)
+            NOTICES.warning('the saved room "%s" cannot be used, and is learned anew.', path)
+            self._unusable.add(path)
             return False
         return True
+
+    def _set_aside_if_unusable(self, path: Path) -> None:
+        """It may be a later version's."""
+        if path in self._unusable and path.exists():
+            path.replace(path.with_suffix(".unusable"))
+        self._unusable.discard(path)
 
     def _forget_oldest(self) -> None:
         for path in sorted(self._folder.glob("*.npz"), key=lambda path: path.stat().st_mtime)[:-_MOST_ROOMS]:

@@ -1,5 +1,6 @@
 """A sound device, and how a name that a user gave finds one."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,12 +28,17 @@ class Device:
     """An input that hears what an output plays."""
     is_preferred: bool = False
     """Of those that a name matches in part, this one is meant."""
+    alias: str = field(default="", compare=False)
+    """PortAudio's name with its host API, which is part of the name only while another API is the default."""
 
 
 def match_device(devices: Sequence[Device], name: str) -> Device | None:
-    """By its whole name or description, or else by a part that only one device has."""
+    """By its whole name or description, or else by a part that only one device has.
+
+    ALSA numbers its cards as they appear, so a whole name also finds the one device that differs in that number alone.
+    """
     wanted = _folded(name)
-    labels = {device: (_folded(device.name), _folded(device.description)) for device in devices}
+    labels = {device: [_folded(each) for each in (device.name, device.description, device.alias)] for device in devices}
     exact = [device for device in devices if device.name == name]
     whole = [device for device in devices if wanted in labels[device]]
     partial = [device for device in devices if any(wanted in label for label in labels[device])]
@@ -41,7 +47,8 @@ def match_device(devices: Sequence[Device], name: str) -> Device | None:
     partial = [device for device in partial if device.is_preferred] or partial
     if not exact and not whole and len(partial) > 1:
         raise UnechoError(f'"{name}" matches several {partial[0].kind} devices: {_listed(partial)}. Name one of them.')
-    return next(iter(exact + whole + partial), None)
+    renumbered = [device for device in devices if _unnumbered(wanted) in map(_unnumbered, labels[device])]
+    return next(iter(exact + whole + partial + renumbered * (len(renumbered) == 1)), None)
 
 
 def no_such_device(devices: Sequence[Device], kind: Kind, name: str) -> UnechoError:
@@ -53,6 +60,10 @@ def no_such_device(devices: Sequence[Device], kind: Kind, name: str) -> UnechoEr
 
 def _folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def _unnumbered(label: str) -> str:
+    return re.sub(r" \(hw:\d+,", " (hw:,", label)
 
 
 def _listed(devices: Sequence[Device]) -> str:

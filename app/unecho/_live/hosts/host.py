@@ -1,11 +1,12 @@
 """What the driver asks of a system that moves audio."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from unecho._live.hosts.device import Device
+from unecho._live.hosts.device import Device, Kind
 from unecho._live.hosts.stream import Route, Stream
-from unecho._live.hosts.virtual import VirtualDevices
+from unecho._live.hosts.virtual import Standing, VirtualDevices
 
 
 class Wiring(NamedTuple):
@@ -14,7 +15,7 @@ class Wiring(NamedTuple):
     microphone: Device | None
     """None while asleep."""
     monitor: Device | None
-    loudspeaker: Device
+    loudspeaker: Device | None
     plays: bool
     """unecho has sound of its own for the loudspeaker."""
     far_ends: list[Device]
@@ -22,7 +23,7 @@ class Wiring(NamedTuple):
 
     @property
     def feeds_loudspeaker(self) -> bool:
-        return self.plays or bool(self.far_ends)
+        return self.loudspeaker is not None and (self.plays or bool(self.far_ends))
 
     def one_way_routes(self) -> list[Route]:
         """A route for each device but the microphone and the monitor."""
@@ -42,7 +43,7 @@ class Host(ABC):
     @abstractmethod
     def open(self, route: Route) -> Stream: ...
 
-    def make_virtual_devices(self, *, outranks: bool) -> VirtualDevices | None:
+    def make_virtual_devices(self, standings: Mapping[Kind, Standing]) -> VirtualDevices | None:
         """None for a host that has no way of its own, and takes those of the server's modules."""
         return None
 

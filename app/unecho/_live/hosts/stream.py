@@ -94,6 +94,11 @@ class Stream(ABC):
         """As of the last call of `fault`."""
         return self._flagged_blocks + self._stalled_blocks
 
+    @property
+    def has_run(self) -> bool:
+        """As of the last call of `fault`."""
+        return self._frames > 0
+
     def close(self) -> None:
         try:
             self._stop()

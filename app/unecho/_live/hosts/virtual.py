@@ -1,8 +1,10 @@
 """The speaker and the microphone that call apps see, whichever host makes them."""
 
+import os
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from unecho._live.hosts.device import Device, Kind
 
@@ -17,20 +19,34 @@ DESCRIPTIONS = {
     CLEANED: "Internal to unecho, do not choose",
 }
 OWN_NAMES = {SPEAKER, FAR_END, CLEANED, f"{CLEANED}.monitor", MICROPHONE}
+OWN_MICROPHONE, OWN_SPEAKER = Device(MICROPHONE, MICROPHONE, "input"), Device(SPEAKER, SPEAKER, "output")
+"""Stand for the two wherever only the name counts."""
 RATE = 48000
 
+REPLACES = "unecho.replaces"
+"""The property that holds `Standing.replaces`, in hexadecimal, so that any name is safe in a module's arguments."""
+
 # WirePlumber ranks sound cards up to about 3000, and what the user has chosen from 20000.
-_OUTRANKING_PRIORITY = 10000
+OUTRANKING_PRIORITY = 10000
 
 
 def is_own(device: Device) -> bool:
     return device.name in OWN_NAMES
 
 
-def device_properties(*, outranks: bool) -> dict[str, str]:
-    """With `outranks` a server makes the device its default, unless the user has fixed another."""
+class Standing(NamedTuple):
+    """Of a virtual device among the real ones."""
+
+    outranks: bool = False
+    """A server makes it the default, unless the user has fixed another."""
+    replaces: str = ""
+    """The real default, which other processes cannot see while ours is the default."""
+
+
+def device_properties(standing: Standing) -> dict[str, str]:
     return {
-        "priority.session": str(_OUTRANKING_PRIORITY if outranks else -1),
+        "priority.session": str(OUTRANKING_PRIORITY if standing.outranks else -1),
+        **({REPLACES: standing.replaces.encode().hex()} if standing.replaces else {}),
         # A mute or volume restored from an earlier run would be taken for the user's, and passed to the real device.
         "state.restore-props": "false",
         "application.id": f"unecho.{uuid.uuid4().hex[:8]}",  # for WirePlumber 0.4, which overlooks the line above
@@ -40,7 +56,8 @@ def device_properties(*, outranks: bool) -> dict[str, str]:
 def stream_properties(title: str) -> dict[str, str]:
     """A server remembers a stream's mute and volume by these, and would otherwise give them to all of ours."""
     identity = f"unecho.{title.lower().replace(' ', '-')}"
-    return {"application.name": "unecho", "application.id": identity, "module-stream-restore.id": identity}
+    process = {"application.name": "unecho", "application.process.id": str(os.getpid())}
+    return process | {"application.id": identity, "module-stream-restore.id": identity}
 
 
 class VirtualDevices(ABC):

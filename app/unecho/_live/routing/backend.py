@@ -2,53 +2,39 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 
 from unecho._core.errors import UnechoError
+from unecho._live.driver import NOTICES
+from unecho._live.hosts.device import Kind
 from unecho._live.hosts.host import Host
-from unecho._live.hosts.pipewire.connection import Connection
 from unecho._live.hosts.pipewire.host import PipeWireHost
 from unecho._live.hosts.portaudio.host import PortAudioHost
 from unecho._live.hosts.pulse.host import PulseHost
-from unecho._live.hosts.pulse.sound_server import SoundServer, server_gone
 from unecho._live.hosts.stream import Engine, Route, Stream
+from unecho._live.plan.choice import find_named, leaves_choice_to_system
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import Settings
 
 
 class Backend:
-    """Raises UnechoError. `on_change` is called on any thread when there may be something new to see.
-
-    With `needs_server`, a server that has gone is waited for: taking its sound card would keep it from returning.
-    """
+    """Takes over a catalog, and raises UnechoError. `on_change` is called on any thread when there may be something
+    new to see. With `patient`, a host that cannot be had is replaced."""
 
     def __init__(
-        self, engine: Engine, settings: Settings, on_change: Callable[[], None], *, needs_server: bool
+        self, catalog: Catalog, engine: Engine, settings: Settings, on_change: Callable[[], None], *, patient: bool
     ) -> None:
+        self.catalog = catalog
         self._changed = threading.Event()
         self._on_change = on_change
+        self._patient = patient
         self._portaudio = PortAudioHost(engine)
-        with ExitStack() as undo:
-            self.server = SoundServer.connect()
-            if needs_server and not self.server:
-                raise server_gone()
-            self.catalog = Catalog(self.server)
-            undo.callback(self.catalog.close)
-            if self.server:
-                self.server.watch(self._note_change)
-            self.catalog.look()
-            self.pipewire = self._connect_pipewire()
-            if self.pipewire:
-                undo.callback(self.pipewire.close)
-            self.host = self._choose_host(engine, settings)
-            self._cleanup = undo.pop_all()
-
-    @property
-    def is_lost(self) -> bool:
-        return any(connection and not connection.connected for connection in (self.server, self.pipewire))
-
-    def close(self) -> None:
-        self._cleanup.close()
+        if catalog.server:
+            catalog.server.watch(self._note_change)
+        catalog.rescan()
+        catalog.connect_pipewire(self._note_change)
+        catalog.look_beside_server(self._names_of_room(settings) + _names_of_cables(settings))
+        self.host = self._choose_host(engine, settings)
 
     def has_changed(self) -> bool:
         """Since the last call."""
@@ -56,13 +42,10 @@ class Backend:
             self._changed.clear()
         return changed
 
-    def look_afresh(self) -> None:
-        """PipeWire tells no client of a default that changes while another client connects. A new one learns all."""
-        if self.server and self.server.is_pipewire:
-            self.server.reconnect()
-        if self.pipewire:
-            self.pipewire.reread_defaults()
+    def look(self, settings: Settings) -> None:
         self.catalog.look()
+        room = self._names_of_room(settings) if self.host is self._portaudio else []
+        self.catalog.look_beside_server(room + _names_of_cables(settings))
 
     def open(self, route: Route) -> Stream:
         """A cable may lie beside the sound server."""
@@ -76,27 +59,33 @@ class Backend:
         self._changed.set()
         self._on_change()
 
-    def _connect_pipewire(self) -> Connection | None:
-        """The PulseAudio protocol may lead to another machine than PipeWire's own does."""
-        connection = Connection.open(self._note_change) if self.server and self.server.is_pipewire else None
-        outputs = {device.name for device in self.catalog.devices("output")} if connection else set()
-        if connection and outputs and not outputs & connection.node_names():
-            connection.close()
-            return None
-        return connection
+    def _names_of_room(self, settings: Settings) -> list[tuple[Kind, str]]:
+        """At login the server may not have found its cards yet, and taking one would keep it from them for good."""
+        names: list[tuple[Kind, str]] = [("input", settings.input), ("output", settings.output)]
+        is_early = self._patient and settings.host != "sounddevice"
+        return [(kind, name) for kind, name in names if not is_early or "hw:" in name or "JACK" in name]
 
     def _choose_host(self, engine: Engine, settings: Settings) -> Host:
-        name = settings.host
-        if name == "sounddevice" or (name == "auto" and (not self.server or self._is_beside_server(settings))):
+        name, server, pipewire = settings.host, self.catalog.server, self.catalog.pipewire
+        if (name == "pipewire" and not pipewire) or (name == "pulseaudio" and not server):
+            lacking = (
+                "PipeWire 0.3.50 or later, with pipewire-pulse" if name == "pipewire" else "a running sound server"
+            )
+            if not self._patient:
+                raise UnechoError(f"the host {name} needs {lacking}. Start that, or use --host auto.")
+            NOTICES.warning("the host %s needs %s, so another is used.", name, lacking)
+            name = "auto"
+        if name == "sounddevice" or not server or (name == "auto" and self._is_beside_server(settings.input)):
             return self._portaudio
-        if self.pipewire and name in ("auto", "pipewire"):
-            return PipeWireHost(engine, self.pipewire)
-        if self.server and name != "pipewire":
-            return PulseHost(engine)
-        lacking = "PipeWire 0.3.50 or later, with pipewire-pulse" if name == "pipewire" else "a running sound server"
-        raise UnechoError(f"the host {name} needs {lacking}. Start that, or use --host auto.")
+        return PipeWireHost(engine, pipewire) if pipewire and name != "pulseaudio" else PulseHost(engine)
 
-    def _is_beside_server(self, settings: Settings) -> bool:
-        with suppress(UnechoError):  # a device that is missing is reported when it is chosen
-            return not self.catalog.find("input", settings.input).on_server
+    def _is_beside_server(self, microphone: str) -> bool:
+        view = self.catalog.view
+        with suppress(UnechoError):  # the plan reports it
+            device = None if leaves_choice_to_system(view, microphone) else find_named(view, "input", microphone)
+            return device is not None and not device.on_server
         return False
+
+
+def _names_of_cables(settings: Settings) -> list[tuple[Kind, str]]:
+    return [("input", settings.far_end_input), ("output", settings.cleaned_output)]

@@ -1,112 +1,113 @@
-"""The devices that a user can choose: the sound server's where one runs, and otherwise PortAudio's."""
+"""The machine's devices: the sound server's where one runs, and otherwise PortAudio's."""
 
-from collections.abc import Callable
-from contextlib import closing
-from typing import Self
+import time
+from collections.abc import Callable, Iterable
+from contextlib import closing, suppress
+from dataclasses import replace
 
 from unecho._core.errors import UnechoError
-from unecho._live.hosts.device import KINDS, Device, Kind, match_device, no_such_device
+from unecho._live.hosts.device import KINDS, Device, Kind
+from unecho._live.hosts.pipewire.connection import Connection
 from unecho._live.hosts.portaudio import library as portaudio
 from unecho._live.hosts.pulse.sound_server import SoundServer
-from unecho._live.hosts.pulse.view import View
-from unecho._live.hosts.virtual import OWN_NAMES, is_own
+from unecho._live.hosts.view import Node, View
+from unecho._live.hosts.virtual import is_own
+from unecho._live.plan.choice import WHOLE_SERVER, choose, find_named, leaves_choice_to_system
+from unecho._live.plan.world import Memory, World
+from unecho._live.settings import Settings
 
-_WHOLE_SERVER = ("default", "pulse", "pipewire")  # PortAudio's names for it
+_RESCAN_REST_S = 2  # a rescan opens ALSA's way to the server, and the news of that must not bring on the next
 
 
 class Catalog:
-    """For one thread at a time. It never offers unecho's own virtual devices as real ones."""
+    """For one thread at a time. It raises UnechoError."""
 
-    def __init__(self, server: SoundServer | None) -> None:
-        self.server = server
-        self.view = View([], [], {})
+    def __init__(self) -> None:
+        self.server = SoundServer.connect()
+        self.pipewire: Connection | None = None
+        self.view = View()
         """As of the last `look`."""
-        self.real_defaults: dict[Kind, str] = {}
-        """The last defaults that were not ours, nor a monitor."""
-        self.outranked: set[Kind] = set()
-        """Where ours is the default by its rank, so that a new device would have been chosen but for it."""
+        self._beside_server: list[Node] = []
         self._found_on_server: set[str] = set()
+        self._rescan_at = 0.0
 
-    @classmethod
-    def open(cls) -> Self:
-        catalog = cls(SoundServer.connect())
-        try:
-            catalog.look()
-        except BaseException:
-            catalog.close()
-            raise
-        return catalog
+    @property
+    def is_lost(self) -> bool:
+        return any(connection and not connection.connected for connection in (self.server, self.pipewire))
 
     def close(self) -> None:
+        if self.pipewire:
+            self.pipewire.close()
         if self.server:
             self.server.close()
 
-    def look(self) -> None:
-        if not self.server:
-            portaudio.rescan()
-            return
-        earlier, self.view = self.view, self.server.look()
-        for node in self.view.nodes:
-            device = node.device
-            if device.is_monitor:
-                continue
-            if is_own(device):
-                if device.is_default and node.replaces:
-                    self.real_defaults.setdefault(device.kind, node.replaces)
-            elif device.is_default:
-                self.real_defaults[device.kind] = device.name
-            elif device.kind in self.outranked and not earlier.node(device.kind, device.name):
-                present = self.view.node(device.kind, self.real_defaults.get(device.kind, ""))
-                if not present or node.priority > present.priority:
-                    self.real_defaults[device.kind] = device.name
-
-    def devices(self, kind: Kind) -> list[Device]:
-        if not self.server:
-            return portaudio.devices(kind)
-        return [device for device in self.view.devices(kind) if not is_own(device)]
-
-    def is_default(self, name: str) -> bool:
-        """Whether the name leaves the choice to the system."""
-        return not name or bool(self.server and name.lower() in _WHOLE_SERVER)
-
-    def find(self, kind: Kind, name: str, unfit: Callable[[Device], object] = lambda device: False) -> Device:
-        """The default for "", or the next best if that is a monitor or `unfit`. Raises UnechoError."""
-        devices = self.devices(kind)
-        if self.is_default(name):
-            candidates = sorted((each for each in devices if not each.is_monitor), key=self._rank, reverse=True)
-            device, name = next((each for each in candidates if not unfit(each)), None), ""
+    def connect_pipewire(self, on_change: Callable[[], None]) -> None:
+        """If that is the server. The PulseAudio protocol may lead to another machine than PipeWire's own does."""
+        connection = Connection.open(on_change) if self.server and self.server.is_pipewire else None
+        outputs = {device.name for device in self.view.devices("output")}
+        if connection and outputs and not outputs & connection.node_names():
+            connection.close()
         else:
-            device = match_device(devices, name) or self._beside_server(kind, name)
-        if device is None:
-            raise no_such_device(devices, kind, name)
-        if device.on_server:
-            self._found_on_server.add(name)
-        return device
+            self.pipewire = connection
 
-    def _rank(self, device: Device) -> tuple[bool, bool, int]:
-        node = self.view.node(device.kind, device.name)
-        return device.is_default, device.name == self.real_defaults.get(device.kind), node.priority if node else 0
-
-    def _beside_server(self, kind: Kind, name: str) -> Device | None:
-        """A card or a JACK client that is to be used directly. Never one that the server is expected to take back."""
-        if not self.server or name in self._found_on_server:
-            return None
-        if name in OWN_NAMES:
-            raise UnechoError(f'"{name}" is unecho\'s own device. Choose it in the call app, and a real one here.')
-
-        def look_up() -> Device | None:
-            return match_device([each for each in portaudio.devices(kind) if each.name not in _WHOLE_SERVER], name)
-
-        try:
-            portaudio.load()
-        except UnechoError:  # the server's devices do not need PortAudio
-            return None
-        if (device := look_up()) is None:
+    def rescan(self) -> View:
+        """A look that also finds new cards where there is no server, unless a stream is open."""
+        if not self.server:
             portaudio.rescan()
-        return device or look_up()
+        return self.look()
+
+    def look(self) -> View:
+        if not self.server:
+            self.view = View([Node(device) for kind in KINDS for device in portaudio.devices(kind)])
+            return self.view
+        view = self.server.look()
+        fixed = {kind: self.pipewire.fixed_default(kind) for kind in KINDS} if self.pipewire else {}
+        self.view = replace(view, nodes=view.nodes + self._beside_server, fixed_defaults=fixed)
+        return self.view
+
+    def look_afresh(self) -> View:
+        """PipeWire tells no client of a default that changes while another client connects. A new one learns all."""
+        if self.server and self.server.is_pipewire:
+            self.server.reconnect()
+        if self.pipewire:
+            self.pipewire.reread_defaults()
+        return self.look()
+
+    def look_beside_server(self, names: Iterable[tuple[Kind, str]]) -> None:
+        """For cards and JACK clients that are to be used directly. Never one that the server may take back."""
+        named = [(kind, name) for kind, name in names if not leaves_choice_to_system(self.view, name)]
+        found = {name: self._find(kind, name) for kind, name in named}
+        self._found_on_server |= {name for name, device in found.items() if device and device.on_server}
+        beside = [(kind, name) for kind, name in named if name not in self._found_on_server]
+        if not self.server or all(found[name] for _, name in beside) or time.monotonic() < self._rescan_at:
+            return
+        with suppress(UnechoError):  # the server's devices do not need PortAudio
+            portaudio.rescan()
+            nodes = [Node(each) for kind in KINDS for each in portaudio.devices(kind) if each.name not in WHOLE_SERVER]
+            devices = {find_named(View(nodes), kind, name) for kind, name in beside}
+            self._beside_server = [node for node in nodes if node.device in devices]
+        self._rescan_at = time.monotonic() + _RESCAN_REST_S
+        self.look()
+
+    def _find(self, kind: Kind, name: str) -> Device | None:
+        with suppress(UnechoError):  # the plan reports it
+            return find_named(self.view, kind, name)
+        return None
 
 
 def list_devices() -> list[Device]:
-    """Raises UnechoError where there is neither a sound server nor PortAudio."""
-    with closing(Catalog.open()) as catalog:
-        return [device for kind in KINDS for device in catalog.devices(kind)]
+    """Those that a user can choose. Raises UnechoError where there is neither a sound server nor PortAudio."""
+    with closing(Catalog()) as catalog:
+        view = catalog.rescan()
+    return [device for kind in KINDS for device in view.devices(kind) if not is_own(device)]
+
+
+def find_loudspeaker(name: str) -> Device:
+    """The system's choice for "". Raises UnechoError."""
+    with closing(Catalog()) as catalog:
+        catalog.rescan()
+        catalog.look_beside_server([("output", name)])
+        choice = choose(World(catalog.view), Settings(output=name), Memory())
+    if choice.loudspeaker is None:
+        raise UnechoError(choice.faults["output"].message)
+    return choice.loudspeaker

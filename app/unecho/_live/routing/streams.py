@@ -4,10 +4,12 @@ import logging
 import sys
 import time
 
+from unecho._core.errors import UnechoError
 from unecho._live.hosts import priority
-from unecho._live.hosts.pulse.view import View
 from unecho._live.hosts.stream import Route, Stream
+from unecho._live.hosts.view import View
 from unecho._live.routing.backend import Backend
+from unecho._live.routing.failures import Failures
 
 _SUSPEND_S = 0.5  # a smaller step between the two clocks is only their reading at different moments
 _RESUMING_S = 2  # devices report their underruns for a while after a suspend
@@ -25,6 +27,7 @@ class Streams:
         self.lost_blocks = 0
         self.real_time = False
         """Of the thread that last served the microphone."""
+        self.failures = Failures()
         self._open: dict[Route, Stream] = {}
         self._meant: set[str] = set()
         self._suspended_s = suspended_s()
@@ -37,19 +40,29 @@ class Streams:
         return route in self._open
 
     @property
+    def has_microphone(self) -> bool:
+        return any(route.microphone for route in self._open)
+
+    @property
     def latency_ms(self) -> float:
         """From the microphone to the slowest of the cleaned signal's devices."""
         streams = self._open.values()
         outward_ms = max((stream.latency_ms for stream in streams if stream.route.cleaned), default=0)
         return outward_ms + sum(stream.latency_ms for stream in streams if stream.route.microphone)
 
-    def follow(self, backend: Backend, routes: list[Route]) -> None:
+    def follow(self, backend: Backend, routes: list[Route]) -> str:
+        """Opens those that can be opened. Returns why the first of the others does not run, or ""."""
         self._meant = {device.name for route in routes for device in route.devices}
-        for route in [route for route in self._open if route not in routes]:
+        tried = [self.failures.to_open(route) for route in routes]
+        for route in [route for route in self._open if route not in tried]:
             self._open.pop(route).close()
-        for route in routes:
+        for route in tried:
             if route not in self._open:
-                self._open[route] = backend.open(route)
+                try:
+                    self._open[route] = backend.open(route)
+                except UnechoError as error:
+                    self.failures.note_failure(route, str(error))
+        return next(filter(None, map(self.failures.cause, [*routes, *tried])), "")
 
     def close(self) -> None:
         while self._open:
@@ -65,14 +78,18 @@ class Streams:
         """Whether there were any."""
         count, lost_blocks = len(self._open), 0
         for route, stream in list(self._open.items()):
-            lost_before, thread_before = stream.lost_blocks, stream.thread_id
+            lost_before, thread_before, had_run = stream.lost_blocks, stream.thread_id, stream.has_run
             fault = stream.fault()
             lost_blocks += stream.lost_blocks - lost_before
             if fault:
                 _log.warning("the stream of %s %s, and is opened afresh", route, fault)
                 self._open.pop(route).close()
                 backend.host.forget_losses()
+                if not stream.has_run:
+                    self.failures.note_failure(route, f"{route} cannot be used: its stream {fault}.")
                 continue
+            if stream.has_run and not had_run:
+                self.failures.note_running(route)
             if stream.thread_id != thread_before:
                 priority.promote(stream.thread_id)
             if route.microphone and stream.thread_id:

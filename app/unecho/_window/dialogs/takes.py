@@ -9,11 +9,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QLayout, QProgressBar, QWidget
 
 from unecho._check.probe import Signal as Sound
+from unecho._core.errors import sentence
 from unecho._daemon.remote import RemoteSession
 from unecho._live.session import Session
 from unecho._live.sound_card import SoundCard
 from unecho._window.controller import Controller
-from unecho._window.status import sentence
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import SPACE, column, row
 from unecho._window.widgets.text import Text

@@ -4,6 +4,7 @@ import time
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from unecho._core.errors import sentence
 from unecho._live.snapshot import Snapshot
 from unecho._window import status
 from unecho._window.controller import Controller
@@ -91,7 +92,7 @@ class Dashboard(QWidget):
         if controller.starting:
             return status.STARTING
         if controller.failure:
-            return status.Status("bad", "Could not start", status.sentence(controller.failure))
+            return status.Status("bad", "Could not start", sentence(controller.failure))
         if snapshot is None or (on_devices and not controller.running):
             return status.NO_SERVICE if on_devices else status.STOPPED
         breaks_up = self._losses.breaks_up(snapshot.lost_blocks, now)

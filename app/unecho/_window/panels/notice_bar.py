@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 
-from unecho._window.status import sentence
+from unecho._core.errors import sentence
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import Card, row
 from unecho._window.widgets.text import Text

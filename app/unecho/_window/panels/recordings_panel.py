@@ -9,12 +9,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from unecho._core.config import Config
+from unecho._core.errors import sentence
 from unecho._files.clean import save_clean
 from unecho._files.pair import Pair
 from unecho._window.controller import Controller
 from unecho._window.dialogs.files import ask_where_to_save
 from unecho._window.runs import RecordingsRun
-from unecho._window.status import sentence
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import SPACE, captioned, column
 from unecho._window.widgets.slider import Slider

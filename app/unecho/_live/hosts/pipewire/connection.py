@@ -26,7 +26,8 @@ _PATIENCE_S = 3
 
 
 class Connection:
-    """Events come on PipeWire's main thread, which is not its audio thread. `on_change` follows the links."""
+    """Events come on PipeWire's main thread, which is not its audio thread. `on_change` follows the links and
+    the defaults."""
 
     def __init__(self, library: ctypes.CDLL, on_change: Callable[[], None]) -> None:
         self.library = library
@@ -184,4 +185,5 @@ class Connection:
     def _on_value(self, _: object, subject: int, key: bytes | None, kind: bytes | None, value: bytes | None) -> int:
         if subject == _CORE_ID and key:
             self._values[key.decode(errors="replace")] = value
+            self._on_change()
         return 0

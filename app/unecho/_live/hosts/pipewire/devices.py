@@ -1,10 +1,10 @@
 """The virtual devices as nodes of this process: a true source, and a sink that leads to the loudspeaker."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
 
-from unecho._live.hosts.device import Device
+from unecho._live.hosts.device import Device, Kind
 from unecho._live.hosts.pipewire.connection import Connection
 from unecho._live.hosts.pipewire.library import function_table
 from unecho._live.hosts.pipewire.node import Node, aimed_at
@@ -16,6 +16,7 @@ from unecho._live.hosts.virtual import (
     MICROPHONE,
     RATE,
     SPEAKER,
+    Standing,
     VirtualDevices,
     device_properties,
 )
@@ -30,16 +31,17 @@ _STEREO = 2
 
 
 class GraphDevices(VirtualDevices):
-    def __init__(self, connection: Connection, engine: Engine, graph: Any, *, outranks: bool) -> None:
+    def __init__(self, connection: Connection, engine: Engine, graph: Any, standings: Mapping[Kind, Standing]) -> None:
         self.names = {MICROPHONE, SPEAKER, FAR_END}
         self._connection, self._engine = connection, engine
         self._output: Node | None = None
         self._loudspeaker: Device | None = None
         with ExitStack() as undo:
             route = Route(cleaned=Device(MICROPHONE, DESCRIPTIONS[MICROPHONE], "output"))
-            self._source = GraphStream(engine, route, 0, connection, graph, _device(MICROPHONE, "Source", outranks))
+            properties = _device(MICROPHONE, "Source", standings["input"])
+            self._source = GraphStream(engine, route, 0, connection, graph, properties)
             undo.callback(self._source.close)
-            sink = self._sink = Node(connection, _WAY_THROUGH, _device(SPEAKER, "Sink", outranks) | _RELAY)
+            sink = self._sink = Node(connection, _WAY_THROUGH, _device(SPEAKER, "Sink", standings["output"]) | _RELAY)
             undo.callback(sink.close)
             self._relay = owned(lib.ue_relay_create(function_table(), sink.pointer), lib.ue_relay_destroy)
             sink.connect("ue_relay_process_sink", self._relay, RATE, _STEREO)
@@ -94,6 +96,6 @@ class GraphDevices(VirtualDevices):
             self._output.set_active(self._connection.is_fed(self._sink.node_id))
 
 
-def _device(name: str, kind: str, outranks: bool) -> dict[str, str]:
+def _device(name: str, kind: str, standing: Standing) -> dict[str, str]:
     names = {"node.name": name, "node.description": DESCRIPTIONS[name], "media.class": f"Audio/{kind}"}
-    return names | {"node.virtual": "true"} | device_properties(outranks=outranks)
+    return names | {"node.virtual": "true"} | device_properties(standing)

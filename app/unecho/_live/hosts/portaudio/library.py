@@ -12,6 +12,7 @@ from typing import Any
 
 from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device, Kind
+from unecho._live.hosts.portaudio import hardware
 
 _STDERR = 2
 _WITHOUT_IT = "or do without a sound card: unecho --loopback."
@@ -48,6 +49,7 @@ def rescan() -> None:
         if not any(getattr(stream, "_ptr", None) for stream in streams):
             if sounddevice._initialized:
                 sounddevice._terminate()
+            hardware.forget_alsa_configuration()
             sounddevice._initialize()
 
 
@@ -66,7 +68,10 @@ def devices(kind: Kind) -> list[Device]:
         api, index = apis[info["hostapi"]], info["index"]
         name = info["name"] + (f" ({api['name']})" if info["hostapi"] != unnamed_api else "")
         channels = info[f"max_{kind}_channels"]
-        found.append(Device(name, name, kind, index == default, channels, index, is_preferred=_is_wasapi(api)))
+        alias = f"{info['name']} ({api['name']})"
+        found.append(
+            Device(name, name, kind, index == default, channels, index, is_preferred=_is_wasapi(api), alias=alias)
+        )
     return found
 
 

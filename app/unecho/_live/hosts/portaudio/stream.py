@@ -27,10 +27,15 @@ class PortAudioStream(Stream):
     @property
     def latency_ms(self) -> float:
         latency_s = self._stream.latency
-        input_s, output_s = latency_s if isinstance(latency_s, tuple) else (latency_s, latency_s)
+        input_s, output_s = map(self._unwrapped, latency_s if isinstance(latency_s, tuple) else (latency_s, latency_s))
         if self.route.cleaned:
             return 1000 * float(output_s + self._margin_s)
         return 1000 * float(input_s) if self.route.microphone else 0
+
+    def _unwrapped(self, latency_s: float) -> float:
+        """On JACK, PortAudio takes a period off a port's latency in unsigned 32 bits. No stream has under a block."""
+        wrap_s = 2**32 / self._engine.config.sample_rate
+        return max(latency_s - wrap_s * round(latency_s / wrap_s), BLOCK_S)
 
     def _start(self) -> None:
         route = self.route
@@ -80,7 +85,7 @@ class PortAudioStream(Stream):
         if self.route.microphone and (array := self._engine.mic_array):
             lib.ue_array_set_port(array.native, self._port)
             return "ue_array_callback", array.native
-        return "ue_room_callback" if self.route.loudspeaker else "ue_call_callback", self._port
+        return "ue_room_callback" if self.route.microphone or self.route.loudspeaker else "ue_call_callback", self._port
 
     @contextmanager
     def _aimed_at_server(self, source: Device | None, sink: Device | None) -> Iterator[None]:

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device, Kind
-from unecho._live.hosts.pulse.sound_server import REPLACES, SoundServer
+from unecho._live.hosts.pulse.sound_server import SoundServer
 from unecho._live.hosts.stream import Engine
 from unecho._live.hosts.virtual import (
     CLEANED,
@@ -18,6 +18,7 @@ from unecho._live.hosts.virtual import (
     MICROPHONE,
     RATE,
     SPEAKER,
+    Standing,
     VirtualDevices,
     device_properties,
 )
@@ -39,16 +40,15 @@ def sweep(server: SoundServer) -> None:
 
 
 class ModuleDevices(VirtualDevices):
-    """With `relayed`, the engine carries the speaker's sound. `replaced` are the real defaults, which the devices
-    carry so that they are not lost if this process is killed."""
+    """With `relayed`, the engine carries the speaker's sound."""
 
     cleaned = CLEANED
 
     def __init__(
-        self, server: SoundServer, engine: Engine, replaced: Mapping[Kind, str], *, outranks: bool, relayed: bool
+        self, server: SoundServer, engine: Engine, standings: Mapping[Kind, Standing], *, relayed: bool
     ) -> None:
         self._server, self._engine = server, engine
-        self._replaced, self._outranks = dict(replaced), outranks
+        self._standings = standings
         self.names = {MICROPHONE, CLEANED}
         self.far_end = FAR_END if relayed else ""
         self.shares_speaker_volume = not relayed
@@ -89,11 +89,9 @@ class ModuleDevices(VirtualDevices):
         )
 
     def _properties(self, name: str, stands_for: Kind | None = None) -> str:
-        outranks = self._outranks and stands_for is not None
-        properties = device_properties(outranks=outranks) | _ON_PIPEWIRE
-        if outranks and not self._server.is_pipewire:
+        standing = self._standings[stands_for] if stands_for else Standing()
+        properties = device_properties(standing) | _ON_PIPEWIRE
+        if standing.outranks and not self._server.is_pipewire:
             properties |= _OUTRANKING
-        if stands_for in self._replaced:
-            properties[REPLACES] = self._replaced[stands_for].encode().hex()
         words = " ".join(f"{key}={value}" for key, value in properties.items())
         return f"\"device.description='{DESCRIPTIONS[name]}' {_MARKER} {words}\""

@@ -8,15 +8,20 @@ from typing import Any, Self
 
 from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device, Kind
-from unecho._live.hosts.pulse.view import AppStream, Level, Node, View
-
-REPLACES = "unecho.replaces"
-"""The property that holds `Node.replaces`, in hexadecimal, so that any name is safe in a module's arguments."""
+from unecho._live.hosts.view import AppStream, Level, Node, View
+from unecho._live.hosts.virtual import REPLACES
 
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
 _NO_INDEX = 0xFFFFFFFF
 _STOP_POLL_S = 0.01
 _CONNECT_PATIENCE_S = 15
+# PulseAudio does not tell a device's priority, but works it out from these properties.
+_PULSEAUDIO_PRIORITIES = {
+    "device.class": {"sound": 9000, "abstract": 1000, "filter": 1000},
+    "device.form_factor": {"headphone": 900, "hifi": 600, "speaker": 500, "portable": 450},
+    "device.bus": {"bluetooth": 50, "usb": 40, "pci": 30},
+    "device.profile.name": {"analog-": 9, "iec958-": 7},
+}
 
 
 class SoundServer:
@@ -71,7 +76,7 @@ class SoundServer:
             raise server_gone()
         with other._asking():
             other._pulse.event_callback_set(lambda _: on_change())
-            other._pulse.event_mask_set("sink", "source", "sink_input", "source_output", "server")
+            other._pulse.event_mask_set("sink", "source", "sink_input", "source_output", "server", "card")
 
         def listen() -> None:
             with suppress(*self._errors):
@@ -107,6 +112,7 @@ class SoundServer:
             ],
             [self._stream(each, kind, names[kind]) for kind, infos in streams.items() for each in infos],
             defaults,
+            f"{info.server_name} {info.cookie}",
         )
 
     def set_default(self, kind: Kind, name: str) -> None:
@@ -141,28 +147,43 @@ class SoundServer:
         monitors = getattr(info, "monitor_of_sink_name", None) or ""
         description, is_default = info.description or info.name, info.name == default
         device = Device(info.name, description, kind, is_default, info.channel_count, info.index, True, bool(monitors))
-        priority = info.proplist.get("priority.session") or ""
         return Node(
             device,
             Level(bool(info.mute), tuple(info.volume.values)),
             "" if monitors else self._filter_of(info),
-            int(priority) if priority.isdecimal() else 0,
+            self._priority(info.proplist),
             monitors,
             _from_hex(info.proplist.get(REPLACES, "")),
+            is_plugged=not (info.port_active and info.port_active.available == "no"),
+        )
+
+    def _priority(self, properties: dict[str, str]) -> int:
+        if self.is_pipewire or "unecho.virtual" in properties:
+            priority = properties.get("priority.session") or ""
+            return int(priority) if priority.isdecimal() else 0
+        return sum(
+            points
+            for key, values in _PULSEAUDIO_PRIORITIES.items()
+            for value, points in values.items()
+            if properties.get(key, "").startswith(value)
         )
 
     def _stream(self, info: Any, kind: Kind, device_names: dict[int, str]) -> AppStream:
         properties = info.proplist
-        process_id = properties.get("application.process.id", "")
+        process_id, filter = properties.get("application.process.id", ""), self._filter_of(info)
+        is_unecho = properties.get("application.id", "").startswith("unecho.")
+        is_meter = info.resample_method == "peaks" or properties.get("stream.monitor") == "true"
         return AppStream(
             kind,
             info.index,
             device_names.get(info.source if kind == "input" else info.sink, ""),
             properties.get("application.name") or properties.get("node.description") or info.name or "An app",
-            process_id,
-            self._filter_of(info),
+            # PipeWire's native streams may not tell their process.
+            f"{process_id} {properties.get('application.process.binary')}" if process_id else f"client {info.client}",
+            filter,
             paused=info.corked,
-            is_own=process_id == str(os.getpid()) and properties.get("application.id", "").startswith("unecho."),
+            is_own=is_unecho and process_id == str(os.getpid()),
+            is_app=not (is_unecho or is_meter or filter),
         )
 
     def _filter_of(self, info: Any) -> str:

@@ -3,9 +3,9 @@
 import pytest
 
 from unecho._live.hosts.device import Device
-from unecho._live.hosts.pulse.view import AppStream, Level, Node, View
-from unecho._live.routing.catalog import Catalog
-from unecho._live.routing.choice import choose
+from unecho._live.hosts.view import AppStream, Level, Node, View
+from unecho._live.plan.choice import choose
+from unecho._live.plan.world import Memory, World
 from unecho._live.settings import Settings
 
 SINKS = {"speaker": "", "cable": "", "effects": "eq", "unecho_speaker": ""}
@@ -25,14 +25,10 @@ class Desktop:
         nodes += [node(name, "input", filter) for name, filter in SOURCES.items()]
         ends = ("output", effects_into, "eq"), ("input", denoised_from, "rnnoise")
         streams = [AppStream(kind, 0, device, "", "", filter, False, False) for kind, device, filter in ends]
-        self.view = View(nodes, streams, dict(zip(("input", "output"), defaults, strict=True)))
-
-    def look(self):
-        return self.view
+        self.view = View(nodes, streams, dict(zip(("input", "output"), defaults, strict=True)), "server")
 
     def choose(self, **settings):
-        (catalog := Catalog(self)).look()
-        return choose(catalog, Settings(**settings))
+        return choose(World(self.view), Settings(**settings), Memory())
 
 
 @pytest.mark.parametrize(
@@ -52,13 +48,13 @@ class Desktop:
 )
 def test_a_loop_is_refused(desktop, settings, refused):
     faults = desktop.choose(**settings).faults
-    assert list(faults) == [refused] and "loop" in faults[refused]
+    assert list(faults) == [refused] and "loop" in faults[refused].refusal
 
 
 def test_filters_and_cables_that_make_no_loop_are_taken():
     choice = Desktop().choose(input="denoised", output="effects", far_end_input="cable.monitor")
     assert not choice.faults
-    assert (choice.monitor.name, choice.far_end.name) == ("effects.monitor", "cable.monitor")
+    assert (choice.loudspeaker.name, choice.far_end.name) == ("effects", "cable.monitor")
 
 
 def test_a_default_that_would_loop_is_passed_over():

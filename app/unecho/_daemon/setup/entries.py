@@ -3,6 +3,8 @@
 import os
 import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,7 +35,7 @@ class Entry:
     def is_installed(self) -> bool:
         """A desktop's own settings switch an entry off by hiding it."""
         return self.path.is_file() and not re.search(
-            r"(?m)^(Hidden=true|X-GNOME-Autostart-enabled=false)", self._read()
+            r"(?m)^(Hidden=true|X-GNOME-Autostart-enabled=false)", _read(self.path)
         )
 
     def set_installed(self, installed: bool) -> None:
@@ -41,23 +43,14 @@ class Entry:
         if not ARE_SUPPORTED:
             raise UnechoError("unecho makes these entries only on Linux. Use the system's own settings for it.")
         template = asset_path("unecho.desktop").read_text(encoding="utf-8")
-        if self.path.exists() and _MARK not in (present := self._read()) and present != template:
-            raise UnechoError(f'"{self.path}" was not written by unecho, and is left alone. Remove it yourself.')
-        try:
-            if installed:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-                with atomic_path(self.path) as draft:
-                    draft.write_text(self._fill(template), encoding="utf-8", errors="surrogateescape")
-            else:
-                self.path.unlink(missing_ok=True)
-        except OSError as error:
-            raise cannot_write(self.path, error.strerror or str(error)) from error
 
-    def _read(self) -> str:
-        try:
-            return self.path.read_text(encoding="utf-8", errors="replace")
-        except OSError:
-            return ""
+        def is_ours(content: str) -> bool:
+            return _MARK in content or content == template
+
+        if installed:
+            install_file(self.path, self._fill(template), is_ours=is_ours)
+        else:
+            remove_file(self.path, is_ours=is_ours)
 
     def _fill(self, template: str) -> str:
         """The interpreter is named, since a checkout's or an environment's `unecho` is not on the desktop's PATH."""
@@ -68,10 +61,48 @@ class Entry:
         return "\n".join([*filled, _MARK, ""])
 
 
-ENTRIES = {
-    "login": Entry("Start at login", "autostart", ("--headless", "--wait-for-devices")),
-    "menu": Entry("Add to the applications menu", "applications"),
-}
+AUTOSTART = Entry("Start at login", "autostart", ("--headless", "--wait-for-devices"))
+MENU = Entry("Add to the applications menu", "applications")
+
+
+def install_file(path: Path, content: str, *, is_ours: Callable[[str], bool]) -> None:
+    with _changing(path, is_ours):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_path(path) as draft:
+            draft.write_text(content, encoding="utf-8", errors="surrogateescape")
+
+
+def remove_file(path: Path, *, is_ours: Callable[[str], bool]) -> None:
+    with _changing(path, is_ours):
+        if os.path.lexists(path):
+            path.unlink()
+            remove_empty_folders(path.parent)
+
+
+def remove_empty_folders(folder: Path) -> None:
+    """This one and those above it, short of the user's own."""
+    own = platformdirs.user_config_path(), platformdirs.user_data_path(), platformdirs.user_state_path()
+    with suppress(OSError):
+        while folder not in own:
+            folder.rmdir()
+            folder = folder.parent
+
+
+@contextmanager
+def _changing(path: Path, is_ours: Callable[[str], bool]) -> Iterator[None]:
+    if path.exists() and not is_ours(_read(path)):
+        raise UnechoError(f'"{path}" was not written by unecho, and is left alone. Remove it yourself.')
+    try:
+        yield
+    except OSError as error:
+        raise cannot_write(path, error.strerror or str(error)) from error
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return ""
 
 
 def _quoted(argument: str) -> str:

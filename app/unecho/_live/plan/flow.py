@@ -1,9 +1,10 @@
 """Where sound goes inside a sound server by itself: into monitors, and through filters and loopbacks."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from unecho._live.hosts.device import Device
-from unecho._live.hosts.pulse.view import View
+from unecho._live.hosts.view import View
 
 _Place = tuple[str, str]
 """A device's kind and name, or "filter" and a filter's."""
@@ -22,11 +23,11 @@ class Flow:
             if stream.filter:
                 self._join((stream.kind, stream.device), ("filter", stream.filter), forward=stream.kind == "input")
 
-    def reaches(self, start: Device | None, goal: Device | None, bypassing: Device | None = None) -> bool:
+    def reaches(self, start: Device | None, goal: Device | None, bypassing: Iterable[Device | None] = ()) -> bool:
         """A device reaches itself."""
         if start is None or goal is None:
             return False
-        seen, frontier = {_place(bypassing)} if bypassing else set(), {_place(start)}
+        seen, frontier = {_place(device) for device in bypassing if device}, {_place(start)}
         while frontier and _place(goal) not in frontier:
             seen |= frontier
             frontier = {onward for place in frontier for onward in self._onward[place]} - seen

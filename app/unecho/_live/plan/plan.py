@@ -1,0 +1,134 @@
+"""The one function that says what should be true. After any order of events, and the first before the others:
+
+1. A muted user is not heard.
+2. An unmuted user is heard, if any microphone exists. Uncancelled is better than silent.
+3. What apps play is heard, if any loudspeaker exists.
+4. The status has no complaint only if the call's echo is really being removed.
+"""
+
+from dataclasses import dataclass, field, replace
+
+from unecho._live.hosts.device import KINDS, Device, Kind
+from unecho._live.hosts.view import AppStream, View
+from unecho._live.hosts.virtual import FOR_APPS, MICROPHONE, SPEAKER
+from unecho._live.plan.apps import Apps
+from unecho._live.plan.choice import Choice, choose
+from unecho._live.plan.defaults import plan_default, real_devices
+from unecho._live.plan.mute import Situation, plan_mute
+from unecho._live.plan.reference import Reference, follow_call
+from unecho._live.plan.world import Memory, World
+from unecho._live.settings import Settings
+
+_MONITOR_UNHEARD = f"on the host sounddevice, only what plays to {SPEAKER} or a cable is cancelled."
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What has to change on the sound server. The plan's memory takes them as carried out."""
+
+    mutes: dict[Device, bool] = field(default_factory=dict)
+    defaults: dict[Kind, str] = field(default_factory=dict)
+    """The names to fix; "" for the automatic choice."""
+    moves: dict[AppStream, Device] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.mutes or self.defaults or self.moves)
+
+
+@dataclass(frozen=True)
+class Plan:
+    choice: Choice = field(default_factory=Choice)
+    reference: Device | None = None
+    """The loudspeaker whose sound is removed."""
+    memory: Memory = field(default_factory=Memory)
+    muted: bool = False
+    offered: bool = False
+    """The virtual devices exist."""
+    as_default: tuple[Kind, ...] = ()
+    orders: Orders = field(default_factory=Orders)
+    raw_apps: tuple[str, ...] = ()
+    """Those that record from a real microphone."""
+    uncancelled: tuple[str, ...] = ()
+    """Why a call goes without cancelling, if one does."""
+
+    @property
+    def complaints(self) -> list[str]:
+        return list(dict.fromkeys([*self.uncancelled, *(fault.message for fault in self.choice.faults.values())]))
+
+
+def make_plan(settings: Settings, world: World, memory: Memory) -> Plan:
+    view, choice = world.view, choose(world, settings, memory)
+    microphone = view.node("input", choice.microphone.name) if choice.microphone else None
+    if not (world.is_service and view.server_id):
+        memory = replace(memory, last_defaults=_last_defaults(view, memory))
+        return Plan(choice, choice.loudspeaker, memory, muted=bool(microphone and microphone.level.muted))
+
+    apps = Apps(view, memory, choice.loudspeaker)
+    # Where there are microphones and unecho can open none, its own has to go, so that the apps get a real one.
+    offered = settings.virtual_devices and bool(microphone or not apps.microphones)
+    # The default loudspeaker stays a real one where the host allows: only then does a Bluetooth headset change profile.
+    as_default = (KINDS[:1] if world.hears_monitor else KINDS) if offered and settings.set_default else ()
+
+    has_callers = bool(apps.on_microphone or apps.landings)
+    on_server = microphone if microphone and microphone.device.on_server else None
+    situation = Situation(on_server, apps.microphones, apps.landings, has_callers, offered, bool(as_default))
+    mute = plan_mute(world, memory.mute, situation)
+
+    defaults = {
+        kind: plan_default(
+            view, kind, memory, wanted=kind in as_default, offered=offered, is_ours=apps.is_default_ours(kind)
+        )
+        for kind in KINDS
+    }
+    fixes = {kind: each.fix for kind, each in defaults.items() if each.fix is not None}
+    # The server takes apps along to a new default, but those on the microphone are in a call, and stay.
+    staying = apps.on_microphone if fixes.get("input", MICROPHONE) != MICROPHONE else []
+    moved = [*apps.strays, *staying] if offered else []
+    moves = {stream: own for stream in moved if (own := view.device(stream.kind, FOR_APPS[stream.kind]))}
+
+    reference = Reference(choice.loudspeaker)
+    if apps.callers or choice.cleaned:
+        reference = follow_call(world, choice, apps.callers, memory.reference)
+    followed = reference.loudspeaker if reference.loudspeaker != choice.loudspeaker else None
+
+    next_memory = Memory(
+        mute=mute.memory,
+        takeovers={kind: each.takeover for kind, each in defaults.items() if each.takeover},
+        last_defaults=_last_defaults(view, memory),
+        own_devices=memory.own_devices | apps.own_devices,
+        own_streams=memory.own_streams | apps.own_streams(),
+        reference=followed.name if followed else "",
+    )
+    return Plan(
+        choice=choice,
+        reference=reference.loudspeaker,
+        memory=next_memory,
+        muted=mute.memory.muted,
+        offered=offered,
+        as_default=as_default,
+        orders=Orders(mute.changes, fixes, moves),
+        raw_apps=apps.on_raw_microphones,
+        uncancelled=tuple(_why_uncancelled(settings, world, choice, apps, reference)),
+    )
+
+
+def _last_defaults(view: View, memory: Memory) -> dict[Kind, str]:
+    return memory.last_defaults | {
+        kind: real[0].device.name for kind in KINDS if (real := real_devices(view, kind, memory))
+    }
+
+
+def _why_uncancelled(settings: Settings, world: World, choice: Choice, apps: Apps, reference: Reference) -> list[str]:
+    causes = []
+    if apps.callers or apps.landings:
+        devices = {"input": choice.microphone, "output": reference.loudspeaker}
+        causes += [choice.faults[setting].message for setting, device in devices.items() if device is None]
+    if settings.virtual_devices and (settings.set_default or apps.is_default_ours("input")):
+        causes += [f'"{app}" records from the raw microphone, with the echo.' for app in apps.on_raw_microphones]
+    for stream in reference.unheard:
+        device = world.view.device("output", stream.device)
+        assert device
+        causes.append(f'"{stream.app}" plays to "{device.description}", whose echo is not removed.')
+    if not world.hears_monitor and (reference.unheard or choice.far_end_is_monitor):
+        causes.append(_MONITOR_UNHEARD)
+    return list(dict.fromkeys(causes))
