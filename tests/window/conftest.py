@@ -12,6 +12,12 @@ from unecho._window.app import make_application, open_window
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 
+def pytest_collection_modifyitems(items):
+    """Qt's messages go to stderr, since PySide can crash where it hands one to pytest-qt."""
+    for item in items:
+        item.add_marker("no_qt_log")
+
+
 @pytest.fixture
 def launch(qtbot, start_room):
     """`launch(options, **settings)` opens the real window, and gives the User in front of it.
