@@ -22,3 +22,20 @@ def test_a_name_or_a_part_of_one_finds_its_device(name, found):
 def test_an_ambiguous_name_lists_its_matches():
     with pytest.raises(UnechoError, match='"usb", "usb-2"'):
         match_device(INPUTS, "us")
+
+
+def cards(*names):
+    return [Device(name, name, "input") for name in names]
+
+
+def test_a_saved_name_survives_the_renumbering_of_cards():
+    swapped = cards("Yeti: USB Audio (hw:0,0)", "HDA Intel: Analog (hw:1,0)", "HDA Intel: Analog (hw:1,2)")
+    assert match_device(swapped, "Yeti: USB Audio (hw:1,0)") == swapped[0]
+    assert match_device(swapped, "HDA Intel: Analog (hw:0,2)") == swapped[2]
+    assert match_device(swapped, "hw:2,0") is None
+
+
+def test_one_of_two_cards_of_a_make_is_not_guessed():
+    twins = cards("Loopback: PCM (hw:8,1)", "Loopback: PCM (hw:9,1)")
+    assert match_device(twins, "Loopback: PCM (hw:9,1)") == twins[1]
+    assert match_device(twins, "Loopback: PCM (hw:7,1)") is None

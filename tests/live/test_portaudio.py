@@ -1,18 +1,21 @@
 """Without a sound server. The room's devices stand in for ALSA's, as a sound card and two virtual cables."""
 
 import ctypes
+import json
+import shutil
 import signal
 import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
 import pytest
 
 from tests.sound_server.call import loss_db, play, transit_ms
-from tests.sound_server.program import FAR_SPEECH, Daemon, unecho
+from tests.sound_server.program import COMMAND, FAR_SPEECH, Daemon, unecho
 from tests.sound_server.room import wait_for
 from unecho._live.hosts.device import match_device
 from unecho._live.hosts.portaudio import library
@@ -44,6 +47,39 @@ def test_cables_carry_a_call_through_the_c_callbacks_and_survive_a_stall(pipewir
     play(pipewire_room, "far", FAR_SPEECH)
     wait_for("cancelling", lambda: loss_db(pipewire_room, 1, cleaned="clean.monitor") >= 25, patience_s=15)
     assert daemon.stop() == 0
+
+
+def test_a_card_that_comes_in_a_call_is_taken_and_so_is_another_default(pipewire_room, plain_alsa):
+    room, path = pipewire_room, Path(plain_alsa["ALSA_CONFIG_PATH"])
+    cards, card = path.read_text(), '\npcm.%s { type pulse server "' + room.environment["PULSE_SERVER"] + '" %s }'
+    for name in ("usb", "webcam"):
+        room.plug_in_microphone(name)
+
+    def await_recording(source):
+        index = next(each["index"] for each in room.listing("sources") if each["name"] == source)
+        wait_for(source, lambda: index in [each["source"] for each in room.listing("source-outputs")])
+
+    path.write_text(cards + card % ("default", ""))
+    flags = ("--input=Yeti", "--output=card out", "--cleaned-output=cable out", "--wait-for-devices")
+    daemon = Daemon(room, *flags, env=plain_alsa)
+    assert daemon.status()["message"] == '"Yeti" is missing. "default" stands in.'
+    path.write_text(cards + card % ("default", 'device "webcam"'))
+    await_recording("webcam")
+    path.write_text(cards + card % ("Yeti", 'device "usb"'))
+    await_recording("usb")
+    wait_for("the status", lambda: (daemon.status()["input"], daemon.status()["message"]) == ("Yeti", ""))
+
+
+@pytest.mark.skipif(not shutil.which("pw-jack"), reason="needs PipeWire's JACK")
+def test_jack_clients_are_found_by_the_manuals_names_and_have_a_latency(pipewire_room):
+    """JACK is the only host API here, so the devices' names do not carry it."""
+    (no_cards := pipewire_room.home / "none.conf").write_text("pcm.absent { type absent }")
+    environment = {"ALSA_CONFIG_PATH": str(no_cards), "PULSE_SERVER": f"unix:{pipewire_room.home}/none"}
+    flags = ("--input", "mic (JACK", "--output", "speaker (JACK", "--play", FAR_SPEECH, "--duration", "3", "--json")
+    daemon = pipewire_room.spawn("pw-jack", *COMMAND, "--headless", *flags, env=environment, stdout=subprocess.PIPE)
+    status = json.loads(daemon.communicate(timeout=30)[0].splitlines()[-1])
+    assert (status["input"], status["host"]) == ("mic", "sounddevice")
+    assert status["erle_db"] > 15 and 20 < status["latency_ms"] < 100
 
 
 REFUSED_THEN_ACCEPTED = """

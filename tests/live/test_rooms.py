@@ -91,7 +91,7 @@ def out_of_order(file):
 def test_a_damaged_file_is_named_and_replaced(folder, damage, caplog):
     damage(file := next(folder.iterdir()))
     assert Run(folder).call(6.1) > 26
-    assert file.name in caplog.text
+    assert file.name in caplog.text and file.with_suffix(".unusable").exists()
     assert Run(folder).call(1.5) > WARM_DB
 
 

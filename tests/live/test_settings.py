@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 from unecho import UnechoError
-from unecho._live.settings import Settings, load_settings, save_settings
+from unecho._live.settings import Settings, load_settings, load_usable_settings, save_settings, settings_path
 
 CLEAN = """# my desk
 version = 1
@@ -35,6 +37,26 @@ def test_no_file_means_the_defaults(path):
 def test_a_file_edited_by_hand_reads_like_a_clean_one(path, text, encoding):
     path.write_bytes(text.encode(encoding))
     assert load_settings(path) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "broken",
+    [
+        "strength = loud",
+        "strength = 7",
+        "colour = 1",
+        "[",
+        'output = "open',
+        'output = """open',
+        "rate = 8000\nrate = 1",
+    ],
+)
+def test_the_rest_of_a_broken_file_is_usable(broken):
+    settings_path().parent.mkdir()
+    settings_path().write_text(CLEAN.replace("set_default", f"{broken}\nset_default"))
+    settings, faults = load_usable_settings()
+    assert replace(settings, rate=48000) == EXPECTED
+    assert "line" in faults[0]
 
 
 def test_saving_keeps_comments_and_other_keys(path):

@@ -34,7 +34,7 @@ def test_devices_are_offered_to_apps_chosen_unplugged_and_taken_away(pipewire_ro
     assert not any("unecho" in call.loudspeaker.itemText(row) for row in range(call.loudspeaker.count()))
 
     pipewire_room.pactl("unload-module", module.strip())
-    user.wait_until(lambda: user.headline == "Waiting for the devices")
+    user.wait_until(lambda: user.notice == '"usb" is missing. "speaker" stands in.')
     user.choose(call.loudspeaker, "System default")
     pipewire_room.pactl("set-source-mute", "mic", "1")
     user.wait_until(lambda: user.headline == "The microphone is muted" and call.facts.muted.text().startswith("Yes"))
@@ -65,7 +65,7 @@ def test_a_daemon_is_worked_like_the_windows_own_service_but_outlasts_quit(pipew
     user.click(user.transport.start)
     assert daemon.status()["bypass"] and user.transport.start.text() == "Start"
 
-    daemon.kill()
+    daemon.stop()
     user.wait_until(lambda: user.headline == "Not running")
     daemon = Daemon(pipewire_room)
     user.wait_until(lambda: user.transport.start.text() == "Stop")

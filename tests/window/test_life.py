@@ -13,7 +13,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QSlider, QSystemTrayIcon, QWidget
 
 from tests.sound_server.call import Listener, level_db, loss_db, play
-from tests.sound_server.program import FAR_SPEECH, unecho
+from tests.sound_server.program import FAR_SPEECH, Daemon, other_build, unecho
 from tests.sound_server.room import RATE, wait_for
 from unecho._daemon.client import running_status, stop_running
 from unecho._daemon.setup.entries import AUTOSTART, MENU
@@ -202,3 +202,38 @@ def test_out_of_sight_it_draws_nothing_and_the_tray_stands_for_a_sleeping_servic
     user.wait_until(lambda: paints.count and not running_status()["idle"])
     tray.quit.trigger()
     assert running_status() is None
+
+
+def test_a_daemon_that_crashes_under_an_open_window_is_started_again(sound_server, launch):
+    daemon = Daemon(sound_server, "--strength", "0.8")
+    user = launch(RunOptions())
+    Listener(sound_server, "unecho_mic", "call")
+    user.wait_until(lambda: user.sidebar.call.facts.apps.text() == "call")
+    first_run = user.controller.run
+    daemon.kill()
+    user.wait_until(lambda: user.controller.run not in (first_run, None) and user.controller.run.snapshot.apps)
+    assert (user.controller.settings.strength, user.window.isVisible()) == (0.8, True)
+
+
+@pytest.mark.parametrize("way", ["close", "quit"])
+def test_an_always_on_service_outlasts_the_window(pipewire_room, launch, way):
+    user = launch(RunOptions())
+    for switch in (user.sidebar.call.set_default, user.sidebar.call.login):
+        user.click(switch)
+    user.presenter.end(way)
+    wait_for("the default", lambda: pipewire_room.pactl("get-default-source") == "unecho_mic")
+    assert running_status()["offered"]
+
+
+def test_a_service_of_another_version_is_replaced_once_its_call_has_ended(pipewire_room, launch):
+    old = Daemon(pipewire_room, "--strength", "0.8", awake=False, env=other_build(pipewire_room))
+    call = Listener(pipewire_room, "unecho_mic", "call")
+    wait_for("the call", lambda: old.status()["apps"])
+    user = launch(RunOptions())
+    assert "another version of unecho is running" in user.controller.failure
+    assert old.status()["apps"] == ["call"]
+    call.finish()
+    user.wait_until(lambda: user.controller.running)
+    assert (old.process.wait(5), user.controller.settings.strength) == (0, 0.8)
+    user.press_shortcut("Ctrl+Q")
+    assert running_status()["offered"]  # it was no window's either

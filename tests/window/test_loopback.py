@@ -101,7 +101,7 @@ def test_a_start_that_fails_says_why_and_can_be_mended(launch, tmp_path):
 
 def test_a_machine_without_devices_is_a_message(user):
     user.shortcut("Ctrl+D")
-    assert user.headline == "Could not start"
-    assert "no input device" in user.dashboard.status.detail.text()
+    user.wait_until(lambda: "no input device" in user.dashboard.status.detail.text())
+    assert user.headline == "Waiting for the devices"
     user.click(user.transport.source.buttons["room"])
     assert user.controller.run.room and user.controller.running

@@ -63,6 +63,7 @@ def test_what_the_user_does_shows_at_once():
         {"has_users": False, "offered": True},
         {"has_users": False},
         {"bypass": True},
+        {"uncancelled": '"Firefox" records from the raw microphone, with the echo.'},
         {"message": "recording has stopped."},
     ],
     ids=str,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from unecho._core.config import Config
 from unecho._core.echo_path import SparsenessGauge
-from unecho._core.errors import UnechoError
+from unecho._core.errors import UnechoError, sentences
 from unecho._core.stats import Stats
 from unecho._live.driver import NOTICES, Demand, Driver
 from unecho._live.engine import Engine
@@ -101,7 +101,7 @@ class Session:
             stats=reading.stats(at_rest=status.idle, with_sparseness=with_sparseness),
             path=reading.path,
             state=status.state,
-            message=self._failure or status.message or (recorder.failure if recorder else "") or self._overload,
+            message=self._failure or sentences([status.message, recorder.failure if recorder else "", self._overload]),
             time_s=self.time_s,
             latency_ms=status.latency_ms + 1000 * self.latency_frames / self.config.sample_rate,
             cpu_load=status.cpu_load,

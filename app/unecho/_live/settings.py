@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -153,19 +154,18 @@ class _SettingsFile:
             raise UnechoError(f'cannot save the settings in "{self._path}": {error.strerror}.') from error
 
     def _parse(self) -> tomlkit.TOMLDocument:
-        """Each line that breaks the syntax is blanked."""
-        while True:
-            try:
-                return tomlkit.parse(self._text)
-            except ParseError as error:
-                line, cause = error.line, str(error).rpartition(" at line ")[0].rstrip(".") + "."
-            except TOMLKitError as error:
-                line, cause = self._line_of(str(error).split('"')[1]), str(error)
-            self._complain(self._broken(line, cause))
-            lines = self._text.split("\n")
-            written = [place for place, text in enumerate(lines) if text]
-            lines[max((place for place in written if place < line), default=written[0])] = ""
-            self._text = "\n".join(lines)
+        try:
+            return tomlkit.parse(self._text)
+        except ParseError as error:
+            self._complain(self._broken(error.line, str(error).rpartition(" at line ")[0].rstrip(".") + "."))
+        except TOMLKitError as error:
+            self._complain(self._broken(self._line_of(str(error).split('"')[1]), str(error)))
+        usable = ""
+        for line in self._text.splitlines(keepends=True):
+            with suppress(TOMLKitError):
+                tomlkit.parse(usable + line)
+                usable += line
+        return tomlkit.parse(usable)
 
     def _complain(self, error: UnechoError) -> None:
         if self._faults is None:

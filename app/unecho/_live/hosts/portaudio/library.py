@@ -45,8 +45,7 @@ def rescan() -> None:
         load()
         return
     with calling("PortAudio cannot start") as sounddevice:
-        streams = (each for each in gc.get_objects() if issubclass(type(each), sounddevice._StreamBase))
-        if not any(getattr(stream, "_ptr", None) for stream in streams):
+        if not any(getattr(stream, "_ptr", None) for stream in _instances(sounddevice._StreamBase)):
             if sounddevice._initialized:
                 sounddevice._terminate()
             hardware.forget_alsa_configuration()
@@ -134,6 +133,14 @@ def start(stream: Any, on_closed: Callable[[], None]) -> bool:
         close()
         raise error
     return True
+
+
+def _instances(base: type) -> list[object]:
+    """Not from a list of all objects, which would keep those of other threads alive, and end them on this one."""
+    classes = [base]
+    for each in classes:
+        classes += each.__subclasses__()
+    return [each for each in gc.get_referrers(*classes) if type(each) in classes]
 
 
 def _cause(error: Exception) -> str:
