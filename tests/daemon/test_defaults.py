@@ -129,3 +129,14 @@ def test_a_monitor_is_no_microphone_and_one_that_comes_later_is_picked_up(sound_
     Listener(room, "unecho_mic")
     wait_for("the microphone", lambda: "usb" in room.streams("source-outputs", "unecho"))
     wait_for("the news", lambda: daemon.status()["state"] == "running")
+
+
+def test_the_users_choice_outlasts_a_restart_of_the_session_manager(pipewire_room):
+    room = pipewire_room
+    room.plug_in_microphone("usb", "priority.session=2000")
+    daemon = Daemon(room, "--set-default", awake=False)
+    room.restart_session_manager()
+    wait_for("the default", lambda: room.fixed_defaults().get("source") == "unecho_mic")
+    assert daemon.status()["input"] == "mic"
+    daemon.stop()
+    assert room.fixed_defaults()["source"] == "mic"

@@ -33,7 +33,7 @@ def test_the_voice_is_heard_with_no_loudspeaker_at_all(pipewire_room, host):
     daemon = Daemon(room, "--host", host, awake=False)
     source = "{ factory.name=support.null-audio-sink node.name=usb media.class=Audio/Source/Virtual object.linger=true"
     room.spawn("pw-cli", "create-node", "adapter", f"{source} audio.position=[MONO] }}").wait()
-    for name in ("mic", "speaker", "air"):
+    for name in ("room.out", "mic", "speaker", "air"):
         room.unplug(name)
     hum(room, "unecho_speaker")  # only to have a player, which is linked by hand
     call = Listener(room, "unecho_mic", "call")

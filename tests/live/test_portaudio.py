@@ -70,6 +70,18 @@ def test_a_card_that_comes_in_a_call_is_taken_and_so_is_another_default(pipewire
     wait_for("the status", lambda: (daemon.status()["input"], daemon.status()["message"]) == ("Yeti", ""))
 
 
+def test_a_service_on_the_bare_cards_moves_to_a_sound_server_that_comes(pipewire_room, plain_alsa):
+    cards = Path(plain_alsa["ALSA_CONFIG_PATH"])
+    cards.write_text(cards.read_text().replace('"card in"', "default"))
+    late_server = pipewire_room.home / "late"
+    environment = plain_alsa | {"PULSE_SERVER": f"unix:{late_server}/native"}
+    daemon = Daemon(pipewire_room, env=environment)
+    assert (daemon.status()["host"], daemon.status()["offered"]) == ("sounddevice", False)
+    late_server.symlink_to(pipewire_room.home / "pulse")
+    wait_for("the virtual microphone", lambda: "unecho_mic" in pipewire_room.names("sources"))
+    wait_for("the server's devices", lambda: (daemon.status()["host"], daemon.status()["input"]) == ("pipewire", "mic"))
+
+
 @pytest.mark.skipif(not shutil.which("pw-jack"), reason="needs PipeWire's JACK")
 def test_jack_clients_are_found_by_the_manuals_names_and_have_a_latency(pipewire_room):
     """JACK is the only host API here, so the devices' names do not carry it."""

@@ -181,6 +181,14 @@ class Room:
         _kill(self._servers)
         (self.home / "pipewire-0").unlink(missing_ok=True)
 
+    def restart_session_manager(self) -> None:
+        old = self._servers.pop(1)
+        old.terminate()
+        old.wait()
+        time.sleep(0.5)
+        self._serve(*old.args[3:])
+        self._servers.insert(1, self._servers.pop())
+
     @contextmanager
     def frozen(self) -> Iterator[None]:
         """The loudspeaker takes no audio inside the block, yet its streams stay open."""

@@ -62,8 +62,7 @@ class Notifier(logging.Handler):
         self._trouble, self._since_s = "", 0.0
 
     def __enter__(self) -> Self:
-        if self._at_login:
-            NOTICES.addHandler(self)
+        NOTICES.addHandler(self)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -75,7 +74,7 @@ class Notifier(logging.Handler):
         return bool(self._trouble) and self._trouble not in self._said
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (text := record.getMessage()) not in self._notices:
+        if self._at_login and (text := record.getMessage()) not in self._notices:
             self._notices.add(text)
             self._send(AT_LOGIN, text, still_holds=lambda: True)
 

@@ -40,7 +40,7 @@ class Entry:
 
     def set_installed(self, installed: bool) -> None:
         """Raises UnechoError. A file that the user has written is left alone."""
-        if not ARE_SUPPORTED:
+        if installed and not ARE_SUPPORTED:
             raise UnechoError("unecho makes these entries only on Linux. Use the system's own settings for it.")
         template = asset_path("unecho.desktop").read_text(encoding="utf-8")
 

@@ -1,1 +1,1 @@
-"""The virtual devices as part of a desktop: their mute and volume, the defaults, and the apps that use them."""
+"""The service as part of a desktop: the loop that carries the plan out, the virtual devices, and the kept rooms."""

@@ -61,6 +61,8 @@ class View:
     """Another after each restart of the sound server, and empty where there is none."""
     fixed_defaults: dict[Kind, str] = field(default_factory=dict)
     """What was chosen by hand, or "" for the automatic choice. Only PipeWire tells."""
+    has_policy: bool = True
+    """False while PipeWire's session manager is away, and no defaults are known."""
 
     def devices(self, kind: Kind) -> list[Device]:
         return [node.device for node in self.nodes if node.device.kind == kind]

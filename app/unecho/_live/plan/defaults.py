@@ -37,6 +37,8 @@ def plan_default(view: View, kind: Kind, memory: Memory, *, wanted: bool, offere
     takeover, real = _standing_takeover(view, kind, memory), real_devices(view, kind, memory)
     best = real[0].device.name if real else ""
 
+    if not view.has_policy:
+        return DefaultPlan(None, takeover)
     if wanted and fixed == ours:
         # Without a takeover it is from before the last login. The system's choice then tells what the user had fixed.
         is_automatic = not real or real[0].priority == max(node.priority for node in real)
@@ -56,8 +58,8 @@ def plan_default(view: View, kind: Kind, memory: Memory, *, wanted: bool, offere
 
 def _standing_takeover(view: View, kind: Kind, memory: Memory) -> Takeover | None:
     """None once the user has fixed another default."""
-    if (takeover := memory.takeovers.get(kind)) is None:
-        return None
+    if (takeover := memory.takeovers.get(kind)) is None or not view.has_policy:
+        return takeover
     if kind in view.fixed_defaults:
         return takeover if view.fixed_defaults[kind] == takeover.fixed else None
     return takeover if view.defaults[kind] == takeover.fixed or not view.node(kind, takeover.fixed) else None

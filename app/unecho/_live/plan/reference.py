@@ -39,7 +39,7 @@ def follow_call(world: World, choice: Choice, callers: list[AppStream], followed
     usable = [each for each in others if each and not (is_own(each) or failure_of(world, each))]
     hearing = (each for each in (choice.loudspeaker, *usable) if any(is_heard(stream, each) for stream in of_call))
     reference = next(hearing, last if last in usable else choice.loudspeaker)
-    return Reference(reference, tuple(stream for stream in of_call if not is_heard(stream, reference)))
+    return Reference(reference, tuple(stream for stream in of_call if reference and not is_heard(stream, reference)))
 
 
 def _is_same_app(stream: AppStream, other: AppStream) -> bool:
@@ -49,5 +49,6 @@ def _is_same_app(stream: AppStream, other: AppStream) -> bool:
 def _is_loudspeaker(view: View, flow: Flow, choice: Choice, output: Device) -> bool:
     """Not a cable that leads straight into a microphone, as a soundboard's does: that sound is meant to be sent."""
     other_outputs = [each for each in view.devices("output") if each != output]
-    microphones = [each for each in view.devices("input") if not each.is_monitor or each == choice.microphone]
+    inputs = (each for each in view.devices("input") if not is_own(each))
+    microphones = [each for each in inputs if not each.is_monitor or each == choice.microphone]
     return output != choice.cleaned and not any(flow.reaches(output, each, other_outputs) for each in microphones)

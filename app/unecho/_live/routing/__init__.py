@@ -1,1 +1,1 @@
-"""Which devices are used, on which host, and the streams that are open to them."""
+"""The connections to the machine's sound system, its host, and the streams that are open."""

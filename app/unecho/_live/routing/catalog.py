@@ -62,7 +62,8 @@ class Catalog:
             return self.view
         view = self.server.look()
         fixed = {kind: self.pipewire.fixed_default(kind) for kind in KINDS} if self.pipewire else {}
-        self.view = replace(view, nodes=view.nodes + self._beside_server, fixed_defaults=fixed)
+        has_policy = self.pipewire is None or self.pipewire.knows_defaults
+        self.view = replace(view, nodes=view.nodes + self._beside_server, fixed_defaults=fixed, has_policy=has_policy)
         return self.view
 
     def look_afresh(self) -> View:

@@ -90,6 +90,10 @@ class Connection:
     def is_fed(self, node_id: int) -> bool:
         return any(link.get("link.input.node") == str(node_id) for link in self._of_type(_LINK).values())
 
+    @property
+    def knows_defaults(self) -> bool:
+        return bool(self._values)
+
     def fixed_default(self, kind: Kind) -> str:
         """Empty while the session manager chooses by itself."""
         try:
