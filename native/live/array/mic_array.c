@@ -51,7 +51,7 @@ int ue_array_callback(const void *input, void *output, unsigned long frames, con
         size_t chunk = (size_t)next_chunk_frames(done, frames);
         float *played = output ? (float *)output + done * port->output_channels : NULL;
         verdict = ue_room_callback(NULL, played, chunk, time, done ? 0 : flags, port);
-        queue_chunk(array, (const float *)input + done * array->mic_channels, port->speaker, chunk);
+        if (input) queue_chunk(array, (const float *)input + done * array->mic_channels, port->speaker, chunk);
     }
     return verdict;
 }

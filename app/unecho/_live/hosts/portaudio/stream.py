@@ -15,6 +15,7 @@ from unecho._native import ffi, lib
 _BUFFER_S = 0.03  # the "low" that devices suggest is a single block, which a busy desktop misses
 _WAY_OUT = "Close programs that hold the device, or choose another device or rate."
 _SERVER_PLUGIN = "pulse"
+_HOSTS_CHOICE = 0
 
 _running: set[Stream] = set()  # keeps their ports and engines alive, whatever becomes of their owners
 
@@ -66,11 +67,13 @@ class PortAudioStream(Stream):
         channels = [self._channels(source), self._channels(sink)]
         indices = _indices(source, sink)
         callback, user_data = self._callback()
+        # Where ALSA has no input ready, PortAudio 19.6 crashes if it has to convert between two sizes of block.
+        is_alsa_duplex = source and sink and not source.on_server and source.alias.endswith("(ALSA)")
         # The public classes take only Python callbacks. This one is there for libraries such as ours.
         return sounddevice._StreamBase(
             "duplex" if source and sink else "input" if source else "output",
             samplerate=self._engine.config.sample_rate,
-            blocksize=round(BLOCK_S * self._engine.config.sample_rate),
+            blocksize=_HOSTS_CHOICE if is_alsa_duplex else round(BLOCK_S * self._engine.config.sample_rate),
             device=indices,
             channels=channels,
             dtype="float32",
