@@ -59,3 +59,17 @@ class Clip:
         mic, ref = read(mic_path), read(ref_path)
         frames = min(len(mic), len(ref)) // 160 * 160
         return cls(name, {"fe_": "st", "ne_": "nst"}.get(name[:3], "dt"), mic[:frames], ref[:frames])
+
+
+def read_clips(folder: Path) -> list[Clip]:
+    if not (clips := [Clip.read(path) for path in sorted(folder.glob("*_mic.*"))]):
+        raise SystemExit(f"{folder} holds no file named NAME_mic.EXT.")
+    return clips
+
+
+def latency_frames(clips: list[Clip], outs: list[Audio]) -> int:
+    """The median over the clips with a near voice, or over all if none has one. Differences sharpen the peak."""
+    pairs = list(zip(clips, outs, strict=True))
+    spoken = [(clip, out) for clip, out in pairs if clip.talk_type != "st"] or pairs
+    peaks = [correlate(np.diff(out), np.diff(clip.mic)[:-LONGEST_LAG], mode="valid").argmax() for clip, out in spoken]
+    return int(np.median(peaks))

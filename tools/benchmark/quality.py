@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
-from tools.benchmark.clips import Clip, read_folder
+from tools.benchmark.clips import read_clips, read_folder
 from tools.benchmark.noise import score_in_noise
 from tools.benchmark.peers import PEERS, Engine, aec3, unecho
-from tools.benchmark.ratings import rate_clips
+from tools.benchmark.ratings import score_clips, summary
 from tools.benchmark.words import Interruptions
 
 ENGINES: dict[str, Engine] = {
@@ -39,37 +39,44 @@ def _print_table(rows: Iterable[tuple[str, dict[str, str]]]) -> None:
         print(f"| {name} | {' | '.join(cells.values())} |", flush=True)
 
 
-def _arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("--speech", type=Path, metavar="DIR", help="clean talkers of 10 s, for the words and the noise")
     parser.add_argument("--noise", type=Path, metavar="DIR", help="noises to mix them with")
     parser.add_argument("--recogniser", default="tiny.en", help="a model of faster-whisper, by its name or its folder")
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=list(TABLES), help="only these")
-    parser.add_argument("--engines", nargs="+", choices=ENGINES, default=list(ENGINES), help="only these")
-    parser.add_argument("--each", action="store_true", help="print unecho's ratings for every clip too")
-    return parser.parse_args()
 
 
-def main() -> None:
-    arguments = _arguments()
+def print_tables(arguments: argparse.Namespace, engines: dict[str, dict[str, Engine]]) -> None:
+    """`engines` has the rows of each table."""
     logging.disable(logging.WARNING)
-    if not (clips := [Clip.read(path) for path in sorted(arguments.folder.glob("*_mic.*"))]):
-        raise SystemExit(f"{arguments.folder} holds no file named NAME_mic.EXT.")
+    clips = read_clips(arguments.folder)
 
     def compare(table: str, score: Callable[[Engine], dict[str, str]]) -> None:
-        _print_table((name, score(ENGINES[name])) for name in TABLES[table] if name in arguments.engines)
+        _print_table((name, score(engine)) for name, engine in engines[table].items())
 
     if "ratings" in arguments.tables:
-        compare("ratings", lambda engine: rate_clips(engine, clips))
-    if arguments.each:
-        _print_table((clip.name, rate_clips(ENGINES["unecho"], [clip])) for clip in clips)
+        compare("ratings", lambda engine: summary(score_clips(engine, clips)))
     if "words" in arguments.tables and arguments.speech:
         compare("words", Interruptions(clips, read_folder(arguments.speech), arguments.recogniser).score)
     if "noise" in arguments.tables and arguments.speech and arguments.noise:
         compare(
             "noise", partial(score_in_noise, talkers=read_folder(arguments.speech), noises=read_folder(arguments.noise))
         )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_table_arguments(parser)
+    parser.add_argument("--engines", nargs="+", choices=ENGINES, default=list(ENGINES), help="only these")
+    parser.add_argument("--each", action="store_true", help="print unecho's ratings for every clip too")
+    arguments = parser.parse_args()
+    rows = {table: {x: ENGINES[x] for x in names if x in arguments.engines} for table, names in TABLES.items()}
+    print_tables(arguments, rows)
+    if arguments.each:
+        clips = read_clips(arguments.folder)
+        each = zip(clips, score_clips(ENGINES["unecho"], clips), strict=True)
+        _print_table((clip.name, summary([scores])) for clip, scores in each)
 
 
 if __name__ == "__main__":

@@ -3,9 +3,11 @@
 import numpy as np
 from speechmos import aecmos
 
-from tools.benchmark.clips import RATE, Clip, power_db
-from tools.benchmark.peers import Engine
+from tools.benchmark.clips import RATE, Clip, latency_frames, power_db
+from tools.benchmark.peers import Audio, Engine
 
+# A clip's talk type, and its scores by name.
+Scores = tuple[str, dict[str, float]]
 # Heading: the talk type, and the score.
 _COLUMNS = {
     "Echo, far end alone": ("st", "echo_mos"),
@@ -16,14 +18,20 @@ _COLUMNS = {
 }
 
 
-def rate_clips(engine: Engine, clips: list[Clip]) -> dict[str, str]:
-    scores = [(clip.talk_type, _score(engine, clip)) for clip in clips]
+def score_clips(engine: Engine, clips: list[Clip]) -> list[Scores]:
+    """A mere delay moves AECMOS by up to 0.2 either way, so the engine's latency is taken out first."""
+    outs = [engine(clip.mic, clip.ref, RATE) for clip in clips]
+    lag = latency_frames(clips, outs)
+    return [(clip.talk_type, _score(clip, np.pad(out[lag:], (0, lag)))) for clip, out in zip(clips, outs, strict=True)]
+
+
+def summary(scores: list[Scores]) -> dict[str, str]:
     columns = {name: [score[key] for each, score in scores if each == kind] for name, (kind, key) in _COLUMNS.items()}
     return {heading: f"{np.mean(values):.2f}" if values else "" for heading, values in columns.items()}
 
 
-def _score(engine: Engine, clip: Clip) -> dict[str, float]:
-    signals = {"lpb": clip.ref, "mic": clip.mic, "enh": engine(clip.mic, clip.ref, RATE)}
+def _score(clip: Clip, out: Audio) -> dict[str, float]:
+    signals = {"lpb": clip.ref, "mic": clip.mic, "enh": out}
     rated = {name: np.clip(audio[_rated_from(clip) :], -1, 1) for name, audio in signals.items()}
     erle_db = power_db(rated["mic"]) - power_db(rated["enh"])
     return {**aecmos.run(rated, RATE, talk_type=clip.talk_type), "erle_db": erle_db}
