@@ -84,7 +84,7 @@ def test_inference_is_the_forward_pass_of_the_shipped_weights(cpu_path, inputs):
 
 def test_that_forward_pass_is_the_training_model(inputs):
     torch = pytest.importorskip("torch", reason="it comes with the extra for training")
-    from tools.training.model import Network
+    from tools.training.shipped.model import Network
 
     network, features = Network(), (inputs.frames, inputs.hops[3::4])
     network.load_flat_weights(np.load(asset_path(WEIGHTS_NAME)))

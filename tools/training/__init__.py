@@ -1,1 +1,1 @@
-"""Trains the neural suppressor: `python -m tools.training FOLDER`."""
+"""Trains the suppressor's networks: `python -m tools.training FOLDER`."""

@@ -1,62 +1,84 @@
-"""Chunks of stored calls, as tensors of `(frames, calls, ...)`."""
+"""Chunks of calls side by side. Time comes first in every tensor."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
 import torch
-from numpy.typing import NDArray
 from torch import Tensor
+from torch.nn import functional
 
-from tools.training.calls import Kind
-from tools.training.examples import FEATURE_SCALE, MAGNITUDE_SCALE, ROW
+from tools.training.design import Output
+from tools.training.examples import ERROR, FRAME_HOPS, NEAR, PAIR_HOPS, STORED_RMS, VOICE
+from tools.training.features import PAST_HOPS, Inputs
+from tools.training.supply import Supply
 
-# Gradients reach this far back, 1.3 s. The memory is carried on through the call.
-CHUNK_FRAMES = 81
+# Gradients reach this far back, one second. The state is carried on through the call.
+CHUNK_HOPS = 248
+# Of a batch, by whether its output removes noise. The other calls are a voice in noise, with no reference.
+ECHO_SHARES = {False: 0.87, True: 0.45}
+# So many calls start with the state that the last one left, so that the network also meets long ones.
+KEPT_STATE_SHARE = 0.2
+# Comfort noise stands in for the background that is there in this share of the time or more.
+STEADY_SHARE = 0.6
+
+
+class Targets(NamedTuple):
+    """At about unit level."""
+
+    bands: Tensor
+    """`(hops, 2, calls, BANDS)`, as late as the output."""
+    top: Tensor
+    """`(pairs, 2, calls, TOP_POOLS)`: the error's power and the wanted one, likewise."""
+    speaking: Tensor
+    """`(frames, calls)`"""
+    comfort: Tensor
+    """`(calls, BANDS)`: the power of the comfort noise."""
+    mic_power: Tensor
+    opening: Tensor
+    """For each call, whether it has just begun."""
 
 
 class Batch(NamedTuple):
-    """The fields of examples.ROW, and for each call whether it has just begun."""
-
-    frame: Tensor
-    hop: Tensor
-    error: Tensor
-    past_error: Tensor
-    wanted: Tensor
-    voice: Tensor
-    comfort: Tensor
-    speaking: Tensor
-    opening: Tensor
+    inputs: Inputs
+    targets: Targets
+    keeps_state: Tensor
 
 
-def as_batch(rows: NDArray[np.void], opening: NDArray[np.bool_]) -> Batch:
-    scales = {"frame": FEATURE_SCALE, "hop": FEATURE_SCALE, "speaking": 1}
-    fields = (torch.from_numpy(rows[name]).float() / scales.get(name, MAGNITUDE_SCALE) for name in ROW.names or ())
-    return Batch(*fields, torch.from_numpy(opening))  # type: ignore[call-arg]
-
-
-def _chunks(calls: NDArray[np.void], random: np.random.Generator) -> Iterator[tuple[NDArray[np.void], bool]]:
-    """Of one call after another. The first is cut short, so that the calls of a batch do not end together."""
-    frames = int(random.integers(CHUNK_FRAMES, calls.shape[1]))
+def _chunks(supply: Supply, output: Output, with_echo: bool) -> Iterator[tuple[Tensor, ...]]:
+    """Of one call after another."""
+    wanted, late = VOICE if output.denoises else NEAR, output.lookahead_hops
     while True:
-        call = calls[random.integers(len(calls))]
-        for start in range(0, frames - CHUNK_FRAMES + 1, CHUNK_FRAMES):
-            yield call[start : start + CHUNK_FRAMES], start == 0
-        frames = calls.shape[1]
+        call = supply.call() if with_echo else supply.mixture()
+        bands = functional.pad(call.bands, (0, 0, 0, 0, 0, 0, PAST_HOPS, 0))
+        late_top = functional.pad(call.top[:, [ERROR, wanted]], (0, 0, 0, 0, late // PAIR_HOPS, 0))
+        background = (call.bands[::16, :, wanted] - call.bands[::16, :, VOICE]).square().sum(1)
+        comfort = background.kthvalue(round((1 - STEADY_SHARE) * len(background)), 0).values
+        keeps_state = supply.random.random() < KEPT_STATE_SHARE
+        for start in range(0, len(call.bands) - CHUNK_HOPS + 1, CHUNK_HOPS):
+            end = start + CHUNK_HOPS
+            pairs = slice(start // PAIR_HOPS, end // PAIR_HOPS)
+            yield (
+                bands[start : end + PAST_HOPS, :, :NEAR],
+                call.top[pairs, ERROR],
+                call.chain[pairs],
+                bands[start + PAST_HOPS - late : end + PAST_HOPS - late, :, wanted],
+                late_top[pairs],
+                call.speaking[start // FRAME_HOPS : end // FRAME_HOPS],
+                comfort,
+                torch.tensor([call.gain, call.mic_power, start == 0, start > 0 or keeps_state], dtype=torch.float32),
+            )
 
 
-def endless_batches(examples: Mapping[Kind, NDArray[np.void]], random: np.random.Generator) -> Iterator[Batch]:
-    slots = [_chunks(calls, random) for kind, calls in examples.items() for _ in range(kind.batch_calls)]
-    rows = np.empty((CHUNK_FRAMES, len(slots)), ROW)
-    opening, as_bytes = np.empty(len(slots), bool), f"V{ROW.itemsize}"
+def batches(supply: Supply, output: Output, calls: int) -> Iterator[Batch]:
+    slots = [_chunks(supply, output, n < ECHO_SHARES[output.denoises] * calls) for n in range(calls)]
     while True:
-        for slot, chunks in enumerate(slots):
-            chunk, opening[slot] = next(chunks)
-            rows.view(as_bytes)[:, slot] = chunk.view(as_bytes)
-        yield as_batch(rows, opening.copy())
-
-
-def batches_through(calls: NDArray[np.void]) -> Iterator[Batch]:
-    """All of these calls side by side, once."""
-    for start in range(0, calls.shape[1] - CHUNK_FRAMES + 1, CHUNK_FRAMES):
-        yield as_batch(np.array(calls[:, start : start + CHUNK_FRAMES].T), np.full(len(calls), start == 0))
+        fields = zip(*map(next, slots), strict=True)
+        bands, top, chain, wanted, wanted_top, speaking, comfort, numbers = (
+            torch.stack(field, axis) for field, axis in zip(fields, (3, 1, 1, 2, 2, 1, 0, 1), strict=True)
+        )
+        gain, mic_power, opening, keeps_state = numbers
+        power = STORED_RMS**2
+        targets = Targets(
+            wanted / STORED_RMS, wanted_top / power, speaking.float(), comfort / power, mic_power, opening
+        )
+        yield Batch(Inputs(bands, top, chain, gain), targets, keeps_state)

@@ -1,120 +1,113 @@
-"""Runs simulated calls through the real chain, and keeps what the network gets and what it should give."""
+"""Simulated calls in the chain's bands: what the network gets, and what it should give."""
 
-import multiprocessing
-from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 from scipy import ndimage
-from tqdm import tqdm
+from torch import Tensor
 
-from tools.training.calls import Call, Kind
-from tools.training.material import Material, rms
-from tools.training.studio import Studio
+from tools.training.simulation.calls import Call
+from tools.training.simulation.material import Audio, rms
 from unecho._core.config import Config
-from unecho._core.probe import FRAME_FEATURES, HOP_FEATURES, POOL_STARTS, band_spectra, suppressor_inputs
+from unecho._core.probe import POOL_STARTS, band_spectra, suppressor_inputs
 from unecho._native import lib
 
-FRAME_HOPS, POOLS, DEEP_TAPS, LOW_BANDS = lib.UE_FRAME_HOPS, lib.UE_POOLS, lib.UE_DEEP_TAPS, lib.UE_GROUP_BANDS
-FRAMES_PER_S = 250 / FRAME_HOPS
-# Features lie within ±3, and are stored in 8 bits.
-FEATURE_SCALE = 40
-# Brings the faintest magnitudes into the range of float16.
-MAGNITUDE_SCALE = 100
-WIDE_SHARE = 0.08
+# The network reads the bands up to 8 kHz one by one, and those above in three pools.
+BANDS, TOP_POOLS = 64, 3
+# What is not stored for every hop is stored for every second one, or for every fourth.
+PAIR_HOPS, FRAME_HOPS = 2, 4
+CUES: int = lib.UE_CUES
+# Of native/suppress/features.h: residual, leak and reference, and then comodulation, coherence and fast advantage.
+LEVEL_FEATURES, OTHER_FEATURES, LINGERING_REF = [4, 5, 8], [9, 10, 11], 4
+POOL_FEATURES = len(LEVEL_FEATURES) + len(OTHER_FEATURES)
+CHAIN_FEATURES = POOL_FEATURES * lib.UE_POOLS + CUES
+SILENT_REF_BELOW = -2.5
+# Features lie within ±3 and are stored in 8 bits. Spectra are stored in 16, at a level that keeps faint bands.
+FEATURE_SCALE, STORED_RMS = 40, 100
 # Someone speaks down to 20 dB below their usual level, and for 130 ms more.
 SPEAKING_POWER, SPEAKING_HOLD_FRAMES = 0.01, 9
-
-# One frame, and one of the hops that it serves: that says nearly as much as all four. Pairs are complex values.
-ROW = np.dtype(
-    [
-        ("frame", np.int8, FRAME_FEATURES),
-        ("hop", np.int8, HOP_FEATURES),
-        ("error", np.float16, (2, POOLS)),
-        ("past_error", np.float16, (2, DEEP_TAPS - 1, LOW_BANDS)),
-        ("wanted", np.float16, (2, POOLS)),
-        ("voice", np.float16, (2, POOLS)),
-        ("comfort", np.float16, POOLS),
-        ("speaking", np.float16),
-    ]
-)
-
-_materials: tuple[Material, Material]
+ERROR, ECHO, NEAR, VOICE = range(4)
 
 
-def _pooled(values: NDArray[Any]) -> NDArray[Any]:
-    """Sums over each pool's bands."""
-    starts = [start for start in POOL_STARTS[:-1] if start < values.shape[1]]
-    return np.pad(np.add.reduceat(values, starts, axis=1), ((0, 0), (0, POOLS - len(starts))))
+class Example(NamedTuple):
+    bands: Tensor
+    """`(hops, 2, signals, BANDS)`: real and imaginary parts of ERROR, ECHO, NEAR and VOICE, in baseband."""
+    top: Tensor
+    """`(pairs, signals, TOP_POOLS)`: their mean powers."""
+    chain: Tensor
+    """`(pairs, CHAIN_FEATURES)`"""
+    speaking: Tensor
+    """`(frames,)`"""
+    gain: float = 1
+    """From the stored level to the real one."""
+    mic_power: float = 1
+    """Against STORED_RMS."""
 
 
-def _power(spectra: NDArray[Any]) -> NDArray[Any]:
-    return np.square(spectra.real) + np.square(spectra.imag)
+def baseband(spectra: NDArray[Any], direction: int = 1) -> NDArray[Any]:
+    """Demodulates `(hops, bands)`, so that a tone in the middle of a band stands still. -1 undoes it."""
+    quarter_turns = direction * np.arange(4)[:, None] * (1 - 2 * (np.arange(spectra.shape[1]) % 2))
+    return spectra * np.resize((-1j) ** quarter_turns, spectra.shape).astype(np.complex64)
 
 
-def _beside_error(spectra: NDArray[Any], error: NDArray[Any]) -> NDArray[Any]:
-    """For each pool, one complex value with the same power and the same correlation with the error, which is real."""
-    along = _pooled((spectra * error.conj()).real) / np.sqrt(_pooled(_power(error)) + 1e-30)
-    values = along + 1j * np.sqrt(np.maximum(_pooled(_power(spectra)) - np.square(along), 0))
-    return np.hstack([spectra[:, :LOW_BANDS], values[:, LOW_BANDS:]])
+def as_tensors(signals: list[NDArray[Any]]) -> tuple[Tensor, Tensor]:
+    """`Example.bands` and `Example.top` of whole frames of spectra."""
+    hops = len(signals[0]) // FRAME_HOPS * FRAME_HOPS
+    bands, top = np.zeros((hops, len(signals), BANDS), np.complex64), torch.zeros(hops + 1, len(signals), TOP_POOLS)
+    for index, spectra in enumerate(signals):
+        bands[:, index, : spectra.shape[1]] = baseband(spectra[:hops, :BANDS])
+        for pool in range(TOP_POOLS):
+            pooled = spectra[:hops, POOL_STARTS[pool - TOP_POOLS - 1] : POOL_STARTS[pool - TOP_POOLS]]
+            if pooled.size:
+                top[1:, index, pool] = torch.from_numpy(np.square(np.abs(pooled)).mean(1))
+    return torch.view_as_real(torch.from_numpy(bands)).movedim(3, 1), _by_pair(top)
 
 
-def _speaking(call: Call, frames: int) -> NDArray[Any]:
-    frame_length = FRAME_HOPS * lib.ue_probe_hop_frames(call.rate)
-    loud = np.square(call.words[: frames * frame_length]).reshape(frames, -1).mean(axis=1) > SPEAKING_POWER
-    held: NDArray[Any] = ndimage.maximum_filter1d(loud, SPEAKING_HOLD_FRAMES, origin=SPEAKING_HOLD_FRAMES // 2)
-    return held
+def _by_pair(values: Tensor) -> Tensor:
+    """The mean of every even hop and the one before. `values` starts with hop -1."""
+    return values[:-1].unflatten(0, (-1, PAIR_HOPS)).mean(1)
 
 
-def _halves(values: NDArray[Any], scale: float) -> NDArray[np.float16]:
-    parts = np.stack([values.real, values.imag], axis=1) if np.iscomplexobj(values) else values
-    halves: NDArray[np.float16] = torch.from_numpy(parts * scale).clamp(-6e4, 6e4).half().numpy()  # numpy's is slow
-    return halves
+def linear_stage(mic: Audio, ref: Audio, rate: int) -> tuple[NDArray[Any], NDArray[Any], Tensor, int]:
+    """The error, the estimated echo, `Example.chain`, and the hops before the microphone's high-pass set in."""
+    inputs = suppressor_inputs(Config(rate, suppressor="classic"), mic, ref)
+    heard = band_spectra(rate, mic, inputs.unfiltered_hops)[: len(inputs.spectra)]
+    features = torch.from_numpy(inputs.hops[: len(inputs.hops) // FRAME_HOPS * FRAME_HOPS])
+    pools, cues = features[:, :-CUES].unflatten(1, (-1, lib.UE_POOLS)), features[::PAIR_HOPS, -CUES:]
+    pools = torch.cat([pools[:, LEVEL_FEATURES] / 2 + 1.5, pools[:, OTHER_FEATURES]], 1).flatten(1)
+    chain = torch.cat([_by_pair(torch.cat([pools[:1], pools])), cues], 1)
+    # All are zero while the reference is silent, so that voice and noise can be mixed without running the chain.
+    chain *= FEATURE_SCALE * (cues[:, LINGERING_REF, None] > SILENT_REF_BELOW)
+    return inputs.spectra, heard - inputs.spectra, chain.round().clamp(-127, 127).to(torch.int8), inputs.unfiltered_hops
 
 
-def example(call: Call, random: np.random.Generator) -> NDArray[np.void]:
-    inputs = suppressor_inputs(Config(call.rate, suppressor="classic"), call.mic, call.ref)
-    rows = np.zeros(len(inputs.frames) - 1, ROW)
-    hops = FRAME_HOPS * np.arange(1, len(rows) + 1) - 1 + random.integers(FRAME_HOPS, size=len(rows))
-    for name, features in (("frame", inputs.frames[:-1]), ("hop", inputs.hops[hops])):
-        rows[name] = np.clip(np.rint(features * FEATURE_SCALE), -127, 127)
-
-    scale, error = MAGNITUDE_SCALE / rms(call.mic), inputs.spectra[hops]
-    voice, background = (
-        band_spectra(call.rate, x, inputs.unfiltered_hops)[hops] for x in (call.voice, call.background)
-    )
-    for name, spectra in (("error", error), ("wanted", voice + background), ("voice", voice)):
-        rows[name] = _halves(_beside_error(spectra, error), scale)
-    # As in native/suppress/harmonics.h, the past is turned so that a tone in the middle of a band stands still.
-    ages = np.arange(1, DEEP_TAPS)
-    turns = (1j * (-1) ** np.arange(LOW_BANDS)) ** ages[:, None]
-    past = inputs.spectra[np.maximum(hops[:, None] - ages, 0), :LOW_BANDS] * turns.astype(np.complex64)
-    rows["past_error"] = _halves(past, scale)
-    rows["comfort"] = _halves(np.sqrt(np.quantile(_pooled(_power(background[::4])), 0.4, axis=0)), scale)
-    rows["speaking"] = _speaking(call, len(rows))
-    return rows
+def _speaking(call: Call, frames: int) -> Tensor:
+    """A frame's decision is made at its first hop, from what came before."""
+    length = FRAME_HOPS * lib.ue_probe_hop_frames(call.rate)
+    words = np.pad(call.words, (length, 0))[: frames * length]
+    loud = np.square(words).reshape(frames, -1).mean(axis=1) > SPEAKING_POWER
+    return torch.from_numpy(ndimage.maximum_filter1d(loud, SPEAKING_HOLD_FRAMES, origin=SPEAKING_HOLD_FRAMES // 2))
 
 
-def _seeded_example(kind: Kind, seed: tuple[int, ...], index: int) -> NDArray[np.void]:
-    random = np.random.default_rng((*seed, kind.seconds, index))
-    material = _materials[int(random.random() < WIDE_SHARE)]
-    return example(kind.simulate(Studio(random, material, kind.seconds)), random)
+def _stored(signals: list[NDArray[Any]], level: float) -> tuple[Tensor, Tensor]:
+    bands, top = as_tensors(signals)
+    scale = STORED_RMS / level
+    return (bands * scale).clamp(-6e4, 6e4).half().contiguous(), top * scale**2
 
 
-def write_examples(
-    path: Path, materials: tuple[Material, Material], kind: Kind, hours: float, seed: tuple[int, ...], processes: int
-) -> None:
-    """Writes `(calls, frames)` rows."""
-    global _materials  # Forked workers share them, where an argument would be copied for each call.
-    _materials = materials
-    calls, frames = round(3600 * hours * kind.time_share / kind.seconds), int(kind.seconds * FRAMES_PER_S) - 1
-    unfinished = path.with_suffix(".part")
-    examples: Any = np.lib.format.open_memmap(unfinished, "w+", ROW, (calls, frames))
-    with multiprocessing.get_context("fork").Pool(processes, torch.set_num_threads, (1,)) as pool:
-        made = pool.imap(partial(_seeded_example, kind, seed), range(calls))
-        for index, rows in enumerate(tqdm(made, f"Simulating {path.stem}", calls, mininterval=10)):
-            examples[index] = rows
-    unfinished.replace(path)
+def call_example(call: Call) -> Example:
+    error, echo, chain, unfiltered_hops = linear_stage(call.mic, call.ref, call.rate)
+    voice, background = (band_spectra(call.rate, x, unfiltered_hops) for x in (call.voice, call.background))
+    level = max(float(np.linalg.norm(error)) / len(error) ** 0.5, 0.1 * rms(call.mic))
+    bands, top = _stored([error, echo, voice + background, voice], level)
+    speaking = _speaking(call, len(bands) // FRAME_HOPS)
+    return Example(bands, top, chain, speaking, level / STORED_RMS, (rms(call.mic) / level) ** 2)
+
+
+def source_example(call: Call) -> Example:
+    """The microphone as the one signal, at its own level times STORED_RMS."""
+    bands, top = _stored([band_spectra(call.rate, call.mic)], 1)
+    chain = torch.zeros(1, CHAIN_FEATURES, dtype=torch.int8).expand(len(top), -1)
+    return Example(bands, top, chain, _speaking(call, len(bands) // FRAME_HOPS))

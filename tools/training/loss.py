@@ -1,126 +1,91 @@
-"""What the network's decisions cost: echo and noise that are left, and voice that is lost.
+"""What an output costs: echo and noise that are left, and near sound that is lost.
 
-Tensors are `(frames, calls, 2, POOLS)`: for removing the echo alone, and the noise with it.
+It is taken after synthesis, on 32 ms spectra of `(calls, frames, bins)`, so it sees what the masks really do.
 """
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from tools.training.batches import Batch
-from tools.training.examples import LOW_BANDS
-from tools.training.model import Decisions
-from unecho._core.probe import POOL_STARTS
+from tools.training.batches import Targets
+from tools.training.examples import BANDS
+from tools.training.masks import LOGIT_SCALE, Decisions
 
+FFT_SIZE = 512
+WINDOW = torch.hann_window(FFT_SIZE) / (FFT_SIZE / 2)
+# A signal's power over the sum of these spectra's.
+POWER_SCALE = 4 / 3
+BINS_A_BAND = FFT_SIZE // 2 // BANDS
+WEIGHTS = {"loudness": 1, "phase": 0.2, "ratio": 0.002, "envelope": 0.03, "top": 0.15, "speaking": 0.002}
 # Magnitudes are raised to this, which is about how loudness grows.
 LOUDNESS_EXPONENT = 0.3
-LOST_VOICE_WEIGHT = 1.6
-FAINTEST_POWER = torch.tensor([[1e-9], [2e-8]])
-PHASE_WEIGHT = 0.25
-# A moment's leak spoils a whole stretch, which the loudness error does not see: each stretch, and the
-# whole chunk, also count by their ratio in dB.
-STRETCH_FRAMES = 27
-STRETCH_WEIGHT = 0.002
-# Errors 55 dB below the microphone, or 25 dB below what is wanted, are not worth chasing.
-INAUDIBLE_POWER = 3e-6
-MASKED_SHARE = 3e-3
+MIN_POWER = 1e-10
+# A moment's leak spoils a whole stretch, which the loudness error does not see: each third of a second also counts
+# by its ratio in dB. Errors 47 dB below the microphone, or 28 dB below what is wanted, are not worth chasing.
+STRETCH_FRAMES, INAUDIBLE_SHARE, MASKED_SHARE = 21, 2e-5, 1.5e-3
 # With the filter still blank, more than 36 dB could only be had by muting the near talker too.
-INAUDIBLE_OPENING_POWER = 2.5e-4
-OPENING_WEIGHT = 3.0
-# Words are told by each band's envelope, however weak the band. An octave counts as much as another, up to 5 kHz.
-ENVELOPE_WEIGHT = 0.06
-_starts = torch.tensor(POOL_STARTS, dtype=torch.float32)
-OCTAVES = torch.log2(_starts[1:].clamp(2, 40) / _starts[:-1].clamp(1, 40)) * (_starts[:-1] > 0)
-# As STOI (Taal et al., 2011) does: how well the envelopes of 15 third-octaves follow the voice's, where it sounds.
-LIKENESS_WEIGHT = 0.3
-_edges = 150 * 2 ** ((torch.arange(16) - 0.5) / 3) / 125
-THIRDS = (torch.minimum(_starts[1:, None], _edges[1:]) - torch.maximum(_starts[:-1, None], _edges[:-1])).clamp(min=0)
-THIRDS /= _starts.diff()[:, None]
-SOUNDING_SHARE = 1e-3
-LARGEST_EXCESS = 6.6
-SPEAKING_WEIGHT = 0.004
+INAUDIBLE_OPENING_SHARE = 2.5e-4
+# As STOI (Taal et al., 2011) does: how well the envelopes of 15 third-octaves follow the wanted ones over 0.4 s.
+_thirds = (3 * torch.log2(torch.arange(FFT_SIZE // 2) * 31.25 / 150)).round()
+THIRDS = (_thirds[:, None] == torch.arange(15)).float()
+ENVELOPE_FRAMES, ENVELOPE_STRIDE, SOUNDING_POWER = 24, 13, 2e-4
 # An agent that interrupts itself is worse than one that is a little slow to yield.
 FALSE_SPEECH_WEIGHT = 3.0
 
 
-def loss_parts(decisions: Decisions, batch: Batch) -> dict[str, Tensor]:
-    gain = torch.sigmoid(decisions.logits)
-    out_re, out_im = _filtered(gain, decisions.taps, batch)
-    target_re, target_im = torch.stack([batch.wanted, batch.voice], 2).unbind(3)
-    kept, target = out_re.square() + out_im.square(), target_re.square() + target_im.square()
-    comfort = functional.pad(batch.comfort.square()[:, :, None], (0, 0, 0, 1))
-    out = torch.addcmul(kept + FAINTEST_POWER, comfort, 1 - gain.square())
-    cross = out_re * target_re + out_im * target_im
-
-    out_loudness, target_loudness = _loudness(out), _loudness(target + FAINTEST_POWER)
-    excess = out_loudness - target_loudness
-    alike = cross[..., :LOW_BANDS] * torch.rsqrt((kept * target)[..., :LOW_BANDS] + 1e-20)
-    shared_loudness = (gain.sqrt() * out_loudness * target_loudness)[..., :LOW_BANDS].detach()
-    # Comfort noise stands in for the steady noise that a gain takes away.
-    replaced = (1 - gain).square() * torch.minimum(4 * comfort, (batch.wanted - batch.voice).square().sum(2, True))
-    return {
-        "loudness": (excess.square() * torch.where(excess < 0, LOST_VOICE_WEIGHT, 1.0)).mean(),
-        "phase": PHASE_WEIGHT * (shared_loudness * (1 - alike)).mean(),
-        "ratios": STRETCH_WEIGHT * _ratios(kept + target - 2 * cross - replaced, target, comfort, batch.opening),
-        "envelopes": ENVELOPE_WEIGHT * _envelope_error(out, target),
-        "likeness": LIKENESS_WEIGHT * _unlikeness(out, target),
-        "speaking": SPEAKING_WEIGHT * _speaking_error(decisions.speaking, batch.speaking),
-    }
-
-
-def _filtered(gain: Tensor, taps: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    """As in native/suppress/suppressor_loops.h."""
-    error = batch.error[:, :, None]
-    re, im = torch.cat([error[..., None, :LOW_BANDS], batch.past_error[:, :, None]], 4).unbind(3)
-    taps_re, taps_im = taps.unbind(4)
-    corrections = (taps_re * re - taps_im * im).sum(3), (taps_re * im + taps_im * re).sum(3)
-    out_re, out_im = (
-        gain * torch.addcmul(part, 1 - gain, functional.pad(correction, (0, gain.shape[3] - LOW_BANDS)))
-        for part, correction in zip(error.unbind(3), corrections, strict=True)
-    )
-    return out_re, out_im
+def spectra(samples: Tensor) -> Tensor:
+    """`(2, calls, frames, bins)`: real and imaginary parts."""
+    frames = samples.unfold(1, FFT_SIZE, FFT_SIZE // 2) * WINDOW
+    return torch.view_as_real(torch.fft.rfft(frames))[:, :, :-1].movedim(3, 0).contiguous()
 
 
 def _loudness(power: Tensor) -> Tensor:
-    return torch.exp(torch.log(power) * (LOUDNESS_EXPONENT / 2))
+    return torch.exp(LOUDNESS_EXPONENT / 2 * torch.log(power))
 
 
-def _by_stretch(values: Tensor) -> Tensor:
-    return values.unflatten(0, (-1, STRETCH_FRAMES)).mean(1)
+def _by_stretch(power: Tensor) -> Tensor:
+    return POWER_SCALE * power.sum(2).unflatten(1, (-1, STRETCH_FRAMES)).mean(2)
 
 
-def _ratios(spoiled: Tensor, target: Tensor, comfort: Tensor, opening: Tensor) -> Tensor:
-    spoiled = _by_stretch(spoiled.sum(3)).clamp(min=0)
-    inaudible = torch.where(opening[:, None], INAUDIBLE_OPENING_POWER, INAUDIBLE_POWER)
-    masked = inaudible + _by_stretch((MASKED_SHARE * target + 0.3 * comfort).sum(3))
-    whole = torch.log1p(spoiled.sum(0) / masked.sum(0)) * torch.where(opening[:, None], OPENING_WEIGHT, 1.0)
-    return torch.log1p(spoiled / masked).mean() + whole.mean()
+def _ratio(error_power: Tensor, wanted_power: Tensor, targets: Targets) -> Tensor:
+    inaudible = targets.mic_power * (INAUDIBLE_SHARE + INAUDIBLE_OPENING_SHARE * targets.opening)
+    masked = (inaudible + 2 * targets.comfort.sum(1))[:, None] + MASKED_SHARE * _by_stretch(wanted_power)
+    return torch.log1p(_by_stretch(error_power) / masked).mean()
 
 
-def _envelope_error(out: Tensor, target: Tensor) -> Tensor:
-    voice = _by_stretch(target[:, :, 1:])
-    speaks = voice.sum(3, True) / (voice.sum(3, True) + 1e-3)
-    error = _by_stretch((out.sqrt() - target.sqrt()).square())
-    share = error / (error + _by_stretch(target) + 1e-5 * voice.sum(3, True) + 1e-9)
-    return ((share * speaks) @ (OCTAVES / OCTAVES.sum())).mean()
+def _envelope_error(power: Tensor, wanted_power: Tensor, floor: Tensor) -> Tensor:
+    sounds = wanted_power.sum(2, True) > SOUNDING_POWER + 10 * floor.sum(2, True)
+    sounding = sounds.float().unfold(1, ENVELOPE_FRAMES, ENVELOPE_STRIDE)
+    swings = []
+    for each in (power, wanted_power):
+        envelope = (each @ THIRDS).sqrt().unfold(1, ENVELOPE_FRAMES, ENVELOPE_STRIDE) * sounding
+        swing = (envelope - envelope.sum(3, True) / sounding.sum(3, True).clamp(min=1)) * sounding
+        swings.append(swing * torch.rsqrt(swing.square().sum(3, True) + 1e-6))
+    return ((swings[0] - swings[1]).square().sum(3) / 2 * sounding.mean(3).square()).mean()
 
 
-def _unlikeness(out: Tensor, target: Tensor) -> Tensor:
-    voice = target[:, :, 1:].sum(3, True)
-    sounding = (voice > SOUNDING_SHARE * voice.mean(0) + 1e-5).float().unflatten(0, (-1, STRETCH_FRAMES))
-    frames = sounding.sum(1, True)
-
-    def unit(values: Tensor) -> Tensor:
-        return values * torch.rsqrt(values.square().sum(1, True) + 1e-9)
-
-    def swing(envelope: Tensor) -> Tensor:
-        return unit((envelope - envelope.sum(1, True) / frames.clamp(min=1)) * sounding)
-
-    heard, wanted = (unit((x @ THIRDS).sqrt().unflatten(0, (-1, STRETCH_FRAMES)) * sounding) for x in (out, target))
-    correlation = (swing(torch.minimum(heard, LARGEST_EXCESS * wanted)) * swing(wanted)).sum(1, True)
-    return ((1 - correlation) * (frames / STRETCH_FRAMES).square()).mean()
+def _top_error(decisions: Decisions, targets: Targets) -> Tensor:
+    """Per call that has such bands."""
+    error, wanted = (targets.top / BINS_A_BAND).unbind(1)
+    gains = torch.sigmoid(LOGIT_SCALE * decisions.top_gains.float())
+    out = gains.square().repeat_interleave(len(error) // len(gains), 0) * error
+    wide_calls = (error[..., 0].sum(0) > 0).sum().clamp(min=1)
+    return (_loudness(out + MIN_POWER) - _loudness(wanted + MIN_POWER)).square().mean((0, 2)).sum() / wide_calls
 
 
-def _speaking_error(logits: Tensor, speaking: Tensor) -> Tensor:
-    weights = torch.lerp(torch.tensor(FALSE_SPEECH_WEIGHT), torch.tensor(1.0), speaking)
-    return functional.binary_cross_entropy_with_logits(logits, speaking, weights)
+def loss_parts(out: Tensor, wanted: Tensor, decisions: Decisions, targets: Targets) -> Tensor:
+    """In the order of WEIGHTS. Comfort noise is a floor under both spectra, since it fills what a gain takes away."""
+    floor = MIN_POWER + targets.comfort.repeat_interleave(BINS_A_BAND, 1)[:, None] / (BINS_A_BAND * POWER_SCALE)
+    power, wanted_power = (x[0].square() + x[1].square() + floor for x in (out, wanted))
+    cross = out[0] * wanted[0] + out[1] * wanted[1] + floor
+    loudness, wanted_loudness = _loudness(power), _loudness(wanted_power)
+    speaking_weights = FALSE_SPEECH_WEIGHT + (1 - FALSE_SPEECH_WEIGHT) * targets.speaking
+    parts = (
+        (loudness - wanted_loudness).square().mean(),
+        (2 * loudness * wanted_loudness * (1 - cross * torch.rsqrt(power * wanted_power))).mean(),
+        _ratio((out - wanted).square().sum(0), wanted_power, targets),
+        _envelope_error(power, wanted_power, floor),
+        _top_error(decisions, targets),
+        functional.binary_cross_entropy_with_logits(decisions.speaking.float(), targets.speaking, speaking_weights),
+    )
+    return torch.stack([weight * part for weight, part in zip(WEIGHTS.values(), parts, strict=True)])

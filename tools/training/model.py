@@ -1,99 +1,114 @@
-"""The network of native/suppress/network/network.h. Its weights are stored in the order in which they are made here."""
+"""The network. At each step the groups of bands share a small LSTM, and every 16 ms a larger one reads them all."""
 
 from typing import NamedTuple
 
-import numpy as np
 import torch
-from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 
-from tools.training.layers import Mixing, RunningMean
-from unecho._native import lib
+from tools.training.design import Design, Output
+from tools.training.examples import BANDS, CUES, FRAME_HOPS, TOP_POOLS
+from tools.training.features import (
+    GROUPS,
+    HIGH_GROUPS,
+    HIGH_INPUTS,
+    HIGH_WIDTH,
+    LOW_GROUPS,
+    LOW_INPUTS,
+    LOW_WIDTH,
+    Features,
+)
+from tools.training.masks import GAIN_TERMS, TAPS, Decisions
 
-POOLS, LOW_BANDS, DEEP_TAPS = lib.UE_POOLS, lib.UE_GROUP_BANDS, lib.UE_DEEP_TAPS
-AIMS = 2
-CHANNELS = 32
-NARROW_CHANNELS = 8
-WHOLE_UNITS = 128
-HEAD_UNITS = 16
-_FEATURE_PARTS = [lib.UE_BAND_FEATURES * POOLS, lib.UE_CUES, lib.UE_HARMONIC_FEATURES * LOW_BANDS]
-
-
-class Decisions(NamedTuple):
-    logits: Tensor
-    """`(frames, calls, AIMS, POOLS)`"""
-    taps: Tensor
-    """`(frames, calls, AIMS, DEEP_TAPS, 2, LOW_BANDS)`"""
-    speaking: Tensor
-    """`(frames, calls)`"""
+HOPS_PER_S = 250
 
 
-def _by_pool(rows: Tensor, pools: int) -> Tensor:
-    """From the C's layout, a row for each channel, to one with a column for each."""
-    return rows.unflatten(2, (-1, pools)).transpose(2, 3).flatten(0, 2)
+class State(NamedTuple):
+    """Each has a row for each call, and starts as zeros."""
+
+    mean: Tensor
+    fullband_hidden: Tensor
+    fullband_cell: Tensor
+    group_hidden: Tensor
+    group_cell: Tensor
+
+
+def _rectified(values: Tensor) -> Tensor:
+    """Normalised first, or most units die under Muon."""
+    return torch.relu(functional.layer_norm(values, values.shape[-1:]))
+
+
+def _by_band(values: Tensor, width: int) -> Tensor:
+    """From `(steps, calls, groups, outputs * width)` to `(steps, outputs, calls, bands)`."""
+    return values.unflatten(3, (-1, width)).movedim(3, 1).flatten(3)
+
+
+def _weights(*layers: nn.Module) -> int:
+    return sum(matrix.numel() for layer in layers for matrix in layer.parameters() if matrix.dim() == 2)
+
+
+class Head(nn.Module):
+    def __init__(self, units: int) -> None:
+        super().__init__()
+        self.hidden = nn.Linear(units, units)
+        self.low_out = nn.Linear(units, LOW_WIDTH * (GAIN_TERMS + 2 * TAPS))
+        self.high_out = nn.Linear(units, HIGH_WIDTH * GAIN_TERMS + TOP_POOLS)
+        for weights in (*self.low_out.parameters(), *self.high_out.parameters()):
+            nn.init.zeros_(weights)
+
+    def forward(self, groups: Tensor, speaking: Tensor) -> Decisions:
+        low, high = (groups / 2 + _rectified(self.hidden(groups))).split([LOW_GROUPS, HIGH_GROUPS], 2)
+        gains, taps = _by_band(self.low_out(low), LOW_WIDTH).split([GAIN_TERMS, 2 * TAPS], 1)
+        high_gains, top_gains = self.high_out(high).split([HIGH_WIDTH * GAIN_TERMS, TOP_POOLS], 3)
+        gains = torch.cat([gains, _by_band(high_gains, HIGH_WIDTH)], 3)
+        return Decisions(gains, taps.unflatten(1, (TAPS, 2)), top_gains[:, :, -1], speaking)
 
 
 class Network(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, design: Design) -> None:
         super().__init__()
-        self.place = nn.Parameter(torch.zeros(CHANNELS, POOLS))
-        self.encoder = nn.Linear(lib.UE_BAND_FEATURES + lib.UE_HARMONIC_FEATURES, CHANNELS)
-        self.first_mix = Mixing(CHANNELS, POOLS)
-        self.narrow = nn.Linear(CHANNELS, NARROW_CHANNELS)
-        self.summary = nn.Linear(NARROW_CHANNELS * POOLS + lib.UE_CUES, WHOLE_UNITS)
-        self.gru = nn.GRU(WHOLE_UNITS, WHOLE_UNITS)
-        self.spread = nn.Linear(WHOLE_UNITS, NARROW_CHANNELS * POOLS)
-        self.widen = nn.Linear(NARROW_CHANNELS, CHANNELS)
-        self.share = nn.Linear(CHANNELS, CHANNELS)
-        self.value = nn.Linear(CHANNELS, CHANNELS)
-        self.second_mix = Mixing(CHANNELS, POOLS)
-        self.context = nn.Linear(CHANNELS, HEAD_UNITS + AIMS)
-        self.taps = nn.Linear(CHANNELS + lib.UE_HARMONIC_FEATURES, AIMS * DEEP_TAPS * 2)
-        self.head = nn.Linear(lib.UE_BAND_FEATURES, HEAD_UNITS)
-        self.output = nn.Linear(HEAD_UNITS, AIMS, bias=False)
-        self.speaking = nn.Linear(WHOLE_UNITS, 1)
-        with torch.no_grad():  # Some units start with a memory of seconds.
-            self.gru.get_parameter("bias_hh_l0")[WHOLE_UNITS : 2 * WHOLE_UNITS] = torch.linspace(-1, 4, WHOLE_UNITS)
-            self.share.bias[:] = torch.linspace(-3.5, 1, CHANNELS)
-            for parameter in self.taps.parameters():
-                parameter.zero_()
+        self.design, self._frame_steps = design, FRAME_HOPS // design.step_hops
+        units, fullband = design.group_units, design.fullband_units
+        self.low_in = nn.Linear(LOW_INPUTS, units, bias=False)
+        self.high_in = nn.Linear(HIGH_INPUTS, units, bias=False)
+        self.group_bias = nn.Parameter(0.1 * torch.randn(GROUPS, units))
+        self.gather = nn.Linear(GROUPS * units + CUES, fullband)
+        self.fullband_lstm = nn.LSTM(fullband, fullband)
+        self.scatter = nn.Linear(fullband, GROUPS * units)
+        self.speaking_out = nn.Linear(fullband, 1)
+        self.group_lstm = nn.LSTM(units, units)
+        self.heads = nn.ModuleDict({output.name: Head(units) for output in design.outputs})
 
-    def blank_memory(self, calls: int) -> list[Tensor]:
-        return [torch.zeros(calls, WHOLE_UNITS), torch.zeros(calls, POOLS * CHANNELS)]
-
-    def forward(self, frame: Tensor, hop: Tensor, memory: list[Tensor]) -> tuple[Decisions, list[Tensor]]:
-        """For one of the hops that each frame serves. The features are `(frames, calls, ...)`."""
-        frames, calls, _ = frame.shape
-        bands, cues, harmonics = frame.split(_FEATURE_PARTS, 2)
-        padded = functional.pad(harmonics.unflatten(2, (-1, LOW_BANDS)), (0, POOLS - LOW_BANDS)).flatten(2)
-
-        # `state` has a row for each frame, call and pool, which spares torch many copies.
-        state = self.encoder(_by_pool(torch.cat([bands, padded], 2), POOLS)).view(-1, POOLS, CHANNELS)
-        state = (state + self.place.T).relu_().view(-1, CHANNELS)
-        state = state + self.first_mix(state).relu()
-
-        narrow = self.narrow(state).tanh_().view(frames, calls, POOLS, -1).transpose(2, 3).flatten(2)
-        whole, whole_memory = self.gru(self.summary(torch.cat([narrow, cues], 2)).tanh(), memory[0][None])
-        state = self.widen(_by_pool(self.spread(whole), POOLS)).add_(state)
-
-        shares, values = self.share(state).sigmoid_(), self.value(state).relu_()
-        means = RunningMean.apply(shares.view(frames, calls, -1), values.view(frames, calls, -1), memory[1])
-        state = (state + self.second_mix(means.view(-1, CHANNELS))).relu_()
-
-        context, direct = self.context(state).split([HEAD_UNITS, AIMS], 1)
-        logits = self.output(self.head(_by_pool(hop[..., : bands.shape[2]], POOLS)).add_(context).relu_()) + direct
-        low_state = state.view(-1, POOLS, CHANNELS)[:, :LOW_BANDS].flatten(0, 1)
-        taps = self.taps(torch.cat([low_state, _by_pool(harmonics, LOW_BANDS)], 1))
-        decisions = Decisions(
-            logits.view(frames, calls, POOLS, AIMS).transpose(2, 3).contiguous(),
-            taps.view(frames, calls, LOW_BANDS, AIMS, DEEP_TAPS, 2).movedim(2, 5).contiguous(),
-            self.speaking(whole).squeeze(2),
+    def multiply_adds_per_s(self) -> float:
+        """Of the layers, with one head."""
+        head = next(iter(self.heads.values()))
+        step = LOW_GROUPS * _weights(self.low_in, head.low_out) + HIGH_GROUPS * _weights(self.high_in, head.high_out)
+        step += GROUPS * _weights(self.group_lstm, head.hidden)
+        return HOPS_PER_S * (
+            step / self.design.step_hops + _weights(self.gather, self.fullband_lstm, self.scatter) / FRAME_HOPS
         )
-        return decisions, [whole_memory[0], means[-1]]
 
-    def flat_weights(self) -> NDArray[np.float16]:
-        return nn.utils.parameters_to_vector(self.parameters()).detach().half().numpy()
+    def blank_state(self, calls: int) -> State:
+        fullband, groups = self.design.fullband_units, GROUPS * self.design.group_units
+        return State(*(torch.zeros(calls, size) for size in (BANDS + TOP_POOLS, fullband, fullband, groups, groups)))
 
-    def load_flat_weights(self, weights: NDArray[np.float16]) -> None:
-        nn.utils.vector_to_parameters(torch.from_numpy(weights.astype(np.float32)), self.parameters())
+    def encode(self, features: Features) -> tuple[Tensor, Tensor]:
+        """`(steps, calls, GROUPS, units)`, and each frame's summary of them."""
+        groups = torch.cat([self.low_in(features.low), self.high_in(features.high)], 2)
+        groups = torch.relu(groups + self.group_bias.to(groups.dtype))
+        joined = torch.cat([groups[:: self._frame_steps].flatten(2), features.cues.to(groups.dtype)], 2)
+        return groups, _rectified(self.gather(joined))
+
+    def forward(self, features: Features, state: State, output: Output) -> tuple[Decisions, State]:
+        groups, summary = self.encode(features)
+        before = (state.fullband_hidden[None], state.fullband_cell[None])
+        memory, fullband_state = self.fullband_lstm(summary, tuple(x.to(summary.dtype) for x in before))
+        memory = memory + summary
+        context = self.scatter(memory).unflatten(2, (GROUPS, -1))
+        groups = (groups.unflatten(0, (-1, self._frame_steps)) + context[:, None]).flatten(0, 1)
+        before = (state.group_hidden, state.group_cell)
+        rows = groups.flatten(1, 2)
+        recalled, group_state = self.group_lstm(rows, tuple(x.view(1, *rows.shape[1:]).to(rows.dtype) for x in before))
+        decisions = self.heads[output.name](groups + recalled.view_as(groups), self.speaking_out(memory).squeeze(2))
+        after = (x.detach().float().view(len(state.mean), -1) for x in (*fullband_state, *group_state))
+        return decisions, State(state.mean, *after)

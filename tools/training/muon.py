@@ -1,4 +1,4 @@
-"""The Muon optimiser (Jordan et al., 2024) in float32: torch's own works in bfloat16, which is slow on most CPUs."""
+"""The Muon optimiser (Jordan et al., 2024) in any type: torch's own works in bfloat16, which is slow on most CPUs."""
 
 from typing import Any
 
@@ -23,13 +23,16 @@ def _orthogonalised(matrix: Tensor) -> Tensor:
 
 
 class Muon(torch.optim.Optimizer):
-    def __init__(self, matrices: list[nn.Parameter], rate: float, weight_decay: float) -> None:
+    def __init__(
+        self, matrices: list[nn.Parameter], rate: float, weight_decay: float, dtype: torch.dtype = torch.float32
+    ) -> None:
         super().__init__(matrices, {"lr": rate, "weight_decay": weight_decay})
+        self._dtype = dtype
 
     def step(self, closure: Any = None) -> Any:
         (group,) = self.param_groups
-        for matrix in group["params"]:
+        for matrix in (each for each in group["params"] if each.grad is not None):
             velocity = self.state[matrix].setdefault("velocity", torch.zeros_like(matrix.grad))
             velocity.lerp_(matrix.grad, 1 - MOMENTUM)
-            direction = _orthogonalised(matrix.grad.lerp(velocity, MOMENTUM))
+            direction = _orthogonalised(matrix.grad.lerp(velocity, MOMENTUM).to(self._dtype))
             matrix.data.mul_(1 - group["lr"] * group["weight_decay"]).sub_(direction, alpha=group["lr"])

@@ -4,7 +4,7 @@
  *   every frame, for the whole   a recurrent layer between those, which hears all pools and tells each what goes on
  *   every hop, for each pool     a small head, which turns that context and the newest features into the gains
  *
- * tools/training/model.py is the same network, and sets the order of the weights. */
+ * tools/training/shipped/model.py is the same network, and sets the order of the weights. */
 #pragma once
 
 #include "suppress/features.h"

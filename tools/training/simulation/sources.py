@@ -3,14 +3,14 @@
 import numpy as np
 from scipy import signal
 
-from tools.training.acoustics import room
-from tools.training.material import Audio, at_level, rms
-from tools.training.studio import Studio, convolve
+from tools.training.simulation.acoustics import room
+from tools.training.simulation.material import Audio, at_level, rms
+from tools.training.simulation.studio import Studio, convolve
 
 
-def _harmonic_tone(studio: Studio, hertz: Audio, harmonics: int, slope: float) -> Audio:
+def harmonic_tone(studio: Studio, hertz: Audio, harmonics: int, slope: float, spread: float = 0.7) -> Audio:
     """One period is drawn, and then read at the given pitch."""
-    strengths = studio.random.lognormal(0, 0.7, harmonics) / np.arange(1, harmonics + 1) ** slope
+    strengths = studio.random.lognormal(0, spread, harmonics) / np.arange(1, harmonics + 1) ** slope
     period = np.fft.irfft(np.append(0, strengths * np.exp(2j * np.pi * studio.random.random(harmonics))), 1 << 15)
     places = (np.cumsum(hertz, dtype=np.float64) * (len(period) / studio.rate)).astype(np.int64)
     return at_level(period.astype(np.float32)[places % len(period)])
@@ -24,21 +24,21 @@ def tune(studio: Studio) -> Audio:
 
 
 def played_tune(studio: Studio, hertz: Audio) -> Audio:
-    return _harmonic_tone(studio, hertz, 10, studio.between(1, 2))
+    return harmonic_tone(studio, hertz, 10, studio.between(1, 2))
 
 
 def sung_tune(studio: Studio, hertz: Audio) -> Audio:
     time_s = np.arange(studio.frames, dtype=np.float32) / studio.rate
     vibrato = studio.between(0.003, 0.025) * np.sin(2 * np.pi * studio.between(4.5, 6.5) * time_s)
     pitch_hz = hertz * (1 + studio.between(-0.015, 0.015) + vibrato + 0.004 * studio.wander(0.2))
-    tone = _harmonic_tone(studio, pitch_hz, 11, studio.between(0.9, 1.6)) * np.exp(0.25 * studio.wander(0.3))
+    tone = harmonic_tone(studio, pitch_hz, 11, studio.between(0.9, 1.6)) * np.exp(0.25 * studio.wander(0.3))
     return at_level(convolve(tone, studio.colour(4, 80)))
 
 
 def _hum(studio: Studio) -> Audio:
     hertz = float(studio.random.choice([50, 60, 100, 120, studio.log_between(70, 400)]))
     steady_hz = hertz * (1 + studio.log_between(1e-4, 3e-3) * studio.wander(2))
-    return _harmonic_tone(studio, steady_hz, int(studio.log_between(2, 7000 / hertz)), studio.between(0.3, 1.8))
+    return harmonic_tone(studio, steady_hz, int(studio.log_between(2, 7000 / hertz)), studio.between(0.3, 1.8))
 
 
 def _babble(studio: Studio) -> Audio:

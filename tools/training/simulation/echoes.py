@@ -3,10 +3,10 @@
 import numpy as np
 import soxr
 
-from tools.training import devices
-from tools.training.acoustics import room, simulated_room, through_moving_room, through_restless_room
-from tools.training.material import Audio, at_level, rms
-from tools.training.studio import Studio, convolve
+from tools.training.simulation import devices
+from tools.training.simulation.acoustics import room, simulated_room, through_moving_room, through_restless_room
+from tools.training.simulation.material import Audio, at_level, rms
+from tools.training.simulation.studio import Studio, convolve
 
 # A change in mid-call comes once the filter has had this long to converge.
 SETTLED_S = 3

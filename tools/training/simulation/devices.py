@@ -7,8 +7,8 @@ import soundfile
 import soxr
 from scipy import ndimage, signal
 
-from tools.training.material import Audio, amplitude, rms
-from tools.training.studio import Studio, convolve
+from tools.training.simulation.material import Audio, amplitude, rms
+from tools.training.simulation.studio import Studio, convolve
 
 CONTROL_S = 0.002
 PHONE_RATE = 8000

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import signal
 
-from tools.training.material import Audio, amplitude
-from tools.training.studio import Studio, convolve
+from tools.training.simulation.material import Audio, amplitude
+from tools.training.simulation.studio import Studio, convolve
 
 SPEED_OF_SOUND_M_S = 343
 

@@ -1,16 +1,15 @@
 """Random calls: who talks when, through which device, and in how much noise."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import soxr
 from scipy import ndimage
 
-from tools.training import devices, echoes, sources
-from tools.training.acoustics import room
-from tools.training.material import Audio, amplitude, at_level, rms
-from tools.training.studio import Studio, convolve
+from tools.training.simulation import devices, echoes, sources
+from tools.training.simulation.acoustics import room
+from tools.training.simulation.material import Audio, amplitude, at_level, rms
+from tools.training.simulation.studio import Studio, convolve
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Call:
         return Call(rate, *(soxr.resample(audio, self.rate, rate) for audio in signals))
 
 
-def _recorded(studio: Studio, ref: Audio, echo: Audio, words: Audio, voice: Audio, background: Audio) -> Call:
+def recorded(studio: Studio, ref: Audio, echo: Audio, words: Audio, voice: Audio, background: Audio) -> Call:
     """Through one microphone. `voice` is the words at their level beside the echo."""
     if words.any() and studio.chance(0.55):
         voice = at_level(convolve(voice, room(studio, close=True))) * rms(voice)
@@ -52,7 +51,7 @@ def _with_echo(studio: Studio, ref: Audio, echo: Audio, words: Audio | None = No
     else:
         background = sources.background(studio, plain_share=0.6) * studio.gain_between(-62, -20)
     gain = float(amplitude(near_db))
-    return _recorded(studio, ref, echo, words, words * gain, background * min(gain, 1))
+    return recorded(studio, ref, echo, words, words * gain, background * min(gain, 1))
 
 
 def usual_call(studio: Studio) -> Call:
@@ -75,7 +74,7 @@ def noisy_call(studio: Studio) -> Call:
         change, softer = int(studio.frames * studio.between(0.1, 0.5)), studio.gain_between(-38, -8)
         words = np.concatenate([words[:change], sources.near_end(studio, without_pause_share=0.8)[change:]])
         voice, background = np.concatenate([words[:change], softer * words[change:]]), softer * background
-    return _recorded(studio, ref, studio.silence(), words, voice, background)
+    return recorded(studio, ref, studio.silence(), words, voice, background)
 
 
 def phone_call(studio: Studio) -> Call:
@@ -96,27 +95,3 @@ def karaoke_call(studio: Studio) -> Call:
     ref = at_level(band, studio.between(-35, -18))
     song = sources.sung_tune(studio, tune) * studio.turns(talk_s=5, pause_s=4)
     return _with_echo(studio, ref, echoes.usual_echo(studio, ref), song)
-
-
-@dataclass(frozen=True, eq=False)
-class Kind:
-    name: str
-    seconds: int
-    time_share: float
-    batch_calls: int
-    scenes: dict[Callable[[Studio], Call], float]
-    """Each with its share."""
-
-    def simulate(self, studio: Studio) -> Call:
-        scene = list(self.scenes)[studio.random.choice(len(self.scenes), p=list(self.scenes.values()))]
-        call = scene(studio)
-        return call.resampled(studio.rate // 2) if studio.chance(0.3 if scene is phone_call else 0.05) else call
-
-
-# Openings and trouble are the hardest parts, and would be rare among whole calls alone.
-KINDS = (
-    Kind("whole", 15, 0.38, 7, {usual_call: 0.97, karaoke_call: 0.03}),
-    Kind("opening", 4, 0.1, 3, {usual_call: 0.85, troubled_call: 0.1, phone_call: 0.05}),
-    Kind("troubled", 11, 0.16, 4, {troubled_call: 0.65, phone_call: 0.35}),
-    Kind("noisy", 8, 0.36, 6, {noisy_call: 1}),
-)

@@ -7,7 +7,7 @@ import numpy as np
 import soxr
 from scipy import fft, signal
 
-from tools.training.material import Audio, Material, amplitude, at_level
+from tools.training.simulation.material import Audio, Material, amplitude, at_level
 
 
 def convolve(audio: Audio, response: Audio) -> Audio:

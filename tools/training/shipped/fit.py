@@ -8,11 +8,11 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from tools.training.batches import Batch, batches_through, endless_batches
-from tools.training.calls import Kind
-from tools.training.loss import loss_parts
-from tools.training.model import Network
 from tools.training.muon import Muon
+from tools.training.shipped.batches import Batch, batches_through, endless_batches
+from tools.training.shipped.kinds import Kind
+from tools.training.shipped.loss import loss_parts
+from tools.training.shipped.model import Network
 
 MATRIX_RATE = 0.01
 OTHER_RATE = 0.004

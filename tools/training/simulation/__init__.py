@@ -1,0 +1,1 @@
+"""Simulated calls, and the recordings that they are made of."""
