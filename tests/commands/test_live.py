@@ -88,3 +88,10 @@ def test_flags_override_the_settings_file(window_arguments):
     settings, _ = window_arguments
     assert (settings.algorithm, settings.parameters, settings.rate) == ("nlms", {"mu": 0.2}, 16000)
     assert settings.strength == 0.9
+
+
+def test_gain_controls_aim_and_limit_reach_the_canceller_from_the_file_and_the_flags(window_arguments):
+    save_settings(gain_target_dbfs=-30, max_gain_db=6)
+    assert main(["--loopback", "--gain-target-dbfs", "-20"]) == 0
+    config = window_arguments[0].config()
+    assert (config.gain_target_dbfs, config.max_gain_db) == (-20, 6)

@@ -12,6 +12,8 @@ _NUMBERS = {
     "max_delay_ms": ("MS", "how late the echo may start"),
     "strength": ("X", "from sparing the voice to removing every trace of echo"),
     "noise_reduction": ("X", "from leaving the background alone to removing all of it"),
+    "gain_target_dbfs": ("DBFS", "the level that --gain-control aims at"),
+    "max_gain_db": ("DB", "how far --gain-control may lift"),
 }
 
 

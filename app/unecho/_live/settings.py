@@ -44,6 +44,8 @@ class Settings:
     strength: float = Config.strength
     noise_reduction: float = Config.noise_reduction
     gain_control: bool = Config.gain_control
+    gain_target_dbfs: float = Config.gain_target_dbfs
+    max_gain_db: float = Config.max_gain_db
     theme: str = "system"
     host: str = "auto"
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -79,6 +81,8 @@ class Settings:
                 parameters=self.parameters,
                 noise_reduction=self.noise_reduction,
                 gain_control=self.gain_control,
+                gain_target_dbfs=self.gain_target_dbfs,
+                max_gain_db=self.max_gain_db,
             )
         except (TypeError, ValueError) as error:
             raise UnechoError(str(error)) from error
