@@ -42,6 +42,21 @@ def test_the_voice_is_heard_with_no_loudspeaker_at_all(pipewire_room, host):
     assert "no output device" in daemon.status()["uncancelled"]
 
 
+def test_with_no_loudspeaker_the_far_end_is_not_played_into_the_microphone(start_room):
+    room = start_room("pulseaudio")
+    room.pactl("load-module", "module-null-source", "source_name=usb")
+    daemon = Daemon(room, "--input", "usb", awake=False)
+    for name in ("air", "speaker"):
+        room.unplug(name)
+    call = Listener(room, "unecho_mic", "call")
+    hum(room, "@DEFAULT_SINK@")
+    wait_for("a place for it", lambda: list(room.streams("sink-inputs", "paplay")) == ["unecho_speaker"])
+    wait_for("silence", lambda: call.frames and call.level_db() < -90)
+    room.pactl("load-module", "module-null-sink", "sink_name=dock norewinds=1")
+    wait_for("the far end", lambda: level_of(room, "dock.monitor") == HUM_DB)
+    assert (call.level_db() < -90, daemon.status()["message"]) == (True, "")
+
+
 def test_the_reference_follows_the_call_to_another_loudspeaker_and_back(sound_server):
     room = sound_server
     room.plug_in_loudspeaker("dock")

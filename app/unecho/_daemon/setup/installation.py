@@ -17,7 +17,7 @@ from unecho._live.hosts.virtual import OWN_NAMES
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import forget_setting, load_settings, save_settings, settings_path
 
-_START_PATIENCE_S, _POLL_S = 10, 0.05
+_START_PATIENCE_S, _POLL_S = 5, 0.05
 
 
 def switch_on() -> list[str]:

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -46,9 +47,7 @@ def set_installed(installed: bool) -> None:
         install(with_systemd=False)
         return
     if unit_path().exists() or _link_path().is_symlink():
-        remove_file(unit_path(), is_ours=_is_ours)
-        remove_file(_link_path(), is_ours=lambda _: True)
-        _systemctl("daemon-reload")
+        _remove_unit()
     AUTOSTART.set_installed(False)
 
 
@@ -69,10 +68,19 @@ def _install_unit() -> bool:
     python = '"' + re.sub(r'(["\\])', r"\\\1", sys.executable).replace("%", "%%") + '"'
     unit = asset_path(_UNIT).read_text(encoding="utf-8").replace("PYTHON", python)
     install_file(unit_path(), f"{_MARK}\n{unit}", is_ours=_is_ours)
-    if _systemctl("daemon-reload") and _systemctl("enable", _UNIT) and _link_path().exists():
+    with suppress(OSError):  # the link is what tells that it is installed, whichever folder the manager prefers
+        _link_path().parent.mkdir(exist_ok=True)
+        _link_path().symlink_to(unit_path())
+    if _systemctl("daemon-reload") and _systemctl("enable", _UNIT):
         return True
-    remove_file(unit_path(), is_ours=_is_ours)
+    _remove_unit()
     return False
+
+
+def _remove_unit() -> None:
+    remove_file(unit_path(), is_ours=_is_ours)
+    remove_file(_link_path(), is_ours=lambda _: True)
+    _systemctl("daemon-reload")
 
 
 def _is_ours(content: str) -> bool:

@@ -12,7 +12,7 @@ from unecho._live.hosts.pulse.libpulse import WarmUp
 from unecho._live.hosts.pulse.modules import ModuleDevices, sweep
 from unecho._live.hosts.stream import Engine
 from unecho._live.hosts.view import View
-from unecho._live.hosts.virtual import FAR_END, FOR_APPS, MICROPHONE, SPEAKER, Standing, VirtualDevices
+from unecho._live.hosts.virtual import FAR_END, FOR_APPS, MICROPHONE, Standing, VirtualDevices
 from unecho._live.plan.plan import Plan
 from unecho._live.routing.catalog import Catalog
 
@@ -49,12 +49,10 @@ class Presence:
 
     def follow(self, plan: Plan) -> bool:
         """Whether a device had to be made, which calls for a new plan."""
-        had_speaker = self._catalog.view.node("output", SPEAKER) is not None
         if is_new := not self.is_there:
             self._make(plan)
         assert self._devices
-        self._devices.lead_to(plan.choice.loudspeaker)
-        if is_new or (not had_speaker and self._catalog.look().node("output", SPEAKER)):
+        if self._devices.lead_to(plan.choice.loudspeaker) or is_new:
             return True
         if not plan.orders:  # which have made the view out of date
             self._mirror("input", plan.choice.microphone)

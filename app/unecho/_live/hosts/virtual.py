@@ -73,8 +73,8 @@ class VirtualDevices(ABC):
     """The server itself keeps the speaker's volume one with the loudspeaker's."""
 
     @abstractmethod
-    def lead_to(self, loudspeaker: Device | None) -> None:
-        """Where the speaker's sound goes."""
+    def lead_to(self, loudspeaker: Device | None) -> bool:
+        """Where the speaker's sound goes. Returns whether the speaker had to be made anew for that."""
 
     @abstractmethod
     def set_gains(self, microphone: float, speaker: Sequence[float]) -> None:

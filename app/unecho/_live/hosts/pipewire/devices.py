@@ -48,9 +48,9 @@ class GraphDevices(VirtualDevices):
             self._cleanup = undo.pop_all()
         connection.on_links = self._rest_unless_fed
 
-    def lead_to(self, loudspeaker: Device | None) -> None:
+    def lead_to(self, loudspeaker: Device | None) -> bool:
         if loudspeaker == self._loudspeaker and not (self._output and self._output.has_ended):
-            return
+            return False
         with self._connection.locked():
             if self._output:
                 lib.ue_relay_set_output(self._relay, ffi.NULL)
@@ -60,6 +60,7 @@ class GraphDevices(VirtualDevices):
                 self._output = self._open_output(loudspeaker)
                 self._loudspeaker = loudspeaker
                 self._rest_unless_fed()
+        return False
 
     def set_gains(self, microphone: float, speaker: Sequence[float]) -> None:
         lib.ue_engine_set_app_gains(self._engine.native, microphone, 1, 1)

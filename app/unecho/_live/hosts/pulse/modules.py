@@ -32,6 +32,7 @@ _STEREO, _MONO = "channels=2 channel_map=front-left,front-right", "channels=1 ch
 _ON_PIPEWIRE = {"monitor.channel-volumes": "true", "node.group": "unecho"}
 # PulseAudio ranks devices by these. They put ours ahead of all but headphones.
 _OUTRANKING = {"device.class": "sound", "device.form_factor": "hifi"}
+_LAST_CHOICE = {"device.class": "modem", "priority.session": "-2"}
 
 
 def sweep(server: SoundServer) -> None:
@@ -61,20 +62,28 @@ class ModuleDevices(VirtualDevices):
             "module-remap-source", f"{ends} {_MONO} source_properties={self._properties(MICROPHONE, 'input')}"
         )
 
-    def lead_to(self, loudspeaker: Device | None) -> None:
-        """PulseAudio's pass-through sink cannot be without a loudspeaker, so it is made, and made again, here."""
-        if self.far_end or loudspeaker is None or not loudspeaker.on_server:
-            return
-        view = self._server.look()
-        if (speaker := view.node("output", SPEAKER)) is None:
+    def lead_to(self, loudspeaker: Device | None) -> bool:
+        """PulseAudio's pass-through sink cannot be without a loudspeaker, so it is made, and made again, here.
+
+        Meanwhile a null sink takes its place, or the server would send what apps play into the microphone's sink.
+        """
+        if self.far_end:
+            return False
+        view, properties = self._server.look(), self._properties(SPEAKER, "output")
+        speaker = view.node("output", SPEAKER)
+        if loudspeaker is None or not loudspeaker.on_server:
+            if speaker is None:
+                self._load_null_sink(SPEAKER, _STEREO, properties)
+            return speaker is None
+        if speaker is None or not any(stream.filter == speaker.filter for stream in view.streams):
+            self._server.unload_modules(f"sink_name={SPEAKER} ")
             ends = f"sink_name={SPEAKER} master={loudspeaker.index} use_volume_sharing=yes"
-            self._server.load_module(
-                "module-virtual-sink", f"{ends} {_STEREO} sink_properties={self._properties(SPEAKER, 'output')}"
-            )
-            return
+            self._server.load_module("module-virtual-sink", f"{ends} {_STEREO} sink_properties={properties}")
+            return True
         for stream in view.streams:
             if stream.filter == speaker.filter and stream.device != loudspeaker.name:
                 self._server.move(stream, loudspeaker)
+        return False
 
     def set_gains(self, microphone: float, speaker: Sequence[float]) -> None:
         lib.ue_engine_set_app_gains(self._engine.native, microphone, *speaker)
@@ -93,5 +102,7 @@ class ModuleDevices(VirtualDevices):
         properties = device_properties(standing) | _ON_PIPEWIRE
         if standing.outranks and not self._server.is_pipewire:
             properties |= _OUTRANKING
+        if stands_for is None:
+            properties |= _LAST_CHOICE
         words = " ".join(f"{key}={value}" for key, value in properties.items())
         return f"\"device.description='{DESCRIPTIONS[name]}' {_MARKER} {words}\""
