@@ -186,7 +186,7 @@ class Room:
         old.terminate()
         old.wait()
         time.sleep(0.5)
-        self._serve(*old.args[3:])
+        self._start_session_manager()
         self._servers.insert(1, self._servers.pop())
 
     @contextmanager
@@ -223,12 +223,15 @@ class Room:
     def _start_pipewire(self) -> None:
         self._serve("pipewire", "-c", self._write("pipewire.conf", configs.pipewire(self._response_path)))
         wait_for("PipeWire", (self.home / "pipewire-0").exists)
+        self._start_session_manager()
+        self._serve("pipewire-pulse")
+
+    def _start_session_manager(self) -> None:
         if b"libwireplumber 0.4" in subprocess.check_output(["wireplumber", "--version"]):
             self._serve("wireplumber", "-c", self._write("wireplumber.conf", configs.wireplumber_0_4()))
         else:
             self._write("config/wireplumber/wireplumber.conf.d/room.conf", configs.wireplumber_0_5())
             self._serve("wireplumber")
-        self._serve("pipewire-pulse")
 
     def _start_convolver(self) -> None:
         """Its player has a deep buffer, since every underrun would move the echo."""

@@ -14,7 +14,7 @@ from unecho._live.desktop.reconciler import Reconciler
 from unecho._live.desktop.rooms import RoomKeeper, rooms_folder
 from unecho._live.driver import Demand, DriverStatus
 from unecho._live.engine import Engine
-from unecho._live.hosts.host import Wiring
+from unecho._live.hosts.device import Device
 from unecho._live.late_monitor import LateMonitor
 from unecho._live.plan.choice import choose, leaves_choice_to_system
 from unecho._live.plan.plan import Plan
@@ -23,26 +23,13 @@ from unecho._live.routing.backend import Backend
 from unecho._live.routing.connector import Connector
 from unecho._live.routing.failures import Failures
 from unecho._live.routing.streams import Streams
+from unecho._live.routing.wiring import Needs, VirtualEnds
 from unecho._live.settings import Settings
 from unecho._native import lib
 
 _RETRY_S = 0.5
-_LINGER_S = 3  # apps close and reopen their streams as a call begins
 
 _log = logging.getLogger(__name__)
-
-
-class _Lingering:
-    """A need that lasts a little longer than its cause."""
-
-    def __init__(self) -> None:
-        self._until = 0.0
-
-    def __call__(self, needed: object) -> bool:
-        now = time.monotonic()
-        if needed:
-            self._until = now + _LINGER_S
-        return now < self._until
 
 
 class SoundCard:
@@ -61,11 +48,9 @@ class SoundCard:
         self._backend: Backend | None = None
         self._presence: Presence | None = None
         self._plan = Plan()
+        self._monitor: Device | None = None
         self._planned_for: object = None  # None calls for a new plan
-        self._apps: tuple[str, ...] = ()
-        self._speaker_in_use = False
-        self._streams = Streams()
-        self._awake, self._playing, self._relaying = _Lingering(), _Lingering(), _Lingering()
+        self._ends, self._needs, self._streams = VirtualEnds(), Needs(), Streams()
         self._engine: Engine | None = None
         self._rooms: RoomKeeper | None = None
         self._listening = False
@@ -153,7 +138,7 @@ class SoundCard:
             if self._backend.catalog.server:
                 self._streams.failures = Failures()
         self._backend = self._presence = self._planned_for = None
-        self._apps = ()
+        self._ends = VirtualEnds()
 
     def _is_outdated(self, backend: Backend) -> bool:
         """Connecting anew is also the only way to see other cards in PortAudio."""
@@ -183,7 +168,7 @@ class SoundCard:
 
     def _needs_plan(self, backend: Backend) -> bool:
         had_faulty_streams = self._streams.close_faulty(backend)
-        self._streams.failures.end_rests(in_call=bool(self._apps) and self._streams.has_microphone)
+        self._streams.failures.end_rests(in_call=bool(self._ends.apps) and self._streams.has_microphone)
         is_current = self._planned_for == (self._settings, self._streams.failures.resting)
         return backend.has_changed() or had_faulty_streams or not is_current
 
@@ -198,14 +183,14 @@ class SoundCard:
             self._late_monitor.reset()
         if self._rooms and plan.choice.microphone and plan.reference:
             self._rooms.use_devices(plan.choice.microphone.name, plan.reference.name)
-        if self._presence:
-            self._apps, self._speaker_in_use = self._presence.apps("input"), bool(self._presence.apps("output"))
+        self._ends = self._presence.ends() if self._presence else VirtualEnds()
+        self._monitor = backend.catalog.view.monitor_of(plan.reference) if plan.reference else None
         self._planned_for = settings, world.failures
 
     def _run_streams(self, backend: Backend, demand: Demand) -> str:
         """Returns why one does not run, or ""."""
         assert self._engine
-        routes = backend.host.routes(self._wiring(backend, demand))
+        routes = backend.host.routes(self._needs.wiring(self._plan.choice, self._monitor, self._ends, demand))
         idle = not any(route.microphone for route in routes)
         hears_monitor = backend.host.hears_monitor and not idle
         to_open = (self._streams.failures.to_open(route) for route in routes)
@@ -223,21 +208,6 @@ class SoundCard:
             self._rooms.tend(idle=idle)
         return failure
 
-    def _wiring(self, backend: Backend, demand: Demand) -> Wiring:
-        choice, reference, presence = self._plan.choice, self._plan.reference, self._presence
-        awake = self._awake(demand.listens or self._apps or choice.cleaned) and choice.microphone is not None
-        plays, relays = self._playing(demand.plays), self._relaying(self._speaker_in_use or awake)
-        far_ends = [presence.far_end if presence and relays else None, choice.far_end] if choice.loudspeaker else []
-        cleaned = [presence.cleaned if presence else None, choice.cleaned] if awake else []
-        return Wiring(
-            choice.microphone if awake else None,
-            backend.catalog.view.monitor_of(reference) if reference else None,
-            choice.loudspeaker,
-            plays,
-            [*filter(None, far_ends)],
-            [*filter(None, cleaned)],
-        )
-
     def _report(self, backend: Backend, failure: str, *, idle: bool) -> None:
         assert self._engine
         plan, streams = self._plan, self._streams
@@ -252,12 +222,12 @@ class SoundCard:
             cpu_load=0 if idle else self._engine.load(),
             lost_blocks=streams.lost_blocks,
             idle=idle and is_running,
-            apps=self._apps,
+            apps=self._ends.apps,
             offered=plan.offered,
             muted=plan.muted,
             real_time=streams.real_time,
             raw_apps=plan.raw_apps,
-            uncancelled=sentences([failure if self._apps else "", *plan.uncancelled]),
+            uncancelled=sentences([failure if self._ends.apps else "", *plan.uncancelled]),
         )
 
     def _announce(self) -> None:

@@ -15,6 +15,7 @@ from unecho._live.hosts.view import View
 from unecho._live.hosts.virtual import FAR_END, FOR_APPS, MICROPHONE, Standing, VirtualDevices
 from unecho._live.plan.plan import Plan
 from unecho._live.routing.catalog import Catalog
+from unecho._live.routing.wiring import VirtualEnds
 
 _APPEAR_PATIENCE_S = 3
 
@@ -26,26 +27,25 @@ class Presence:
         assert catalog.server
         self._catalog, self._server, self._host, self._engine = catalog, catalog.server, host, engine
         self._devices: VirtualDevices | None = None
-        self._mirrors = {kind: Mirror(shares_mute=kind == "output") for kind in KINDS}
+        self._mirrors: dict[Kind, Mirror] = {}
         self._gains: dict[Kind, Volumes] = {}
 
     @property
     def is_there(self) -> bool:
         return self._are_present(self._catalog.view)
 
-    @property
-    def far_end(self) -> Device | None:
-        return self._catalog.view.device("input", self._devices.far_end) if self._devices else None
-
-    @property
-    def cleaned(self) -> Device | None:
-        return self._catalog.view.device("output", self._devices.cleaned) if self._devices else None
-
-    def apps(self, kind: Kind) -> tuple[str, ...]:
-        """Those that record from the microphone, or play to the speaker, at this moment."""
-        names = {stream.app for stream in self._catalog.view.streams_on(kind, FOR_APPS[kind]) if not stream.paused}
-        unlisted = self._devices.unlisted_listeners() if self._devices and kind == "input" else ()
-        return tuple(sorted(names.union(unlisted)))
+    def ends(self) -> VirtualEnds:
+        """As of the last look."""
+        view, devices = self._catalog.view, self._devices
+        if devices is None:
+            return VirtualEnds()
+        users = {
+            kind: {stream.app for stream in view.streams_on(kind, name) if not stream.paused}
+            for kind, name in FOR_APPS.items()
+        }
+        apps = tuple(sorted(users["input"].union(devices.unlisted_listeners())))
+        far_end, cleaned = view.device("input", devices.far_end), view.device("output", devices.cleaned)
+        return VirtualEnds(far_end, cleaned, bool(users["output"]), apps)
 
     def follow(self, plan: Plan) -> bool:
         """Whether a device had to be made, which calls for a new plan."""
