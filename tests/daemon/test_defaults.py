@@ -135,6 +135,8 @@ def test_the_users_choice_outlasts_a_restart_of_the_session_manager(pipewire_roo
     room = pipewire_room
     room.plug_in_microphone("usb", "priority.session=2000")
     daemon = Daemon(room, "--set-default", awake=False)
+    stored = room.home / "state/wireplumber/default-nodes"
+    wait_for("the session manager's memory", lambda: stored.exists() and "unecho_mic" in stored.read_text())
     room.restart_session_manager()
     wait_for("the default", lambda: room.fixed_defaults().get("source") == "unecho_mic")
     assert daemon.status()["input"] == "mic"

@@ -55,9 +55,9 @@ class Desk:
     def assert_recovers(self):
         self.await_cancelling()
         assert self._devices() == self.devices
-        # Only a living daemon passes the probes on. A busy machine can spoil one measurement.
+        # Only a living daemon passes the probes on. A bridge sheds what a stall has added within a second or two.
         allowed_ms = self.delay_ms + GROWTH_MS[self.host]
-        assert any(sum(transits_ms(self.room)) < allowed_ms for _ in range(3)), self.daemon.log()
+        wait_for(f"a delay under {allowed_ms:.0f} ms", lambda: sum(transits_ms(self.room)) < allowed_ms, RECOVERY_S)
 
     def _devices(self):
         return [sorted(self.room.names(listing)) for listing in ("sinks", "sources")]

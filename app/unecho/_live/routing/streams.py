@@ -58,10 +58,7 @@ class Streams:
             self._open.pop(route).close()
         for route in tried:
             if route not in self._open:
-                try:
-                    self._open[route] = backend.open(route)
-                except UnechoError as error:
-                    self.failures.note_failure(route, str(error))
+                self._try_to_open(backend, route)
         return next(filter(None, map(self.failures.cause, [*routes, *tried])), "")
 
     def close(self) -> None:
@@ -99,6 +96,16 @@ class Streams:
             if backend.host.note_loss():
                 self.close()
         return len(self._open) < count
+
+    def _try_to_open(self, backend: Backend, route: Route) -> None:
+        try:
+            self._open[route] = backend.open(route)
+        except UnechoError as error:
+            self.failures.note_failure(route, str(error))
+            return
+        if route.loudspeaker:  # the far end has queued up while there was none
+            for stream in (stream for each, stream in self._open.items() if each.far_end):
+                stream.restart_bridges()
 
     def _is_resuming(self) -> bool:
         before_s, self._suspended_s = self._suspended_s, suspended_s()

@@ -92,7 +92,8 @@ class Connection:
 
     @property
     def knows_defaults(self) -> bool:
-        return bool(self._values)
+        """The session manager tells the fixed ones before those in effect."""
+        return any(key.startswith("default.audio.") for key in list(self._values))
 
     def fixed_default(self, kind: Kind) -> str:
         """Empty while the session manager chooses by itself."""
