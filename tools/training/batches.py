@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from tools.training.design import Output
-from tools.training.examples import ERROR, FRAME_HOPS, NEAR, PAIR_HOPS, STORED_RMS, VOICE
+from tools.training.examples import ERROR, FRAME_HOPS, NEAR, PAIR_HOPS, STORED_RMS, VOICE, halved
 from tools.training.features import PAST_HOPS, Inputs
 from tools.training.supply import Supply
 
@@ -49,19 +49,19 @@ def _chunks(supply: Supply, output: Output, with_echo: bool) -> Iterator[tuple[T
     wanted, late = VOICE if output.denoises else NEAR, output.lookahead_hops
     while True:
         call = supply.call() if with_echo else supply.mixture()
-        bands = functional.pad(call.bands, (0, 0, 0, 0, 0, 0, PAST_HOPS, 0))
         late_top = functional.pad(call.top[:, [ERROR, wanted]], (0, 0, 0, 0, late // PAIR_HOPS, 0))
         background = (call.bands[::16, :, wanted] - call.bands[::16, :, VOICE]).square().sum(1)
         comfort = background.kthvalue(round((1 - STEADY_SHARE) * len(background)), 0).values
+        call = call._replace(bands=functional.pad(halved(call.bands), (0, 0, 0, 0, 0, 0, PAST_HOPS, 0)))
         keeps_state = supply.random.random() < KEPT_STATE_SHARE
-        for start in range(0, len(call.bands) - CHUNK_HOPS + 1, CHUNK_HOPS):
+        for start in range(0, len(call.bands) - PAST_HOPS - CHUNK_HOPS + 1, CHUNK_HOPS):
             end = start + CHUNK_HOPS
             pairs = slice(start // PAIR_HOPS, end // PAIR_HOPS)
             yield (
-                bands[start : end + PAST_HOPS, :, :NEAR],
+                call.bands[start : end + PAST_HOPS, :, :NEAR],
                 call.top[pairs, ERROR],
                 call.chain[pairs],
-                bands[start + PAST_HOPS - late : end + PAST_HOPS - late, :, wanted],
+                call.bands[start + PAST_HOPS - late : end + PAST_HOPS - late, :, wanted],
                 late_top[pairs],
                 call.speaking[start // FRAME_HOPS : end // FRAME_HOPS],
                 comfort,
@@ -79,6 +79,6 @@ def batches(supply: Supply, output: Output, calls: int) -> Iterator[Batch]:
         gain, mic_power, opening, keeps_state = numbers
         power = STORED_RMS**2
         targets = Targets(
-            wanted / STORED_RMS, wanted_top / power, speaking.float(), comfort / power, mic_power, opening
+            wanted.float() / STORED_RMS, wanted_top / power, speaking.float(), comfort / power, mic_power, opening
         )
-        yield Batch(Inputs(bands, top, chain, gain), targets, keeps_state)
+        yield Batch(Inputs(bands.float(), top, chain, gain), targets, keeps_state)

@@ -91,10 +91,14 @@ def _speaking(call: Call, frames: int) -> Tensor:
     return torch.from_numpy(ndimage.maximum_filter1d(loud, SPEAKING_HOLD_FRAMES, origin=SPEAKING_HOLD_FRAMES // 2))
 
 
+def halved(bands: Tensor) -> Tensor:
+    return bands.clamp(-6e4, 6e4).half()
+
+
 def _stored(signals: list[NDArray[Any]], level: float) -> tuple[Tensor, Tensor]:
     bands, top = as_tensors(signals)
     scale = STORED_RMS / level
-    return (bands * scale).clamp(-6e4, 6e4).half().contiguous(), top * scale**2
+    return halved(bands * scale).contiguous(), top * scale**2
 
 
 def call_example(call: Call) -> Example:

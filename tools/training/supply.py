@@ -15,7 +15,7 @@ from tools.training.simulation.material import NARROW_RATE, WIDE_RATE, amplitude
 from tools.training.simulation.studio import Studio
 from tools.training.simulation.variety import varied
 
-# About an hour of each kind, or 1.5 GB in all. Simulation costs more than training, so each example serves many times.
+# About an hour of each kind, or 1.5 GB in all. Simulating a call costs as much as training on it, so it is reused.
 BUFFERED, CALL_USES, SOURCE_USES = 400, 8, 8
 SOURCE_S, WIDE_SHARE = 8, 0.1
 
