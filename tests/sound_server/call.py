@@ -117,6 +117,7 @@ def listen(room: Room, sources: tuple[str, ...], duration_s: float) -> list[Hear
 def loss_db(room: Room, duration_s: float, raw: str = "mic", cleaned: str = "unecho_mic") -> float:
     """How much quieter the cleaned microphone is than the raw one; 0 if there is nothing to hear in that."""
     before, after = (level_db(heard.samples) for heard in listen(room, (raw, cleaned), duration_s))
+    print(f"{raw} at {before:.0f} dBFS, {cleaned} at {after:.0f}")  # shown with a failure
     return before - after if before > _AUDIBLE_DB else 0
 
 

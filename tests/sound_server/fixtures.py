@@ -2,12 +2,14 @@
 
 import shutil
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
 
 from tests.sound_server.room import PROGRAMS, Room, private_environment
+from unecho import UnechoError
+from unecho._daemon.client import running_status
 
 HOSTS = [("pipewire", "pipewire"), ("pulseaudio", "pulseaudio"), ("pipewire", "sounddevice")]
 """Each host, with the server that it is tested on."""
@@ -37,15 +39,19 @@ def fresh_settings(private_machine, monkeypatch, tmp_path_factory):
 def start_room(monkeypatch):
     """`start_room(server, response=None, **options)`. This process and its children then use that server."""
     with ExitStack() as rooms:
+        started = []
 
         def start(server, response=None, **options):
             require(server)
             room = rooms.enter_context(Room(server, response, **options))
             for name, value in room.environment.items():
                 monkeypatch.setenv(name, value)
+            started.append(room)
             return room
 
         yield start
+        with suppress(UnechoError):  # shown with a failure
+            print(running_status(), *(log.read_text() for room in started for log in room.home.glob("unecho.log")))
 
 
 @pytest.fixture
