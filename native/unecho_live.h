@@ -47,8 +47,7 @@ typedef struct {
 
 UePort *ue_port_create(UeEngine *engine, int input_channels, int output_channels);
 void ue_port_destroy(UePort *port);
-/* Before its stream starts, a call's port joins a line. `margin_s` is for that line's bridges,
- * which a further call restarts. */
+/* Before its stream starts, a call's port joins a line. `margin_s` is for that line's bridges. */
 void ue_port_join(UePort *port, UeLine line, float margin_s);
 /* After its stream has ended. */
 void ue_port_leave(UePort *port);

@@ -27,7 +27,7 @@ static void set_in_use(const UePort *port, bool in_use) {
 }
 
 void ue_port_join(UePort *port, UeLine line, float margin_s) {
-    if (!port->line) port->line = &port->engine->lines[line];
+    port->line = &port->engine->lines[line];
     if (port->input_channels) ue_bridge_restart(port->line->far_end, margin_s);
     if (port->output_channels) ue_bridge_restart(port->line->cleaned, margin_s);
     set_in_use(port, true);

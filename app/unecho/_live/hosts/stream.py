@@ -76,7 +76,8 @@ class Stream(ABC):
         self._frames = 0
         self._flagged_blocks = self._stalled_blocks = 0
         self._deadline = time.monotonic() + _BIRTH_S
-        self.restart_bridges()
+        if call := route.far_end or route.cleaned:
+            lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, margin_s)
         try:
             self._start()
         except BaseException:
@@ -97,11 +98,6 @@ class Stream(ABC):
     def has_run(self) -> bool:
         """As of the last call of `fault`."""
         return self._frames > 0
-
-    def restart_bridges(self) -> None:
-        """Of a call's stream. What they have queued is dropped."""
-        if call := self.route.far_end or self.route.cleaned:
-            lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, self._margin_s)
 
     def close(self) -> None:
         try:

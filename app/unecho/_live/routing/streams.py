@@ -30,6 +30,7 @@ class Streams:
         self.failures = Failures()
         self._open: dict[Route, Stream] = {}
         self._meant: set[str] = set()
+        self._places: set[tuple[int, str]] = set()
         self._suspended_s = suspended_s()
         self._resumed_until = 0.0
 
@@ -66,8 +67,12 @@ class Streams:
             self._open.popitem()[1].close()
 
     def close_if_moved(self, view: View) -> None:
-        """Those of ALSA's plugin can be moved by a mixer or by the server, perhaps onto unecho's own devices."""
-        if self._open and {stream.device for stream in view.streams if stream.is_own and stream.device} - self._meant:
+        """Those of ALSA's plugin can be moved by a mixer or by the server, perhaps onto unecho's own devices.
+
+        One that PortAudio has never finished starting cannot be closed, so only a change of place counts.
+        """
+        before, self._places = self._places, {(each.index, each.device) for each in view.streams if each.is_own}
+        if self._open and {device for _, device in self._places - before if device} - self._meant:
             _log.warning("a stream was moved to another device, and is opened afresh. Choose devices in unecho.")
             self.close()
 
@@ -98,14 +103,14 @@ class Streams:
         return len(self._open) < count
 
     def _try_to_open(self, backend: Backend, route: Route) -> None:
+        """A call's streams start after the loudspeaker's. They would keep the wait for it as a delay."""
+        if route.loudspeaker:
+            for other in [each for each in self._open if each.far_end or (each.cleaned and route.microphone)]:
+                self._open.pop(other).close()
         try:
             self._open[route] = backend.open(route)
         except UnechoError as error:
             self.failures.note_failure(route, str(error))
-            return
-        if route.loudspeaker:  # the far end has queued up while there was none
-            for stream in (stream for each, stream in self._open.items() if each.far_end):
-                stream.restart_bridges()
 
     def _is_resuming(self) -> bool:
         before_s, self._suspended_s = self._suspended_s, suspended_s()
