@@ -92,7 +92,7 @@ def test_a_second_launch_raises_the_first_window():
         first.stdout.readline()
         second = subprocess.run([*LOOPBACK, "--algorithm", "subband-nlms"], capture_output=True, text=True, timeout=20)
         assert second.returncode == 0 and "open already" in second.stderr
-        assert "subband-nlms" in {json.loads(first.stdout.readline())["algorithm"] for _ in range(4)}
+        assert any(json.loads(line)["algorithm"] == "subband-nlms" for line in first.stdout)  # old lines come first
         first.terminate()
 
 
