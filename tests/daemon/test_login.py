@@ -59,5 +59,5 @@ def test_it_is_silent_until_a_call_is_left_without_cancelling(pipewire_room):
     wait_for("the stand-in", lambda: daemon.status()["input"] == "mic")
     time.sleep(3)  # longer than a trouble has to last
     assert desktop.shown == []
-    room.pactl("move-source-output", str(room.streams("source-outputs", "call")["unecho_mic"]["index"]), "mic")
+    room.move_recording("call", "mic")
     desktop.await_one_with('"call" records from the raw microphone')

@@ -166,6 +166,16 @@ class Room:
     def choose_default(self, kind: str, name: str) -> None:
         wait_for(f"the {kind}", lambda: self._set_default(kind, name))
 
+    def move_recording(self, app: str, source: str) -> None:
+        """PipeWire 0.3 now and then answers a move without making it."""
+
+        def is_moved() -> bool:
+            for stream in (streams := self.streams("source-outputs", app)).values():
+                self.pactl("move-source-output", str(stream["index"]), source)
+            return list(streams) == [source]
+
+        wait_for(f"{app} on {source}", is_moved)
+
     def start_server(self) -> None:
         if self.server == "pipewire":
             self._start_pipewire()
