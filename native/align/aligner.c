@@ -9,7 +9,7 @@
 enum {
     /* Taps are judged once the filter has been trusted this often since it was last given an arrival. */
     TRUSTS_BEFORE_REVIEW = 3,
-    LOOK_AHEAD_HOPS = MOST_REVISED_HOPS - 1,
+    LOOK_AHEAD_HOPS = MAX_REVISED_HOPS - 1,
 };
 
 /* Of well-matched echo. A jitter buffer may not leave time for trust, so there is a sketch before. */

@@ -28,13 +28,13 @@ void placement_set_delay(Aligner *aligner, double frames) {
 int placement_front_lag(const Aligner *aligner) { return (int)lround(aligner->delay_frames / aligner->bank->hop); }
 
 /* The fewest hops by which taps have to move to the front, so that this delay becomes one that can be set. */
-static int least_shift(const Aligner *aligner, double frames) {
+static int min_shift(const Aligner *aligner, double frames) {
     return (int)ceil((aligner->shortest_delay_frames - frames) / aligner->bank->hop);
 }
 
 Alignment placement_anchor(Aligner *aligner, AlignmentEvent event, int direct_tap) {
     int hop = aligner->bank->hop;
-    int shift_hops = maxi(direct_tap - aligner->plan->lead_taps, least_shift(aligner, aligner->delay_frames));
+    int shift_hops = maxi(direct_tap - aligner->plan->lead_taps, min_shift(aligner, aligner->delay_frames));
     if (is_cramped(aligner, aligner->delay_frames + shift_hops * hop) && direct_tap - shift_hops > FEWEST_LEAD_TAPS)
         shift_hops++;
     if (event == ALIGNMENT_SHIFTED && !shift_hops && direct_tap == aligner->direct_tap) return NO_REALIGNMENT;
@@ -62,7 +62,7 @@ Alignment placement_follow_jump(Aligner *aligner, const AutoFilter *filter, int 
                             &fit))
         return NO_REALIGNMENT;
     fit.delay_frames += aligner->drift.drift * hop * JUMP_HOPS / 2; /* the fit is a mean over its hops */
-    int shift_hops = maxi(least_shift(aligner, fit.delay_frames), 0), direct_tap = room->arrivals.taps[0] - shift_hops;
+    int shift_hops = maxi(min_shift(aligner, fit.delay_frames), 0), direct_tap = room->arrivals.taps[0] - shift_hops;
     if (direct_tap < 0 || !is_worth_recalling(aligner, filter, fit)) return NO_REALIGNMENT;
     placement_set_delay(aligner, fit.delay_frames + shift_hops * hop);
     aligner->direct_tap = direct_tap;
@@ -75,7 +75,7 @@ Alignment placement_follow_jump(Aligner *aligner, const AutoFilter *filter, int 
 Alignment placement_add_arrival(Aligner *aligner, int lag) {
     TapPlan *plan = aligner->plan;
     int tap = lag - placement_front_lag(aligner);
-    if (plan->arrivals.count == MOST_ARRIVALS || (aligner->serves_rule && tap < aligner->direct_tap))
+    if (plan->arrivals.count == MAX_ARRIVALS || (aligner->serves_rule && tap < aligner->direct_tap))
         return NO_REALIGNMENT;
     const GroupPlan *lowest = plan->groups;
     bool was_cut_off = abs(tap - lowest->length) <= CUT_TAPS && tap < lowest->usual_length - CUT_TAPS;

@@ -13,7 +13,7 @@ enum {
     EXTRA_HISTORY_HOPS = 1,
     /* A history is no longer than needed, so that it stays in the cache, and grows by this much to spare. */
     SPARE_HISTORY_HOPS = 48,
-    SAMPLE_HOPS = MOST_REVISED_HOPS + SPAN_HOPS,
+    SAMPLE_HOPS = MAX_REVISED_HOPS + SPAN_HOPS,
 };
 
 static void set_history_lengths(AlignedReference *reference, int spare_hops) {

@@ -13,7 +13,7 @@
 #include "base/history.h"
 #include "unecho.h"
 
-enum { MOST_REVISED_HOPS = 5 };
+enum { MAX_REVISED_HOPS = 5 };
 
 /* Speech and oversampling make each value much like the one before, which slows a filter down. So the filters adapt
  * along the news alone: each value less what the one before predicts of it. */

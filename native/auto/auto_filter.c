@@ -18,7 +18,7 @@ static const float SUDDEN_NOVELTY = 0.7f;
 /* 3 dB of cancelling, which weights that were fitted to anything else do not give. */
 static const float CANCELLING_ERROR = 0.5f;
 /* The sparsest path has this share of its change in proportion to its taps. */
-static const float MOST_PROPORTIONATE = 0.6f;
+static const float MAX_PROPORTIONATE = 0.6f;
 /* What the bands leak into one another, 60 dB below the microphone, is not worth fitting. */
 static const float NOISE_FLOOR = 1e-6f;
 static const float NOISE_FLOOR_KEEP = 0.98f;
@@ -28,7 +28,7 @@ static const float DOUBT_S = 0.4f;
 static const float DISTORTION_RISE = 0.006f;
 static const float DISTORTION_FALL = 0.03f;
 static const float TELLING_ECHO_SHARE = 0.3f;
-static const float LEAST_DISTORTION = 0.01f;
+static const float MIN_DISTORTION = 0.01f;
 
 /* A volume control or a compressor scales the whole path. That is one unknown, and far quicker found than all taps. */
 static void follow_volume(AutoFilter *filter) {
@@ -86,7 +86,7 @@ static void age_some_groups(AutoFilter *filter) {
     int turn = (int)(filter->hops % AGEING_HOPS);
     if (turn == 0) share_among_groups(filter);
     if (filter->hops % (AGEING_HOPS * AGEING_HOPS) == AGEING_HOPS - 1)
-        filter->diffuseness = 1 - MOST_PROPORTIONATE * sparseness(filter);
+        filter->diffuseness = 1 - MAX_PROPORTIONATE * sparseness(filter);
     for (int group = turn; group < bank->groups; group += AGEING_HOPS) {
         filter->reference->kernels->age_taps(filter, group);
         filter->groups[group].pending_gain = filter->groups[group].pending_shrink = 1;
@@ -106,7 +106,7 @@ static void follow_distortion(AutoFilter *filter) {
     const AutoSums *sums = &filter->sums;
     if (sums->echo_power < TELLING_ECHO_SHARE * sums->mic_power || singer_watch_hears(&filter->singer)) return;
     float step = sums->error_power > filter->distortion * sums->echo_power ? DISTORTION_RISE : -DISTORTION_FALL;
-    filter->distortion = maxf(filter->distortion * (1 + step * filter->reference->activity), LEAST_DISTORTION);
+    filter->distortion = maxf(filter->distortion * (1 + step * filter->reference->activity), MIN_DISTORTION);
 }
 
 static void watch_for_singer(AutoFilter *filter, bool possible) {

@@ -62,8 +62,8 @@ typedef struct {
     TapRuns used;          /* the plan's, when the filter last followed it */
     Effort effort;
     int calm_hops;
-    float least_correction[SPEEDS]; /* the share of the error that makes an update worth while */
-    bool updates[SPEEDS];           /* in the next hop */
+    float min_correction[SPEEDS]; /* the share of the error that makes an update worth while */
+    bool updates[SPEEDS];         /* in the next hop */
 } AutoGroup;
 
 /* Sums over the bands of one hop. */

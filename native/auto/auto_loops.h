@@ -135,7 +135,7 @@ static void decide_update(AutoGroup *own, int speed, const BandGroup *mic, const
         vec correction = vec_mul(prediction->residual[n], vec_load(state->learning + n * LANES));
         squares = vec_add_product(squares, correction, correction);
     }
-    own->updates[speed] = vec_sum(squares) >= GROUP_BANDS * squared(LEARNING_WORTH * own->least_correction[speed]);
+    own->updates[speed] = vec_sum(squares) >= GROUP_BANDS * squared(LEARNING_WORTH * own->min_correction[speed]);
     for (int n = 0; n < GROUP_VECTORS && !own->updates[speed]; n++)
         cvec_store(&state->corrected_error, n * LANES, cvec_sub(cvec_load(mic, n * LANES), prediction->echo[n]));
 }

@@ -7,7 +7,7 @@
 
 /* 15 dB. A path that has fallen further has been turned down, and for two minutes it is expected back as it was. */
 static const float FAINT_PATH = 0.03f;
-enum { MOST_FAINT_TRUSTS = 240 };
+enum { MAX_FAINT_TRUSTS = 240 };
 /* By what share of its power a room is expected to have changed: since it was trusted, and since it was saved. */
 static const float CHANGE_IN_CALL = 0.001f;
 static const float CHANGE_BETWEEN_CALLS = 0.02f;
@@ -43,7 +43,7 @@ static void remember_group(AutoFilter *filter, int group) {
 void auto_filter_remember(AutoFilter *filter, bool ripe) {
     KnownRoom *room = &filter->known;
     float power = group_sum(filter->groups[0].norm);
-    if (room->ripe && room->placed && power < FAINT_PATH * room->power && ++room->faint_trusts < MOST_FAINT_TRUSTS)
+    if (room->ripe && room->placed && power < FAINT_PATH * room->power && ++room->faint_trusts < MAX_FAINT_TRUSTS)
         return;
     for (int group = 0; group < filter->reference->bank->groups; group++) remember_group(filter, group);
     *room = (KnownRoom){.groups = room->groups,

@@ -9,7 +9,7 @@ enum {
     FEWEST_TREBLE_TAPS = 24,
     SHORTEST_RUN = 16,
     /* A run grows to this many times its usual length. */
-    MOST_GROWTH = 4,
+    MAX_GROWTH = 4,
     /* The filter bank smears an arrival to both sides, and the room's first reflections follow it. */
     SMEAR_TAPS = 6,
     REFLECTION_TAPS = 12,
@@ -30,7 +30,7 @@ bool tap_runs_hold(const TapRuns *used, int tap) {
 
 Arrivals arrivals_shifted(Arrivals arrivals, int hops, int direct_tap) {
     Arrivals moved = {{direct_tap}, 1, direct_tap};
-    for (int arrival = 0; arrival < arrivals.count && moved.count < MOST_ARRIVALS; arrival++) {
+    for (int arrival = 0; arrival < arrivals.count && moved.count < MAX_ARRIVALS; arrival++) {
         int tap = arrivals.taps[arrival] - hops;
         if (tap <= direct_tap + SMEAR_TAPS) continue;
         moved.taps[moved.count++] = tap;
@@ -85,7 +85,7 @@ static void lay_out(TapPlan *plan) {
 }
 
 void tap_plan_init(TapPlan *plan, Arena *arena, int groups, int channels, int taps, int lead_taps, int lags) {
-    int capacity = maxi(MOST_GROWTH * taps, lags + taps);
+    int capacity = maxi(MAX_GROWTH * taps, lags + taps);
     *plan = (TapPlan){.group_count = groups,
                       .speakers = channels,
                       .channels = channels,
@@ -124,7 +124,7 @@ void tap_plan_clear_unlearned(TapPlan *plan) {
 
 void tap_plan_add_arrival(TapPlan *plan, int tap) {
     Arrivals arrivals = plan->arrivals;
-    if (arrivals.count == MOST_ARRIVALS) return;
+    if (arrivals.count == MAX_ARRIVALS) return;
     int place = arrivals.count++;
     for (; place > 0 && arrivals.taps[place - 1] > tap; place--) arrivals.taps[place] = arrivals.taps[place - 1];
     arrivals.taps[place] = tap;
@@ -140,7 +140,7 @@ void tap_plan_drop_arrival(TapPlan *plan, int arrival) {
 void tap_plan_set_length(TapPlan *plan, int group, int length) {
     GroupPlan *own = &plan->groups[group];
     length =
-        mini(maxi(length, mini(SHORTEST_RUN, own->usual_length)), mini(MOST_GROWTH * own->usual_length, own->capacity));
+        mini(maxi(length, mini(SHORTEST_RUN, own->usual_length)), mini(MAX_GROWTH * own->usual_length, own->capacity));
     if (length == own->length) return;
     own->length = length;
     lay_out(plan);

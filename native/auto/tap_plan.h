@@ -7,9 +7,9 @@
 #include "base/spectrum.h"
 
 enum {
-    MOST_ARRIVALS = 4,
+    MAX_ARRIVALS = 4,
     /* A subband filter needs taps before the direct sound, as the filter bank smears it both ways. */
-    MOST_LEAD_TAPS = 4,
+    MAX_LEAD_TAPS = 4,
     /* Above 24 kHz no loudspeaker is worth the memory for more than the usual run. */
     AUDIBLE_GROUPS = 12,
 };
@@ -20,7 +20,7 @@ typedef struct {
 
 /* In order, and apart from each other. */
 typedef struct {
-    TapRun runs[MOST_ARRIVALS];
+    TapRun runs[MAX_ARRIVALS];
     int count;
 } TapRuns;
 
@@ -33,7 +33,7 @@ typedef struct {
 
 /* The taps of the direct sounds, earliest first. There is none until the echo has been found. */
 typedef struct {
-    int taps[MOST_ARRIVALS];
+    int taps[MAX_ARRIVALS];
     int count;
     int strongest_tap;
 } Arrivals;

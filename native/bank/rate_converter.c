@@ -9,7 +9,7 @@
 
 _Static_assert(UE_POLYPHASE_LANES == MAX_LANES, "the taps fill whole vectors on every CPU path");
 
-enum { MOST_RUN_FRAMES = 256 };
+enum { MAX_RUN_FRAMES = 256 };
 
 static float *row_of(const UeConverter *converter, int channel) {
     return &converter->rows[2 * channel * converter->filter.taps];
@@ -49,8 +49,8 @@ static int feed_run(UeConverter *converter, const float *in, int frames, float *
 }
 
 void ue_converter_feed(UeConverter *converter, const void *samples, UeSampleFormat format, size_t frames, float *out) {
-    float in[MOST_RUN_FRAMES * UE_MAX_CHANNELS];
-    int channels = converter->channels, longest = mini(converter->filter.taps, MOST_RUN_FRAMES);
+    float in[MAX_RUN_FRAMES * UE_MAX_CHANNELS];
+    int channels = converter->channels, longest = mini(converter->filter.taps, MAX_RUN_FRAMES);
     for (size_t done = 0; done < frames; done += longest) {
         int run = frames - done < (size_t)longest ? (int)(frames - done) : longest;
         samples_to_floats(samples, format, done * channels, in, run * channels);

@@ -63,5 +63,5 @@ bool rumble_watch_hears(RumbleWatch *watch, const FilterBank *bank, const float 
     for (int pole = 0; pole < RUMBLE_POLES; pole++) low = watch->low[pole] = toward(watch->low[pole], low, POLE_SHARE);
     watch->low_power = toward(watch->low_power, squared(low), POWER_SHARE);
     watch->power = toward(watch->power, moments.square_sum / (float)bank->hop, POWER_SHARE);
-    return watch->low_power > limit.share * watch->power + limit.least_power;
+    return watch->low_power > limit.share * watch->power + limit.min_power;
 }

@@ -28,7 +28,7 @@ typedef struct {
 } RumbleWatch;
 
 typedef struct {
-    float share, least_power;
+    float share, min_power;
 } RumbleLimit;
 
 void high_pass_init(HighPass *filter, int sample_rate);

@@ -28,7 +28,7 @@ static void build(UeCanceller *canceller) {
     filter_bank_init(&canceller->bank, arena, groups_at_rate(config->sample_rate));
     int hop = canceller->bank.hop;
     float hops_per_s = (float)config->sample_rate / (float)hop;
-    int lead_taps = config->tail_ms < SHORT_TAIL_MS ? SHORT_TAIL_LEAD_TAPS : MOST_LEAD_TAPS;
+    int lead_taps = config->tail_ms < SHORT_TAIL_MS ? SHORT_TAIL_LEAD_TAPS : MAX_LEAD_TAPS;
     int taps = (int)lroundf(config->tail_ms / 1000 * hops_per_s) + lead_taps;
     int lags = (int)((config->max_delay_ms / 1000 + SEARCH_MARGIN_S) * hops_per_s);
 

@@ -21,7 +21,7 @@ UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channe
     return layout;
 }
 
-_Static_assert(UE_GROUP_BANDS == GROUP_BANDS && UE_MAX_ARRIVALS == MOST_ARRIVALS && UE_MAX_LEAD_TAPS == MOST_LEAD_TAPS,
+_Static_assert(UE_GROUP_BANDS == GROUP_BANDS && UE_MAX_ARRIVALS == MAX_ARRIVALS && UE_MAX_LEAD_TAPS == MAX_LEAD_TAPS,
                "unecho.h is out of date");
 
 static size_t rows_in(const UeRoomLayout *layout) {
@@ -61,10 +61,10 @@ UeRoomLayout ue_canceller_copy_room(const UeCanceller *canceller, float *weights
 static bool fits(const UeCanceller *canceller, const UeRoomLayout *layout) {
     bool valid = layout->mic_channels == canceller->config.mic_channels &&
                  layout->ref_channels == canceller->config.ref_channels && layout->groups > 0 && layout->taps >= 0 &&
-                 layout->arrival_count >= 0 && layout->arrival_count <= MOST_ARRIVALS;
+                 layout->arrival_count >= 0 && layout->arrival_count <= MAX_ARRIVALS;
     for (int n = 0; valid && n < layout->arrival_count; n++)
         valid = layout->arrival_taps[n] > (n ? layout->arrival_taps[n - 1] : -1) &&
-                layout->arrival_taps[n] < (n ? layout->taps : mini(layout->taps, MOST_LEAD_TAPS + 1));
+                layout->arrival_taps[n] < (n ? layout->taps : mini(layout->taps, MAX_LEAD_TAPS + 1));
     return valid;
 }
 

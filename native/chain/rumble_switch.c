@@ -2,8 +2,8 @@
 
 /* Rumble counts from a share of the signal's power on, plus a least power: -80 dBFS is lost in any microphone's hiss.
  * The reference has to have far more, since the high-pass reshapes its peaks and so spoils the model of saturation. */
-static const RumbleLimit MIC_LIMIT = {.share = 0.015f, .least_power = 1e-8f};
-static const RumbleLimit REF_LIMIT = {.share = 0.1f, .least_power = 1e-5f};
+static const RumbleLimit MIC_LIMIT = {.share = 0.015f, .min_power = 1e-8f};
+static const RumbleLimit REF_LIMIT = {.share = 0.1f, .min_power = 1e-5f};
 /* What the reference has down there comes back as echo, perhaps stronger and a second later, and does no harm. */
 static const float ECHO_LOW_GAIN = 4;
 static const float ECHO_KEEP = 1 - HOP_S / 2.0f;
@@ -33,7 +33,7 @@ void rumble_switch_update(RumbleSwitch *rumble, Microphone *mics, int mic_count,
     for (int mic = 0; mic < mic_count; mic++) {
         RumbleWatch *watch = &rumble->mics[mic];
         RumbleLimit limit = MIC_LIMIT;
-        limit.least_power += minf(rumble->echo_share * watch->power, rumble->echo_power);
+        limit.min_power += minf(rumble->echo_share * watch->power, rumble->echo_power);
         heard |= rumble_watch_hears(watch, mics->bank, bypass_newest_hop(&mics[mic].bypass), limit);
     }
     if (!heard) return;

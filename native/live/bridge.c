@@ -11,7 +11,7 @@ static const float CAPACITY_S = 1;
 static const float WATCH_S = 1;
 /* A gap soon after another widens the margin, which then shrinks back over about a minute. */
 static const float SOON_S = 3;
-static const float MOST_EXTRA_MARGIN_S = 0.04f;
+static const float MAX_EXTRA_MARGIN_S = 0.04f;
 static const float MARGIN_GROWTH_S = 0.005f;
 static const float MARGIN_DECAY = 0.02f;
 /* More slack than this comes from a stall, not from drift, and would take too long to resample away. */
@@ -20,7 +20,7 @@ static const float EXCESS_S = 0.025f;
 static const float PROPORTIONAL_PER_S = 0.1f;
 static const float INTEGRAL_PER_S2 = 0.0025f;
 /* Twice what the worst sound cards are apart. */
-static const float MOST_DRIFT = 0.002f;
+static const float MAX_DRIFT = 0.002f;
 
 /* On one clock, slack that outlasts so many reads is not jitter. */
 enum { LASTING_READS = 8 };
@@ -34,12 +34,12 @@ struct UeBridge {
     Resampler resampler;
     bool flowing;
     float flowed_s; /* since the last gap, in whole watches */
-    float least_margin_s;
+    float min_margin_s;
     float margin_s;
     float drift;
     double step;
     float watched_s;
-    float least_slack_s;
+    float min_slack_s;
     int reads_with_slack;
 };
 
@@ -72,7 +72,7 @@ static void heed_restart(UeBridge *bridge) {
     float margin_s = atomic_exchange(&bridge->asked_margin_s, -1);
     ring_skip(&bridge->ring, SIZE_MAX);
     bridge->flowing = false;
-    bridge->margin_s = bridge->least_margin_s = margin_s;
+    bridge->margin_s = bridge->min_margin_s = margin_s;
 }
 
 static void drop(UeBridge *bridge, float excess_s) {
@@ -80,7 +80,7 @@ static void drop(UeBridge *bridge, float excess_s) {
 }
 
 static void steer(UeBridge *bridge) {
-    float error_s = bridge->least_slack_s - bridge->margin_s;
+    float error_s = bridge->min_slack_s - bridge->margin_s;
     bool in_excess = error_s > (bridge->flowed_s > 0 ? EXCESS_S : 0);
     bridge->flowed_s += WATCH_S;
     if (in_excess) {
@@ -88,13 +88,13 @@ static void steer(UeBridge *bridge) {
         return;
     }
     float limit = (float)RESAMPLER_MAX_DEVIATION;
-    bridge->drift = clampf(bridge->drift + INTEGRAL_PER_S2 * WATCH_S * error_s, -MOST_DRIFT, MOST_DRIFT);
+    bridge->drift = clampf(bridge->drift + INTEGRAL_PER_S2 * WATCH_S * error_s, -MAX_DRIFT, MAX_DRIFT);
     bridge->step = 1.0 + clampf(bridge->drift + PROPORTIONAL_PER_S * error_s, -limit, limit);
-    bridge->margin_s = toward(bridge->margin_s, bridge->least_margin_s, MARGIN_DECAY);
+    bridge->margin_s = toward(bridge->margin_s, bridge->min_margin_s, MARGIN_DECAY);
 }
 
 static void watch(UeBridge *bridge, float slack_s, size_t frames) {
-    bridge->least_slack_s = bridge->watched_s == 0 ? slack_s : minf(bridge->least_slack_s, slack_s);
+    bridge->min_slack_s = bridge->watched_s == 0 ? slack_s : minf(bridge->min_slack_s, slack_s);
     bridge->watched_s += (float)frames / bridge->sample_rate;
     if (bridge->watched_s < WATCH_S) return;
     steer(bridge);
@@ -111,7 +111,7 @@ static bool regulate(UeBridge *bridge, size_t frames) {
     } else if (bridge->flowing) {
         bridge->flowing = false;
         if (bridge->flowed_s < SOON_S)
-            bridge->margin_s = minf(bridge->margin_s + MARGIN_GROWTH_S, bridge->least_margin_s + MOST_EXTRA_MARGIN_S);
+            bridge->margin_s = minf(bridge->margin_s + MARGIN_GROWTH_S, bridge->min_margin_s + MAX_EXTRA_MARGIN_S);
     } else if (slack_s >= bridge->margin_s) {
         bridge->flowing = true;
         bridge->flowed_s = 0;
@@ -131,7 +131,7 @@ static size_t read_on_one_clock(UeBridge *bridge, float *samples, size_t frames)
 void ue_bridge_read(UeBridge *bridge, float *samples, size_t frames) {
     heed_restart(bridge);
     size_t channels = bridge->ring.channels;
-    bool one_clock = bridge->least_margin_s == 0;
+    bool one_clock = bridge->min_margin_s == 0;
     if (one_clock || !regulate(bridge, frames)) {
         size_t read = one_clock ? read_on_one_clock(bridge, samples, frames) : 0;
         memset(samples + read * channels, 0, (frames - read) * channels * sizeof *samples);

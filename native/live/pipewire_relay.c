@@ -3,7 +3,7 @@
 
 #include "live/pipewire_block.h"
 
-enum { CHANNELS = 2, MOST_FRAMES = 16384 }; /* twice PipeWire's longest cycle */
+enum { CHANNELS = 2, MAX_FRAMES = 16384 }; /* twice PipeWire's longest cycle */
 enum { STREAMING = 3 };
 
 struct UeRelay {
@@ -12,7 +12,7 @@ struct UeRelay {
     _Atomic(void *) output;
     _Atomic float gains[CHANNELS];
     size_t frames; /* that wait for the output */
-    float samples[CHANNELS * MOST_FRAMES];
+    float samples[CHANNELS * MAX_FRAMES];
 };
 
 UeRelay *ue_relay_create(const UePipeWireApi *api, void *sink) {
@@ -36,7 +36,7 @@ void ue_relay_set_gains(UeRelay *relay, float left, float right) {
 void ue_relay_process_sink(void *user_data) {
     UeRelay *relay = user_data;
     Block block = take_input_block(&relay->api, relay->sink, CHANNELS);
-    relay->frames = block.frames < MOST_FRAMES ? block.frames : MOST_FRAMES;
+    relay->frames = block.frames < MAX_FRAMES ? block.frames : MAX_FRAMES;
     float gains[CHANNELS] = {atomic_load(&relay->gains[0]), atomic_load(&relay->gains[1])};
     for (size_t i = 0; block.samples && i < relay->frames * CHANNELS; i++)
         relay->samples[i] = gains[i % CHANNELS] * block.samples[i];

@@ -12,9 +12,9 @@
 #include <unistd.h>
 
 /* More than are ever open at once. */
-enum { MOST_THREADS = 8 };
+enum { MAX_THREADS = 8 };
 
-static atomic_int protected_threads[MOST_THREADS];
+static atomic_int protected_threads[MAX_THREADS];
 static atomic_uint protected_count;
 
 int own_thread_id(void) { return (int)syscall(SYS_gettid); }
@@ -23,7 +23,7 @@ int own_thread_id(void) { return (int)syscall(SYS_gettid); }
 static void demote_all(int signal_number) {
     (void)signal_number;
     int callers_errno = errno;
-    for (int i = 0; i < MOST_THREADS; i++) {
+    for (int i = 0; i < MAX_THREADS; i++) {
         int thread = atomic_load(&protected_threads[i]);
         if (thread && syscall(SYS_tgkill, getpid(), thread, 0) == 0)
             sched_setscheduler(thread, SCHED_OTHER | SCHED_RESET_ON_FORK, &(struct sched_param){0});
@@ -35,7 +35,7 @@ bool ue_priority_protect(int thread_id) {
     struct sigaction present;
     if (sigaction(SIGXCPU, NULL, &present) != 0) return false;
     if (present.sa_handler != SIG_DFL && present.sa_handler != demote_all) return false;
-    atomic_store(&protected_threads[atomic_fetch_add(&protected_count, 1) % MOST_THREADS], thread_id);
+    atomic_store(&protected_threads[atomic_fetch_add(&protected_count, 1) % MAX_THREADS], thread_id);
     return sigaction(SIGXCPU, &(struct sigaction){.sa_handler = demote_all, .sa_flags = SA_RESTART}, NULL) == 0;
 }
 #else

@@ -24,7 +24,7 @@ typedef struct {
     UeRing captured;
     float *chunk;
     int ready_frames; /* delivered by an input, or asked for by an output */
-    int least_lead_frames;
+    int min_lead_frames;
 } End;
 
 struct UeLockstep {
@@ -149,8 +149,8 @@ static void process_chunk(UeLockstep *lockstep, int frames) {
 static void keep_in_step(UeLockstep *lockstep, int frames) {
     for (int i = 0; i < lockstep->used_count; i++) {
         End *end = lockstep->used[i];
-        end->least_lead_frames =
-            lockstep->watched_frames ? mini(end->least_lead_frames, end->ready_frames) : end->ready_frames;
+        end->min_lead_frames =
+            lockstep->watched_frames ? mini(end->min_lead_frames, end->ready_frames) : end->ready_frames;
     }
     lockstep->watched_frames += mini(frames, CHUNK_FRAMES); /* a burst after a stall is one look, however long */
     if (lockstep->watched_frames < frames_in(lockstep, WATCH_S)) return;
@@ -159,8 +159,8 @@ static void keep_in_step(UeLockstep *lockstep, int frames) {
     bool mended = false;
     for (int i = 0; i < lockstep->used_count; i++) {
         End *end = lockstep->used[i];
-        mended |= end->least_lead_frames > tolerated;
-        if (end->least_lead_frames > tolerated || !lockstep->in_step) pass_over(lockstep, end, end->least_lead_frames);
+        mended |= end->min_lead_frames > tolerated;
+        if (end->min_lead_frames > tolerated || !lockstep->in_step) pass_over(lockstep, end, end->min_lead_frames);
     }
     if (mended) count_loss(NULL, lockstep);
     lockstep->in_step |= !mended;

@@ -12,7 +12,7 @@ static const float NEWEST_REF_KEEP = 0.982f;
 static const float FAINTEST_SHARE = 1e-8f;
 /* Fades within half a second. */
 static const float RETURN_KEEP = 0.98f;
-static const float LEAST_ERROR_SHARE = 1e-3f;
+static const float MIN_ERROR_SHARE = 1e-3f;
 
 void features_init(FeatureTracker *tracker, Arena *arena) { harmonics_init(&tracker->harmonics, arena); }
 
@@ -45,7 +45,7 @@ static void gather_levels(FeatureTracker *tracker, const AutoFilter *filter) {
     float *cues = tracker->features.cues;
     float error_share = (filter->shared_error + SILENT_ENVELOPE) / (filter->shared_mic + SILENT_ENVELOPE);
     tracker->mic_level = follow_level(tracker->mic_level, filter->sums.mic_power);
-    cues[CUE_LINEAR_ERLE] = TYPICAL_BAND_SHARE * maxf(error_share, LEAST_ERROR_SHARE);
+    cues[CUE_LINEAR_ERLE] = TYPICAL_BAND_SHARE * maxf(error_share, MIN_ERROR_SHARE);
 }
 
 static void describe_alignment(FeatureTracker *tracker, const LinearHop *hop) {

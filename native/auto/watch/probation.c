@@ -6,7 +6,7 @@ static const float GRACE_S = 0.15f;
 static const float CANCELLED = 0.3f;
 static const float DEEPLY_CANCELLED = 0.02f;
 /* Of the cancelled bands. A wrong room has about 0.08, and the right one 0.2 to 0.8. */
-static const float LEAST_DEEP_SHARE = 0.11f;
+static const float MIN_DEEP_SHARE = 0.11f;
 /* The counts rest in a pause, where no room cancels deeply. */
 static const float COUNT_SHARE = 0.03f;
 
@@ -21,7 +21,7 @@ void probation_count(Probation *probation, const BandGroup *echo, const BandGrou
 
 bool probation_fails(Probation *probation, float activity) {
     bool fails =
-        probation->remaining_s < PROBATION_S - GRACE_S && probation->deep < LEAST_DEEP_SHARE * probation->cancelled;
+        probation->remaining_s < PROBATION_S - GRACE_S && probation->deep < MIN_DEEP_SHARE * probation->cancelled;
     probation->remaining_s = fails ? 0 : maxf(probation->remaining_s - HOP_S * activity, 0);
     probation->cancelled *= 1 - COUNT_SHARE * activity;
     probation->deep *= 1 - COUNT_SHARE * activity;

@@ -12,8 +12,8 @@ static const float UNCANCELLED_SHARE = 0.7f;
 /* Of the error in the groups below 8 kHz. */
 static const float NOTICEABLE_SHARE = 0.1f;
 /* An update has to correct this share of the error. With the settling, that costs under 0.1 dB of ERLE. */
-static const float LEAST_CORRECTION[SPEEDS] = {0.05f, 0.01f};
-static const float LEAST_SETTLED_CORRECTION[SPEEDS] = {0.25f, 0.1f};
+static const float MIN_CORRECTION[SPEEDS] = {0.05f, 0.01f};
+static const float MIN_SETTLED_CORRECTION[SPEEDS] = {0.25f, 0.1f};
 
 void thrift_unsettle(AutoFilter *filter, int group) {
     AutoGroup *own = &filter->groups[group];
@@ -65,7 +65,7 @@ void thrift_review(AutoFilter *filter, bool singer_possible) {
         /* The lowest group holds most of the echo, and always keeps its whole fast filter. */
         review_effort(filter, group, may_settle && group > 0, may_rest);
         if (group == EVIDENCE_GROUPS - 1) may_settle = own->calm_hops > 0;
-        const float *least = own->effort == EFFORT_FULL ? LEAST_CORRECTION : LEAST_SETTLED_CORRECTION;
-        for (int speed = 0; speed < SPEEDS; speed++) own->least_correction[speed] = may_skip ? least[speed] : 0;
+        const float *least = own->effort == EFFORT_FULL ? MIN_CORRECTION : MIN_SETTLED_CORRECTION;
+        for (int speed = 0; speed < SPEEDS; speed++) own->min_correction[speed] = may_skip ? least[speed] : 0;
     }
 }

@@ -16,7 +16,7 @@ static inline int thrift_front_taps(const AutoGroup *group) {
     return mini(FRONT_TAPS[group->effort], tap_runs_end(&group->used));
 }
 
-/* Sets each group's `effort` and `least_correction` for this hop. Telling a singer from a move takes both filters. */
+/* Sets each group's `effort` and `min_correction` for this hop. Telling a singer from a move takes both filters. */
 void thrift_review(AutoFilter *filter, bool singer_possible);
 /* Gives the fast filter all its taps again. */
 void thrift_unsettle(AutoFilter *filter, int group);

@@ -26,7 +26,7 @@ enum {
     POOL_BLOCK = 4,   /* and of a PoolLayer */
     PAIR = 2,
     QUAD = 4,
-    MOST_POOL_INPUTS = CHANNELS + HARMONIC_FEATURES,
+    MAX_POOL_INPUTS = CHANNELS + HARMONIC_FEATURES,
 };
 
 /* A Layer's inputs lie between -1 and 1, and are bytes about this zero. The cues reach further, and are shrunk. */

@@ -8,7 +8,7 @@ enum { POOL_VECTORS = 2, FIRST_POOL_AT = PAIR * MAX_LANES, PAIRED_ROW = FIRST_PO
 
 /* Inputs in 16 bits, two channels to a row. Between the rows there is room for a neighbour that is zero. */
 typedef struct {
-    _Alignas(GROUP_BYTES) int16_t values[MOST_POOL_INPUTS / PAIR * PAIRED_ROW + FIRST_POOL_AT];
+    _Alignas(GROUP_BYTES) int16_t values[MAX_POOL_INPUTS / PAIR * PAIRED_ROW + FIRST_POOL_AT];
     int rows;
     float scale;
 } PairedInputs;
