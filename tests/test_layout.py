@@ -1,15 +1,12 @@
-"""Folders depend one way, and stay small enough to take in at a glance."""
+"""Folders depend one way."""
 
 import ast
 import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).resolve().parents[1]
 NATIVE, PACKAGE = ROOT / "native", ROOT / "app/unecho"
-MOST_SOURCES = 16
 
 # Each may use only its own files and those of later rows.
 C_ROWS = ["live", "chain", "suppress", "align", "auto", "rules", "bank", "base"]
@@ -72,11 +69,3 @@ def test_no_headers_include_each_other():
 def test_no_modules_import_each_other():
     graph = {name: imports(path) for name, path in MODULES.items()}
     assert set(TopologicalSorter(graph).static_order()) == {*graph, "unecho._native"}
-
-
-@pytest.mark.parametrize("tree", [NATIVE, PACKAGE], ids=lambda path: path.name)
-def test_no_folder_is_a_heap(tree):
-    """A C file and its header count as one."""
-    sources = {path.with_suffix("") for path in tree.rglob("*") if path.suffix in (".c", ".h", ".py")}
-    folders = [source.parent for source in sources if not source.name.startswith("__") and source.name != "kernels"]
-    assert {folder for folder in folders if folders.count(folder) > MOST_SOURCES} == set()

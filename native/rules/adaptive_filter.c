@@ -1,7 +1,7 @@
 /* The public face of the rules as printed. */
 #include "base/denormals.h"
+#include "rules/banked.h"
 #include "rules/fullband.h"
-#include "rules/subband/banked.h"
 
 /* One of the two is set. */
 struct UeFilter {

@@ -3,7 +3,7 @@
 #include "rules/double_loops.h"
 #include "rules/fullband_loops.h"
 #include "rules/kernels.h"
-#include "rules/subband/subband_loops.h"
+#include "rules/subband_loops.h"
 
 static const RuleKernels RULE_KERNELS = {
     .filter = rule_filter,

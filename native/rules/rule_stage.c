@@ -2,7 +2,7 @@
 
 #include "base/shift.h"
 #include "rules/fullband.h"
-#include "rules/subband/subband.h"
+#include "rules/subband.h"
 
 /* After a realignment, echo that the forgotten reference caused is not the rule's mistake. It has faded by then. */
 static const float REFILL_S = 0.1f;

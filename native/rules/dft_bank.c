@@ -1,4 +1,4 @@
-#include "rules/subband/dft_bank.h"
+#include "rules/dft_bank.h"
 
 DftBank dft_bank_create(Arena *arena, int subbands, int decimation, const float *prototype, int prototype_taps) {
     DftBank bank = {

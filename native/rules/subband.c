@@ -1,7 +1,7 @@
-#include "rules/subband/subband.h"
+#include "rules/subband.h"
 
 #include "base/shift.h"
-#include "rules/subband/step_profile.h"
+#include "rules/step_profile.h"
 #include "rules/tap_line.h"
 
 enum {

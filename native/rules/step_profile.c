@@ -1,4 +1,4 @@
-#include "rules/subband/step_profile.h"
+#include "rules/step_profile.h"
 
 /* ln 1000: an amplitude falls by 60 dB in the reverberation time. */
 static const float DECAY_NEPERS = 6.9f;

@@ -1,7 +1,7 @@
-#include "rules/subband/banked.h"
+#include "rules/banked.h"
 
 #include "base/shift.h"
-#include "rules/subband/dft_bank.h"
+#include "rules/dft_bank.h"
 
 /* The bank smears each reflection over neighbouring taps, so the filters reach this far beyond both ends of the path.
  * For the front, the microphone has to wait. */

@@ -1,7 +1,7 @@
 /* A subband rule between the analysis and the synthesis of Makino and Haneda's bank: samples in, samples out. */
 #pragma once
 
-#include "rules/subband/subband.h"
+#include "rules/subband.h"
 
 typedef struct Banked Banked;
 
