@@ -51,6 +51,8 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_excerpts_for_voice_agents_are_lines_of_the_examples():
-    examples = {line.strip() for path in ROOT.glob("docs/*_agent.py") for line in path.read_text().splitlines()}
+    examples = {
+        line.strip() for path in ROOT.glob("tools/examples/*_agent.py") for line in path.read_text().splitlines()
+    }
     excerpts = {line.strip() for block in blocks(ROOT / "docs/voice-agents.md", "py") for line in block.splitlines()}
     assert {""} < excerpts <= examples

@@ -72,12 +72,12 @@ class EchoFilter:
             is_heard = self._call.is_hearing or _is_in_chain(self._input, session.input.audio, "source")
             return None if is_heard or session.input.audio is None else f"session.input.audio {advice}"
 
-        def heed_state(event: Any) -> None:
+        def on_agent_state(event: Any) -> None:
             if event.new_state == "speaking" and session.output.audio and session.output.audio_enabled:
                 watchdog.note_speech()
 
         watchdog = Watchdog(_log, "livekit-agents", find_fault)
-        session.on("agent_state_changed", heed_state)
+        session.on("agent_state_changed", on_agent_state)
         session.on("close", lambda _: watchdog.check())
 
 

@@ -59,8 +59,8 @@ class EchoFilter(BaseAudioFilter):
             replace_soxr_streams(serializer)
         tap = OutputTap(transport.output(), self._call)
         self._watchdog = Watchdog(_log, "pipecat-ai", lambda _: self._find_fault(tap))
-        transport.output().add_event_handler("on_before_push_frame", self._heed_output)
-        transport.input().add_event_handler("on_before_push_frame", self._heed_input)
+        transport.output().add_event_handler("on_before_push_frame", self._on_output_frame)
+        transport.input().add_event_handler("on_before_push_frame", self._on_input_frame)
 
     def stats(self) -> Stats:
         return self._call.stats()
@@ -91,13 +91,13 @@ class EchoFilter(BaseAudioFilter):
             return "the microphone does not pass the filter. Make it the audio_in_filter of the pipeline's input."
         return None
 
-    async def _heed_output(self, _: object, frame: Frame) -> None:
+    async def _on_output_frame(self, _: object, frame: Frame) -> None:
         assert self._watchdog
         is_sound = isinstance(frame, OutputAudioRawFrame) and not frame.transport_destination
         if is_sound or isinstance(frame, BotStartedSpeakingFrame):
             self._watchdog.note_speech()
 
-    async def _heed_input(self, _: object, frame: Frame) -> None:
+    async def _on_input_frame(self, _: object, frame: Frame) -> None:
         """A filter gets bare bytes. What they were shows only in the frame that leaves the input."""
         assert self._watchdog
         if isinstance(frame, BotStartedSpeakingFrame):  # perhaps from another transport's output

@@ -105,7 +105,9 @@ async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s):
     if not with_unecho:
         monkeypatch.setattr(EchoFilter, "attach", lambda *_: None)
     room = Room(24000, block_s=0.01, delay_s=ROUND_TRIP_S)
-    async with joined(room, monkeypatch, runpy.run_path(str(ROOT / "docs/livekit_agent.py"))["entrypoint"]) as it:
+    async with joined(
+        room, monkeypatch, runpy.run_path(str(ROOT / "tools/examples/livekit_agent.py"))["entrypoint"]
+    ) as it:
         await asyncio.sleep(listen_s)
         began_s = room.talk(2)
         await asyncio.sleep(2)

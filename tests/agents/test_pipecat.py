@@ -51,7 +51,7 @@ async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s):
     if not with_unecho:
         monkeypatch.setattr(EchoFilter, "filter", pass_through)
     with transports.sound_card(room):
-        example = runpy.run_path(str(ROOT / "docs/pipecat_agent.py"))
+        example = runpy.run_path(str(ROOT / "tools/examples/pipecat_agent.py"))
         async with running(example["main"](ROOT / "assets/speech_far.flac")):
             await asyncio.sleep(listen_s)
             began_s = room.talk(2)

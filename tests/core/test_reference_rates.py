@@ -8,7 +8,7 @@ import soxr
 
 from tests.chain.calls import RATE, echo, erle, power_db, speech, with_hiss
 from unecho import EchoCanceller
-from unecho._core.reference.converter import RateConverter
+from unecho._core.rate_converter import RateConverter
 
 
 def bursts(audio, longest, seed=0):

@@ -48,8 +48,8 @@ def test_chromium_has_its_echo_removed_through_a_change_of_settings(pipewire_roo
         wait_for("the page's reports", lambda: len(peaks()) >= first + count)
         return level_db(max(peaks()[first:]))
 
-    wait_for("the page", peaks, patience_s=40)
-    wait_for("cancelling", lambda: loss_db(room, 1.5) >= 30, patience_s=15)
+    wait_for("the page", peaks, timeout_s=40)
+    wait_for("cancelling", lambda: loss_db(room, 1.5) >= 30, timeout_s=15)
     cleaned_db = loudest_db(4)
     daemon.ask("change", settings={"strength": 0.7, "tail_ms": 200, "set_default": True})
     changed_db = loudest_db(8)

@@ -29,7 +29,7 @@ def test_an_app_hears_the_near_talker_and_not_itself(start_room, server, host):
     assert Daemon(sound_server, "--host", host, awake=False).status()["host"] == host
     far_end = play(sound_server, "unecho_speaker" if host == "sounddevice" else "speaker", FAR_SPEECH)
     time.sleep(1)
-    wait_for("30 dB less echo", lambda: loss_db(sound_server, 2) >= 30, patience_s=12)
+    wait_for("30 dB less echo", lambda: loss_db(sound_server, 2) >= 30, timeout_s=12)
     far_end.kill()
     time.sleep(0.5)
     soundfile.write(sound_server.home / "near.wav", soundfile.read(NEAR_SPEECH, 2 * 16000)[0], 16000)
@@ -60,7 +60,7 @@ def test_the_reference_follows_the_default_loudspeaker(sound_server):
     sound_server.pactl("set-default-sink", "speaker")
     wait_for("the move", lambda: "speaker.monitor" in sound_server.streams("source-outputs", "unecho"))
     play(sound_server, "unecho_speaker", FAR_SPEECH)
-    wait_for("30 dB less echo", lambda: loss_db(sound_server, 1.5) >= 30, patience_s=12)
+    wait_for("30 dB less echo", lambda: loss_db(sound_server, 1.5) >= 30, timeout_s=12)
 
 
 def test_pipewire_shows_apps_no_internal_device_and_reports_its_own_latency(pipewire_room):
@@ -75,7 +75,7 @@ def test_a_loudspeaker_far_behind_its_monitor_is_cancelled(start_room):
     room = start_room("pipewire", np.pad(default_response(), (RATE * 35 // 100, 0)))
     daemon = Daemon(room)
     play(room, "speaker", FAR_SPEECH)
-    wait_for("30 dB less echo", lambda: loss_db(room, 1.5) >= 30, patience_s=12)
+    wait_for("30 dB less echo", lambda: loss_db(room, 1.5) >= 30, timeout_s=12)
     assert daemon.status()["delay_ms"] == pytest.approx(355, abs=5)
 
 
@@ -96,7 +96,7 @@ def test_a_monitor_that_comes_after_the_echo_is_waited_for(pipewire_room):
 def test_another_rate_than_the_graphs_is_cancelled_too(pipewire_room):
     daemon = Daemon(pipewire_room, "--rate", "44100")
     play(pipewire_room, "speaker", FAR_SPEECH)
-    wait_for("30 dB less echo", lambda: loss_db(pipewire_room, 1.5) >= 30, patience_s=12)
+    wait_for("30 dB less echo", lambda: loss_db(pipewire_room, 1.5) >= 30, timeout_s=12)
     wait_for("a learned room", lambda: daemon.status()["linear_erle_db"] > 10)
 
 
@@ -119,13 +119,13 @@ def test_a_cable_gets_the_cleaned_signal_beside_the_virtual_microphone(sound_ser
     assert [level_of(sound_server, name) for name in ("clean.monitor", "unecho_mic")] == pytest.approx([-23] * 2, abs=1)
     talker.kill()
     play(sound_server, "far", FAR_SPEECH)
-    wait_for("cancelling", lambda: loss_db(sound_server, 1.5, cleaned="clean.monitor") >= 25, patience_s=12)
+    wait_for("cancelling", lambda: loss_db(sound_server, 1.5, cleaned="clean.monitor") >= 25, timeout_s=12)
 
 
 def test_an_algorithm_that_is_too_slow_gives_way_and_says_so(pipewire_room):
     daemon = Daemon(pipewire_room, "--algorithm", "sc-mpnlms", "--tail-ms", "1000")
     play(pipewire_room, "speaker", FAR_SPEECH)
-    wait_for("30 dB less echo", lambda: loss_db(pipewire_room, 1.5) >= 30, patience_s=12)
+    wait_for("30 dB less echo", lambda: loss_db(pipewire_room, 1.5) >= 30, timeout_s=12)
     status = daemon.status()
     assert (status["algorithm"], status["overloaded"], status["state"]) == ("auto", True, "running")
     assert "sc-mpnlms with a 1000 ms tail at 48000 Hz is too slow" in status["message"]

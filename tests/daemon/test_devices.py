@@ -64,7 +64,7 @@ def test_the_reference_follows_the_call_to_another_loudspeaker_and_back(sound_se
     Listener(room, "unecho_mic", "call")
     play(room, "dock", FAR_SPEECH, "call")
     wait_for("the reference", lambda: daemon.status()["output"] == "dock")
-    wait_for("cancelling", lambda: loss_db(room, 1) >= 25, patience_s=12)
+    wait_for("cancelling", lambda: loss_db(room, 1) >= 25, timeout_s=12)
     assert daemon.status()["message"] == ""
     room.pactl("move-sink-input", str(room.streams("sink-inputs", "call")["dock"]["index"]), "speaker")
     wait_for("the reference", lambda: "speaker.monitor" in room.streams("source-outputs", "unecho"))
@@ -109,5 +109,5 @@ def test_a_microphone_that_delivers_nothing_gives_way(start_room):
     daemon = Daemon(room, "--input", "dead", awake=False)
     hum(room, "air")
     call = Listener(room, "unecho_mic", "call")
-    wait_for("the voice", lambda: call.level_db() == HUM_DB, patience_s=30)
+    wait_for("the voice", lambda: call.level_db() == HUM_DB, timeout_s=30)
     assert daemon.status()["message"].endswith('"mic" stands in.')

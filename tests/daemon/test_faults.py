@@ -145,7 +145,7 @@ def test_a_server_that_goes_between_two_requests_is_said_to_have_gone(sound_serv
 
 
 def test_a_server_that_never_answers_is_given_up(monkeypatch):
-    monkeypatch.setattr("unecho._live.hosts.pulse.sound_server._CONNECT_PATIENCE_S", 0.2)
+    monkeypatch.setattr("unecho._live.hosts.pulse.sound_server._CONNECT_TIMEOUT_S", 0.2)
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as mute:
         mute.bind(f"{folder}/native")
         mute.listen()

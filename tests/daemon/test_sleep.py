@@ -27,7 +27,7 @@ def test_it_lets_go_of_the_microphone_and_wakes_with_the_room_learned(start_room
     assert "idle" in unecho("status").stdout
 
     app, far_end = Listener(room, "unecho_mic", "Zoë's <call>"), play(room, "unecho_speaker", FAR_SPEECH)
-    wait_for("a learned room", lambda: daemon.status()["linear_erle_db"] > 15, patience_s=15)
+    wait_for("a learned room", lambda: daemon.status()["linear_erle_db"] > 15, timeout_s=15)
     assert (daemon.status()["idle"], daemon.status()["apps"]) == (False, ["Zoë's <call>"])
     app.finish()
     wait_for("sleep", lambda: daemon.status()["idle"])
@@ -38,12 +38,12 @@ def test_it_lets_go_of_the_microphone_and_wakes_with_the_room_learned(start_room
     assert far_end.poll() is None
     raw, cleaned = (level_db(heard.samples) for heard in listen(room, ("mic", "unecho_mic"), 2))
     assert raw - cleaned >= (30 if host == "pipewire" else 15)  # elsewhere the delay is another at each start
-    wait_for("30 dB less echo", lambda: loss_db(room, 1) >= 30, patience_s=5)
+    wait_for("30 dB less echo", lambda: loss_db(room, 1) >= 30, timeout_s=5)
 
 
 def test_the_room_outlasts_the_service(pipewire_room):
     daemon = Daemon(pipewire_room, "--play", FAR_SPEECH)
-    wait_for("a learned room", lambda: (now := daemon.status())["converged"] and now["time_s"] > 4.5, patience_s=15)
+    wait_for("a learned room", lambda: (now := daemon.status())["converged"] and now["time_s"] > 4.5, timeout_s=15)
     assert daemon.stop() == 0
     [file] = pipewire_room.home.glob("state/unecho/rooms/*")
     assert LearnedRoom.read(file).weights.any()

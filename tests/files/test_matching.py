@@ -3,20 +3,20 @@ import pytest
 
 from tests.files.recordings import RATE, call, edited, later, near_voice, span
 from unecho._files.matching.match import find_match
+from unecho._files.matching.narrowband import Narrowband
 from unecho._files.matching.placement import place
-from unecho._files.matching.sketch import Sketch
 from unecho._files.progress import unwatched
 
 
-def sketch(signal):
-    drawn = Sketch(RATE, 1)
-    drawn.add(signal[:, None].astype(np.float32))
-    drawn.finish()
-    return drawn
+def narrowband(signal):
+    downsampled = Narrowband(RATE, 1)
+    downsampled.add(signal[:, None].astype(np.float32))
+    downsampled.finish()
+    return downsampled
 
 
 def match(mic, ref):
-    return find_match(sketch(mic), sketch(ref), unwatched).without_strays()
+    return find_match(narrowband(mic), narrowband(ref), unwatched).without_strays()
 
 
 def lags_s(mic, ref):
@@ -70,7 +70,7 @@ def test_the_echo_is_told_from_its_source_whichever_starts_first(room, apart_s):
 def test_jumps_are_measured_to_the_sample_and_cut_where_they_are():
     mic, ref = call(20)
     mic, ref = edited(mic, (15, -1.2345)), edited(ref, (5, 90.5), (9, -0.7))
-    first, *pieces = place(sketch(mic), sketch(ref), match(mic, ref), reach_s=1)
+    first, *pieces = place(narrowband(mic), narrowband(ref), match(mic, ref), reach_s=1)
     assert np.diff([first.offset_s, *(piece.offset_s for piece in pieces)]) == pytest.approx(
         [-90.5, 0.7, -1.2345], abs=1 / RATE
     )
@@ -87,6 +87,6 @@ def test_a_near_talker_who_repeats_the_far_end_is_no_echo():
     mic, ref = call(16)
     mic, ref = edited(mic, (8, 4)), edited(ref, (8, 4))
     mic[8 * RATE : 12 * RATE] = span(ref, 1, 5)
-    assert [piece.offset_s for piece in place(sketch(mic), sketch(ref), match(mic, ref), reach_s=1)] == [
+    assert [piece.offset_s for piece in place(narrowband(mic), narrowband(ref), match(mic, ref), reach_s=1)] == [
         pytest.approx(0, abs=0.07)
     ]

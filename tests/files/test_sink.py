@@ -43,7 +43,7 @@ def test_an_aiff_beyond_four_gigabytes_is_refused_beforehand():
 @pytest.fixture
 def outgrow(monkeypatch):
     """Writes, without a known length, more than a format with 32-bit sizes is taken to hold."""
-    monkeypatch.setattr("unecho._files.writing.encodings.MOST_BYTES", 50000)
+    monkeypatch.setattr("unecho._files.writing.encodings.MAX_BYTES", 50000)
 
     def write_all(path, container, subtype):
         with open_sink(path, Encoding(RATE, 1, container, subtype)) as write:

@@ -205,7 +205,7 @@ def test_pieces_at_another_rate_are_played_whole_and_without_a_seam():
     rig, sound = Rig(), 0.5 * np.sin(2 * np.pi * 210 * np.arange(22050) / 22050).astype(np.float32)
     for piece in np.array_split(sound, [2000, *range(2001, 22050, 313)]):
         rig.player.add([piece], 22050)
-    assert rig.player.patience_s < 1
+    assert rig.player.timeout_s < 1
     speaker, _ = rig.run(np.zeros(RATE + 160))
     assert not rig.player.playing
     assert np.abs(speaker[:RATE] - tone(1))[50:].max() < 0.002

@@ -43,7 +43,7 @@ def test_nothing_else_holds_the_microphone_back(seed):
 
 def test_a_reference_that_stays_as_late_is_an_echo_of_our_output_and_is_not_waited_for():
     monitor = LateMonitor(Engine(Config(RATE)))
-    monitor.heed(3000)
+    monitor.set_lateness(3000)
     assert 3000 < monitor.hold_frames < 3300
-    monitor.heed(3040)
+    monitor.set_lateness(3040)
     assert monitor.hold_frames == 0

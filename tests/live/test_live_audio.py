@@ -14,7 +14,7 @@ from tests.sound_server.program import FAR_SPEECH, NEAR_SPEECH
 from tests.sound_server.room import wait_for
 from unecho import LiveAudio, UnechoError
 
-EXAMPLE = Path(__file__).resolve().parents[2] / "docs/voice_assistant.py"
+EXAMPLE = Path(__file__).resolve().parents[2] / "tools/examples/voice_assistant.py"
 
 
 def test_the_assistant_ignores_itself_and_stops_for_a_person(pipewire_room):

@@ -45,7 +45,7 @@ def test_cables_carry_a_call_through_the_c_callbacks_and_survive_a_stall(pipewir
     wait_for("new streams", lambda: "opened afresh" in daemon.log())
     wait_for("a short delay", lambda: 0 < transit_ms(pipewire_room, "air", "mic", "clean.monitor") < 240)
     play(pipewire_room, "far", FAR_SPEECH)
-    wait_for("cancelling", lambda: loss_db(pipewire_room, 1, cleaned="clean.monitor") >= 25, patience_s=15)
+    wait_for("cancelling", lambda: loss_db(pipewire_room, 1, cleaned="clean.monitor") >= 25, timeout_s=15)
     assert daemon.stop() == 0
 
 
@@ -194,7 +194,7 @@ def test_on_windows_wasapi_is_preferred_and_stored_names_keep_their_meaning(wind
     assert match_device(inputs, "usb").index == 2
     stored = match_device(inputs, "Microphone (USB Audio)")
     assert stored.index == 0
-    assert library.namesake_on_api_of(outputs[1], stored) == outputs[0]
+    assert library.same_device_on_api_of(outputs[1], stored) == outputs[0]
 
 
 def test_on_windows_each_thread_gets_com_once(windows):

@@ -10,7 +10,7 @@ from tests.live.test_engine import Rig
 from unecho._core.config import Config
 from unecho._core.learned_room import LearnedRoom
 from unecho._live.desktop import rooms
-from unecho._live.desktop.rooms import RoomKeeper
+from unecho._live.desktop.rooms import RoomStore
 
 CONFIG = Config(RATE, suppressor="off")
 DESK, HALL = ("mic", "speaker"), ("mic", "television")
@@ -21,15 +21,15 @@ class Run:
     def __init__(self, folder, devices=DESK, config=CONFIG):
         self.rig = Rig(config)
         self.engine = self.rig.engine
-        self.keeper = RoomKeeper(self.engine, folder)
-        self.keeper.use_devices(*devices)
+        self.store = RoomStore(self.engine, folder)
+        self.store.use_devices(*devices)
 
     def call(self, seconds, seed=0, delay_ms=40):
         """The echo that is removed in the last second."""
         ref = speech(seconds)
         mic = with_hiss(echo(ref, seed, delay_ms))
         out = self.rig.run(mic, ref)[1]
-        self.keeper.tend(idle=True)
+        self.store.maintain(idle=True)
         return erle(mic, out, seconds - 1)
 
 
@@ -48,17 +48,17 @@ def test_the_next_run_starts_with_the_room_of_its_devices(folder):
 def test_a_change_of_devices_brings_their_room_at_once(folder):
     run = Run(folder, HALL)
     run.call(6.1, seed=1)
-    run.keeper.use_devices(*DESK)
+    run.store.use_devices(*DESK)
     assert run.call(1.5) > WARM_DB
-    run.keeper.use_devices(*HALL)
+    run.store.use_devices(*HALL)
     assert run.call(1.5, seed=1) > WARM_DB
 
 
 def test_devices_that_hear_no_echo_do_not_inherit_a_room(folder):
     run = Run(folder)
-    run.keeper.use_devices("headset", "headset")
+    run.store.use_devices("headset", "headset")
     run.rig.run(with_hiss(np.zeros(3 * RATE)), speech(3))
-    run.keeper.save()
+    run.store.save()
     assert len([*folder.iterdir()]) == 1
 
 
@@ -104,7 +104,7 @@ def test_a_folder_that_cannot_be_made_is_named_once(tmp_path, caplog):
 
 
 def test_only_the_latest_rooms_are_kept(folder, monkeypatch):
-    monkeypatch.setattr(rooms, "_MOST_ROOMS", 1)
+    monkeypatch.setattr(rooms, "_MAX_ROOMS", 1)
     [desk] = folder.iterdir()
     Run(folder, HALL).call(2.1)
     [kept] = folder.iterdir()

@@ -44,7 +44,7 @@ class Daemon:
         self._log, self.address = room.home / "unecho.log", address_in(room, **popen.get("env", {}))
         with self._log.open("wb") as log:
             self.process = room.spawn(*COMMAND, "--headless", *arguments, **{"stdout": log, "stderr": log, **popen})
-        self.client = wait_for("the daemon", self._connect, patience_s=20)
+        self.client = wait_for("the daemon", self._connect, timeout_s=20)
         if awake:
             self.ask("watch", on=True)
             wait_for("its first blocks", lambda: self.status()["time_s"] > 0.3)

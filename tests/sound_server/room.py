@@ -58,12 +58,12 @@ def private_environment(home: Path) -> dict[str, str]:
     }
 
 
-def wait_for(what: str, condition: Callable[[], Any], patience_s: float = 10) -> Any:
+def wait_for(what: str, condition: Callable[[], Any], timeout_s: float = 10) -> Any:
     """The condition's first true value."""
-    deadline = time.monotonic() + patience_s
+    deadline = time.monotonic() + timeout_s
     while not (value := condition()):
         if time.monotonic() > deadline:
-            raise TimeoutError(f"waited {patience_s} s for {what}")
+            raise TimeoutError(f"waited {timeout_s} s for {what}")
         time.sleep(0.05)
     return value
 
@@ -249,7 +249,7 @@ class Room:
         script = Path(__file__).with_name("convolve.py")
         # It loads its modules before it gets its priority, and before the player begins to wait for it.
         convolver = self.spawn(sys.executable, script, self._response_path, stdin=pipe, stdout=pipe)
-        wait_for("the convolver", lambda: b"convolving" in (self.home / "log").read_bytes(), patience_s=60)
+        wait_for("the convolver", lambda: b"convolving" in (self.home / "log").read_bytes(), timeout_s=60)
         self._log.truncate(0)
         self._servers.append(convolver)
         _promote(convolver)

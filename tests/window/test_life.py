@@ -125,12 +125,12 @@ def test_an_app_stays_on_the_microphone_and_without_echo_through_every_control(
     call.await_cancelling()
 
     user.window.close()
-    assert "An app is using" in user.presenter.farewell.informativeText()
-    user.presenter.farewell.accept()
+    assert "An app is using" in user.presenter.exit_notice.informativeText()
+    user.presenter.exit_notice.accept()
     call.await_cancelling()
     second = launch(RunOptions())
     second.window.close()
-    assert not hasattr(second.presenter, "farewell")
+    assert not hasattr(second.presenter, "exit_notice")
     call.await_cancelling()
     assert call.end() == {"unecho_mic"}
     assert not (AUTOSTART.is_installed or MENU.is_installed)

@@ -12,7 +12,7 @@ from unecho._live.settings import Settings
 
 FAST = Settings(rate=16000, tail_ms=128)
 STATS = Stats(42.3, 30, 0.5, 40, 0, False, True, -30, -20, -70, None)
-_PATIENCE_MS = 20_000
+_TIMEOUT_MS = 20_000
 
 
 class User:
@@ -35,7 +35,7 @@ class User:
         def check():
             assert condition(), f'the window says "{self.headline}"'
 
-        self._qtbot.waitUntil(check, timeout=_PATIENCE_MS)
+        self._qtbot.waitUntil(check, timeout=_TIMEOUT_MS)
 
     def wait_for_sound(self, seconds):
         end_s = self.controller.session.time_s + seconds

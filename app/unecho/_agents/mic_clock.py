@@ -20,7 +20,7 @@ class MicClock:
         self._due_at: float | None = None  # when the last block would have come with the least delay
         self._block_frames = 0
         self._window_ends_at: float | None = None
-        self._least_late_s = math.inf
+        self._min_late_s = math.inf
         self._slip_s = 0.0
         self._is_in_burst = False
 
@@ -57,12 +57,12 @@ class MicClock:
     def _step_s(self, late_s: float, came_at: float) -> float:
         """Back at once for an early block, and forward only by what all of a window's blocks were late."""
         if self._window_ends_at is None:
-            self._window_ends_at, self._least_late_s = came_at + _WINDOW_S, math.inf
-        self._least_late_s = min(self._least_late_s, max(late_s, 0))
+            self._window_ends_at, self._min_late_s = came_at + _WINDOW_S, math.inf
+        self._min_late_s = min(self._min_late_s, max(late_s, 0))
         if came_at < self._window_ends_at:
             return min(late_s, 0)
         self._window_ends_at = None
-        return min(late_s, self._least_late_s)
+        return min(late_s, self._min_late_s)
 
     def _set_tick(self, frames: int, sample_rate: int) -> None:
         tick_frames = math.gcd(frames, self._block_frames)

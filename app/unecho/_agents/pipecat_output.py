@@ -43,7 +43,7 @@ class OutputTap:
         self._method = "write_frame" if is_inherited and hasattr(output, "write_frame") else "write_audio_frame"
         self._write = getattr(output, self._method)
         setattr(output, self._method, self._note_and_write)
-        output.add_event_handler("on_after_process_frame", self._heed_interruption)
+        output.add_event_handler("on_after_process_frame", self._on_interruption)
 
     def explain_silence(self) -> str:
         name = type(self._output).__name__
@@ -75,6 +75,6 @@ class OutputTap:
         sent_frames = getattr(track, "_timestamp", None)
         return None if sent_frames is None else sent_frames / self._output.sample_rate
 
-    async def _heed_interruption(self, _: object, frame: Frame) -> None:
+    async def _on_interruption(self, _: object, frame: Frame) -> None:
         if isinstance(frame, InterruptionFrame) and (self._clears or self._call.unplayed_s > _PLAYED_OUT_S):
             self._call.drop_unplayed()

@@ -9,7 +9,7 @@ from pipecat.audio.resamplers.base_audio_resampler import BaseAudioResampler
 from pipecat.audio.resamplers.soxr_stream_resampler import SOXRStreamAudioResampler
 from pipecat.serializers.base_serializer import FrameSerializer
 
-from unecho._core.reference.converter import RateConverter
+from unecho._core.rate_converter import RateConverter
 from unecho._core.samples import checked_samples, from_float32
 
 

@@ -15,9 +15,9 @@ TAKE_S = 5
 
 _POLL_S = 0.1
 _LOOK_S = 0.6  # longer than a pause between words
-_PATIENCE_S = 5
+_TIMEOUT_S = 5
 _SOUNDING_PEAK = 0.003  # -50 dBFS
-_PLAYBACK_PEAK, _MOST_GAIN = 0.5, 30
+_PLAYBACK_PEAK, _MAX_GAIN = 0.5, 30
 
 
 def record_difference(session: Session, on_progress: Callable[[float], None]) -> tuple[Signal, Signal]:
@@ -25,7 +25,7 @@ def record_difference(session: Session, on_progress: Callable[[float], None]) ->
 
     `on_progress` is told the share that is done, and ends the recording if it raises.
     """
-    rate, deadline = session.config.sample_rate, time.monotonic() + _LOOK_S + TAKE_S + _PATIENCE_S
+    rate, deadline = session.config.sample_rate, time.monotonic() + _LOOK_S + TAKE_S + _TIMEOUT_S
     with session.tap() as tap:
 
         def record(seconds: float, report: Callable[[float], None]) -> list[Signal]:
@@ -49,5 +49,5 @@ def record_difference(session: Session, on_progress: Callable[[float], None]) ->
                 session.stop_playing()
     if not before.any():
         raise UnechoError("the microphone is silent. Unmute it, and try again.")
-    gain = min(_PLAYBACK_PEAK / float(np.abs(before).max()), _MOST_GAIN)
+    gain = min(_PLAYBACK_PEAK / float(np.abs(before).max()), _MAX_GAIN)
     return gain * before, gain * after

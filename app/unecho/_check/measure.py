@@ -16,7 +16,7 @@ from unecho._live.tap import Take
 
 _POLL_S = 0.1
 _START_S = 0.3  # recorded beyond the probe's length, since playing starts a moment after recording
-_PATIENCE_S = 5
+_TIMEOUT_S = 5
 
 
 class Reader(Protocol):
@@ -48,7 +48,7 @@ def run_check(session: Session, on_progress: Callable[[float], None] = lambda sh
 
 def _record(session: Session, probe: Probe, on_progress: Callable[[float], None]) -> tuple[Signal, Signal]:
     takes, frames, wanted = [], 0, len(probe.signal) + probe.frames(_START_S)
-    deadline = time.monotonic() + DURATION_S + _PATIENCE_S
+    deadline = time.monotonic() + DURATION_S + _TIMEOUT_S
     with session.tap() as tap:
         session.play(probe.signal)
         try:

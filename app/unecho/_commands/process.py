@@ -14,7 +14,7 @@ from unecho._core.errors import UnechoError, needs
 from unecho._files.clean import Job
 from unecho._files.folder import Failure, folder_jobs
 from unecho._files.formats import RAW_SUBTYPES, READABLE_SUFFIXES, STANDARD_STREAM, Encoding, is_stream
-from unecho._files.pairing.inputs import Wishes
+from unecho._files.pairing.inputs import InputOptions
 from unecho._files.workers import run_jobs
 from unecho._files.writing.output import check_not_an_input
 
@@ -79,7 +79,7 @@ def _offset(text: str) -> float:
 
 def _job(arguments: argparse.Namespace) -> Job:
     options = canceller_options(arguments)
-    wishes = Wishes(
+    input_options = InputOptions(
         arguments.mic_track,
         arguments.ref_track,
         arguments.mic_channels,
@@ -88,7 +88,9 @@ def _job(arguments: argparse.Namespace) -> Job:
         arguments.offset,
         options.get("max_delay_ms", Config.max_delay_ms),
     )
-    return Job(arguments.mic, arguments.ref, arguments.output, wishes, options, arguments.single_pass, arguments.plot)
+    return Job(
+        arguments.mic, arguments.ref, arguments.output, input_options, options, arguments.single_pass, arguments.plot
+    )
 
 
 def _check_destinations(job: Job) -> None:

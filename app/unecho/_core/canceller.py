@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from unecho._core.config import Config
 from unecho._core.echo_path import EchoPath, SparsenessGauge
 from unecho._core.learned_room import LearnedRoom
-from unecho._core.reference.pushed import PushedReference
+from unecho._core.pushed_reference import PushedReference
 from unecho._core.rules.pcp.learner import save_room
 from unecho._core.samples import (
     FORMATS,

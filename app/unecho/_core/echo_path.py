@@ -91,6 +91,6 @@ class SparsenessGauge:
         return self._value
 
 
-def _quick_fft_size(least: int) -> int:
+def _quick_fft_size(min_size: int) -> int:
     """The next that has no prime factors but 2 and 3."""
-    return min(threes << ((least - 1) // threes).bit_length() for threes in (1, 3, 9, 27))
+    return min(threes << ((min_size - 1) // threes).bit_length() for threes in (1, 3, 9, 27))

@@ -11,7 +11,7 @@ from unecho._core.samples import FORMATS, Samples
 from unecho._native import ffi, lib
 
 # Beyond this the checks do not matter, and a spare block would take memory.
-_MOST_FRAMES = 8192
+_MAX_FRAMES = 8192
 _PLAIN_TYPES = {np.ndarray, type(None)} | ({bytes} if sys.byteorder == "little" else set())
 
 # Looked up once: it shows in the cost.
@@ -37,7 +37,7 @@ def can_recur(audio: Any, checked: Samples | None) -> bool:
     """Whether the C can read the bytes of any block of this form as they are."""
     if type(audio) not in _PLAIN_TYPES:
         return False
-    return checked is None or (len(checked) <= _MOST_FRAMES and getattr(audio, "dtype", checked.dtype) == checked.dtype)
+    return checked is None or (len(checked) <= _MAX_FRAMES and getattr(audio, "dtype", checked.dtype) == checked.dtype)
 
 
 class UsualBlock:

@@ -14,8 +14,8 @@ from unecho._live.snapshot import JSON_VERSION
 
 NOT_RUNNING = 'not running. Start it with "unecho --headless".'
 
-_ANSWER_PATIENCE_S = 10  # a change of settings may have to open devices
-_EXIT_PATIENCE_S = 10
+_ANSWER_TIMEOUT_S = 10  # a change of settings may have to open devices
+_EXIT_TIMEOUT_S = 10
 _EXIT_POLL_S = 0.05
 
 
@@ -65,7 +65,7 @@ class Client:
         """Answers that were given up on come first."""
         self._connection.send_bytes(request)
         self._unanswered += 1
-        while self._connection.poll(_ANSWER_PATIENCE_S):
+        while self._connection.poll(_ANSWER_TIMEOUT_S):
             raw: bytes = self._connection.recv_bytes(LONGEST_ANSWER_BYTES)
             self._unanswered -= 1
             if not self._unanswered:
@@ -89,7 +89,7 @@ def stop_running(*, loopback: bool = False) -> bool:
     address.marker_path.unlink(missing_ok=True)  # one that has crashed is then not started again
     if (answer := _say(address, STOP)) is None:
         return was_wanted
-    deadline = time.monotonic() + _EXIT_PATIENCE_S
+    deadline = time.monotonic() + _EXIT_TIMEOUT_S
     while (lock := address.try_lock()) is None:
         if time.monotonic() > deadline:
             raise UnechoError(f"the running unecho does not stop. End its process, number {answer['pid']}.")

@@ -14,8 +14,8 @@ from unecho._daemon.address import Address
 from unecho._daemon.messages import LONGEST_REQUEST_BYTES, STATUS, STOP, Message
 from unecho._live.snapshot import JSON_VERSION
 
-_MOST_CLIENTS = 32
-_CLOSE_PATIENCE_S = 3
+_MAX_CLIENTS = 32
+_CLOSE_TIMEOUT_S = 3
 
 
 class AlreadyRunning(UnechoError):
@@ -23,7 +23,7 @@ class AlreadyRunning(UnechoError):
         super().__init__('already running on this sound server. See "unecho status", or end it with "unecho stop".')
 
 
-class Visit(Protocol):
+class ClientHandler(Protocol):
     """The service as one client sees it, for as long as that is connected."""
 
     def answer(self, request: Message) -> Message: ...
@@ -36,7 +36,7 @@ class Instance:
 
     def __init__(self, address: Address) -> None:
         self._address = address
-        self._places = threading.Semaphore(_MOST_CLIENTS)
+        self._client_slots = threading.Semaphore(_MAX_CLIENTS)
         self._thread: threading.Thread | None = None
         self._closing = False
 
@@ -54,39 +54,41 @@ class Instance:
         if self._thread:
             with suppress(OSError):
                 Client(self._address.socket).close()  # wakes the thread
-                self._thread.join(_CLOSE_PATIENCE_S)
+                self._thread.join(_CLOSE_TIMEOUT_S)
         with suppress(OSError):
             self._listener.close()
         self._lock.close()
 
-    def serve(self, begin_visit: Callable[[], Visit]) -> None:
+    def serve(self, make_handler: Callable[[], ClientHandler]) -> None:
         """Each client has a thread of its own, so that one that hangs holds up no other."""
-        self._thread = threading.Thread(target=self._accept, args=[begin_visit], name="unecho control", daemon=True)
+        self._thread = threading.Thread(target=self._accept, args=[make_handler], name="unecho control", daemon=True)
         self._thread.start()
 
-    def _accept(self, begin_visit: Callable[[], Visit]) -> None:
+    def _accept(self, make_handler: Callable[[], ClientHandler]) -> None:
         while not self._closing:
             with suppress(OSError):
                 connection = self._listener.accept()
-                if self._places.acquire(blocking=False):
-                    arguments = connection, begin_visit()
-                    threading.Thread(target=self._attend, args=arguments, name="unecho client", daemon=True).start()
+                if self._client_slots.acquire(blocking=False):
+                    arguments = connection, make_handler()
+                    threading.Thread(
+                        target=self._serve_client, args=arguments, name="unecho client", daemon=True
+                    ).start()
                 else:
                     connection.close()
 
-    def _attend(self, connection: "Connection[Any, Any]", visit: Visit) -> None:
+    def _serve_client(self, connection: "Connection[Any, Any]", handler: ClientHandler) -> None:
         """A request beyond the limit ends the connection."""
         try:
-            with suppress(OSError, EOFError), connection, closing(visit):
+            with suppress(OSError, EOFError), connection, closing(handler):
                 while True:
-                    connection.send_bytes(_answer(visit, connection.recv_bytes(LONGEST_REQUEST_BYTES)).encode())
+                    connection.send_bytes(_answer(handler, connection.recv_bytes(LONGEST_REQUEST_BYTES)).encode())
         finally:
-            self._places.release()
+            self._client_slots.release()
 
 
-def _answer(visit: Visit, raw: bytes) -> Message:
+def _answer(handler: ClientHandler, raw: bytes) -> Message:
     try:
-        values, array = visit.answer(Message({"do": raw.decode()}) if raw in (STATUS, STOP) else Message.decode(raw))
+        values, array = handler.answer(Message({"do": raw.decode()}) if raw in (STATUS, STOP) else Message.decode(raw))
     except (UnechoError, ValueError, TypeError, MemoryError) as error:
         values, array = {"error": str(error)}, None
     return Message({"version": JSON_VERSION, "pid": os.getpid(), **values}, array)

@@ -32,8 +32,8 @@ _REPORT_EVERY_S = 1
 _WAITING_POLL_S = 0.5
 # Windows does not break off a wait for Ctrl-C, nor does any system for a signal that another thread has caught.
 _LONGEST_SLEEP_S = 0.5 if sys.platform == "win32" else 2
-_FIRST_BLOCK_PATIENCE_S = 3
-_CLAIM_PATIENCE_S, _CLAIM_POLL_S = 10, 0.05
+_FIRST_BLOCK_TIMEOUT_S = 3
+_CLAIM_TIMEOUT_S, _CLAIM_POLL_S = 10, 0.05
 
 _log = logging.getLogger(__name__)
 
@@ -60,7 +60,7 @@ class Daemon:
         self._read_settings, self._options, self._crashes = read_settings, options, crashes
         self._address = Address.of(loopback=options.loopback)
         # A signal handler may use this queue, where a lock's holder could be the very code that it has interrupted.
-        self._news: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._wake_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._stop_asked = self._reload_asked = False
         self._guardian: Guardian | None = None
         own_build()  # before an upgrade changes the files
@@ -74,7 +74,7 @@ class Daemon:
             instance = self._claim_instance(cleanup)
             if not self._options.loopback:
                 self._guardian = cleanup.enter_context(Guardian(self._address, self._crashes))
-                self._guardian.brief(service)
+                self._guardian.update(service)
             self._start(cleanup)
             if instance:
                 instance.serve(partial(Requests, service, self._ask_to_stop))
@@ -91,14 +91,14 @@ class Daemon:
         settings, options = self._read_settings(), self._options
         if settings.cleaned_output == STANDARD_OUTPUT and options.json:
             raise UnechoError('the cleaned signal and --json cannot share standard output. Use "unecho status --json".')
-        on_news = partial(self._news.put, None)
+        on_change = partial(self._wake_ups.put, None)
         try:
-            return Service(settings, options, self._address.memory_path, on_news)
+            return Service(settings, options, self._address.memory_path, on_change)
         except (UnechoError, ValueError) as error:
             if not (options.unattended and settings.parameters):
                 raise
             NOTICES.warning("%s The algorithm runs without its parameters.", error)  # one may name a room's file
-            return Service(replace(settings, parameters={}), options, self._address.memory_path, on_news)
+            return Service(replace(settings, parameters={}), options, self._address.memory_path, on_change)
 
     def _handle_signals(self, cleanup: ExitStack) -> None:
         handlers = {"SIGTERM": self._ask_to_stop, "SIGINT": self._ask_to_stop, "SIGHUP": self._ask_to_reload}
@@ -108,15 +108,15 @@ class Daemon:
 
     def _ask_to_stop(self, *_: object) -> None:
         self._stop_asked = True
-        self._news.put(None)
+        self._wake_ups.put(None)
 
     def _ask_to_reload(self, *_: object) -> None:
         self._reload_asked = True
-        self._news.put(None)
+        self._wake_ups.put(None)
 
     def _claim_instance(self, cleanup: ExitStack) -> Instance | None:
         """A holder that does not answer is ending, or is clearing up after a crash."""
-        deadline = time.monotonic() + _CLAIM_PATIENCE_S
+        deadline = time.monotonic() + _CLAIM_TIMEOUT_S
         while True:
             try:
                 return cleanup.enter_context(Instance(self._address))
@@ -142,7 +142,7 @@ class Daemon:
 
     def _await_first_block(self) -> None:
         """The duration counts from there, as devices take a moment to wake."""
-        session, deadline = self._service.session, time.monotonic() + _FIRST_BLOCK_PATIENCE_S
+        session, deadline = self._service.session, time.monotonic() + _FIRST_BLOCK_TIMEOUT_S
         while not (session.time_s or self._stop_asked) and time.monotonic() < deadline:
             status = session.snapshot()
             if status.state != "running" or (status.idle and not status.recording):
@@ -157,11 +157,11 @@ class Daemon:
             if self._guardian:
                 if not self._address.lock_path.exists():  # the user has logged out, and nothing can reach it any more
                     return
-                self._guardian.brief(service)
+                self._guardian.update(service)
                 self._notifier.follow(service.driver_status)
-            patience_s = _WAITING_POLL_S if service.waiting or self._notifier.is_pending else _LONGEST_SLEEP_S
+            timeout_s = _WAITING_POLL_S if service.waiting or self._notifier.is_pending else _LONGEST_SLEEP_S
             with suppress(queue.Empty):
-                self._news.get(timeout=max(0, min(now + patience_s, report_at, end) - now))
+                self._wake_ups.get(timeout=max(0, min(now + timeout_s, report_at, end) - now))
             try:
                 self._reload_if_asked()
                 service.apply_waiting()

@@ -18,23 +18,23 @@ from unecho._daemon.address import Address
 from unecho._daemon.service import Service
 
 LAUNCHER = (sys.executable, "-P", "-m", "unecho._daemon.launch")
-BRIEF_VARIABLE = "UNECHO_BRIEF"
+SPEC_VARIABLE = "UNECHO_BRIEF"
 DETACHED: dict[str, Any] = {
     "stdout": subprocess.DEVNULL,
     "start_new_session": True,  # out of reach of the terminal's hang-up and Ctrl-C
     "creationflags": getattr(subprocess, "DETACHED_PROCESS", 0),
 }
 
-# Its input ends when the service does. The last line is the brief, or is empty after an orderly end.
+# Its input ends when the service does. The last line is the spec, or is empty after an orderly end.
 # The folder that it is given goes at logout.
 _PROGRAM = f"""
 import os, sys
-brief = ""
+spec = ""
 for line in sys.stdin:
-    brief = line.strip()
-if brief and os.path.exists(sys.argv[1]):
+    spec = line.strip()
+if spec and os.path.exists(sys.argv[1]):
     import subprocess
-    subprocess.Popen(sys.argv[2:], stdin=subprocess.DEVNULL, env=dict(os.environ, {BRIEF_VARIABLE}=brief))
+    subprocess.Popen(sys.argv[2:], stdin=subprocess.DEVNULL, env=dict(os.environ, {SPEC_VARIABLE}=spec))
 """
 
 _log = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ class Crash(UnechoError):
 
 
 @dataclass(frozen=True)
-class Brief:
+class LaunchSpec:
     """All that a new process needs to know to run the service."""
 
     settings: dict[str, Any] | None = None
@@ -92,14 +92,16 @@ class Guardian:
             with suppress(OSError), self._process:  # closes its input, and waits
                 pass
 
-    def brief(self, service: Service) -> None:
+    def update(self, service: Service) -> None:
         """Whenever the service may have changed."""
         if self._process and self._process.poll() is not None:
             self._spawn()
         unattended = service.options.unattended
         settings = asdict(service.settings) if service.should_restart else None
-        brief = Brief(settings, not unattended, unattended, True, str(self._marker), self._crashes, self._started_at_s)
-        self._tell(brief.encode())
+        spec = LaunchSpec(
+            settings, not unattended, unattended, True, str(self._marker), self._crashes, self._started_at_s
+        )
+        self._tell(spec.encode())
 
     def _spawn(self) -> None:
         self._process, self._told = None, ""
@@ -111,6 +113,6 @@ class Guardian:
 
     def _tell(self, line: str) -> None:
         if self._process and self._process.stdin and line != self._told:
-            with suppress(OSError):  # it has been killed, and the next brief starts another
+            with suppress(OSError):  # it has been killed, and the next spec starts another
                 os.write(self._process.stdin.fileno(), f"{line}\n".encode())
             self._told = line

@@ -16,7 +16,7 @@ from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
 from unecho._daemon.client import running_status
 from unecho._daemon.daemon import Daemon
-from unecho._daemon.guardian import BRIEF_VARIABLE, DETACHED, LAUNCHER, Brief
+from unecho._daemon.guardian import DETACHED, LAUNCHER, SPEC_VARIABLE, LaunchSpec
 from unecho._daemon.notifier import IN_CALL, notify
 from unecho._live.desktop.memory_file import MemoryFile
 from unecho._live.desktop.reconciler import Reconciler
@@ -26,7 +26,7 @@ from unecho._live.plan.world import World
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import Settings, known_settings, load_settings, load_usable_settings
 
-_PATIENCE_S = 20
+_TIMEOUT_S = 20
 _POLL_S = 0.03
 # A few crashes are followed by a start at once. Then the pause doubles, until a run has lasted.
 _FREE_RESTARTS, _FIRST_PAUSE_S, _LONGEST_PAUSE_S, _LASTING_RUN_S = 4, 2, 60, 60
@@ -40,16 +40,16 @@ def log_folder() -> Path:
 
 def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = True) -> subprocess.Popen[bytes]:
     """Returns once a service answers. A rereading of the file leaves those settings alone that differ from it now."""
-    brief = Brief(asdict(settings), for_window, not for_window, waits_for_devices)
+    spec = LaunchSpec(asdict(settings), for_window, not for_window, waits_for_devices)
     log = _log_path()
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("wb") as output:
-            environment = os.environ | {BRIEF_VARIABLE: brief.encode()}
+            environment = os.environ | {SPEC_VARIABLE: spec.encode()}
             process = subprocess.Popen(LAUNCHER, stdin=subprocess.DEVNULL, stderr=output, env=environment, **DETACHED)
     except OSError as error:
         raise UnechoError(f'cannot start the service with its log in "{log}": {error.strerror}.') from error
-    deadline = time.monotonic() + _PATIENCE_S
+    deadline = time.monotonic() + _TIMEOUT_S
     while True:
         has_ended = process.poll() is not None
         if running_status(loopbacks=(False,)):
@@ -90,26 +90,26 @@ def _log_path() -> Path:
     return log_folder() / f"service-{Address.of(loopback=False).lock_path.stem}.log"
 
 
-def _recover(brief: Brief) -> None:
+def _recover(spec: LaunchSpec) -> None:
     """After a crash. The marker is gone if the user has stopped unecho meanwhile, and its folder after a logout."""
-    marker = Path(brief.succeeds)
+    marker = Path(spec.succeeds)
     if not marker.parent.exists():
         return
     address = Address.of(loopback=False)
     with suppress(OSError):
         _log_path().parent.mkdir(parents=True, exist_ok=True)
         os.dup2(os.open(_log_path(), os.O_WRONLY | os.O_CREAT | os.O_APPEND), sys.stderr.fileno())
-    crashes = 1 if time.time() - brief.started_at_s > _LASTING_RUN_S else brief.crashes + 1
+    crashes = 1 if time.time() - spec.started_at_s > _LASTING_RUN_S else spec.crashes + 1
     pause_s = restart_pause_s(crashes)
-    if brief.settings is None or pause_s or not marker.exists():
-        _clear_up_and_tell(address, for_good=brief.settings is None)
-    if brief.settings is not None:
+    if spec.settings is None or pause_s or not marker.exists():
+        _clear_up_and_tell(address, for_good=spec.settings is None)
+    if spec.settings is not None:
         _log.warning("the service has crashed, and is started again%s.", f" in {pause_s} s" * bool(pause_s))
         deadline = time.monotonic() + pause_s
         while marker.exists() and time.monotonic() < deadline:
             time.sleep(_POLL_S)
         if marker.exists():
-            _serve(replace(brief, crashes=crashes))
+            _serve(replace(spec, crashes=crashes))
 
 
 def _clear_up_and_tell(address: Address, *, for_good: bool) -> None:
@@ -120,29 +120,29 @@ def _clear_up_and_tell(address: Address, *, for_good: bool) -> None:
             address.marker_path.unlink(missing_ok=True)
 
 
-def _serve(brief: Brief) -> None:
-    first, stored = [known_settings(brief.settings or {})], asdict(load_usable_settings()[0])
+def _serve(spec: LaunchSpec) -> None:
+    first, stored = [known_settings(spec.settings or {})], asdict(load_usable_settings()[0])
     overrides: dict[str, Any] = {name: value for name, value in asdict(first[0]).items() if value != stored[name]}
 
     def read_settings() -> Settings:
         return first.pop() if first else replace(load_settings(), **overrides)
 
     options = RunOptions(
-        for_window=brief.for_window, unattended=brief.unattended, waits_for_devices=brief.waits_for_devices
+        for_window=spec.for_window, unattended=spec.unattended, waits_for_devices=spec.waits_for_devices
     )
-    Daemon(read_settings, options, brief.crashes).run()
+    Daemon(read_settings, options, spec.crashes).run()
 
 
 def _main() -> None:
-    """Without a brief, as systemd runs it after the service, it only clears up."""
+    """Without a spec, as systemd runs it after the service, it only clears up."""
     logging.basicConfig(format="%(asctime)s %(message)s")
     _log.setLevel(logging.INFO)
-    brief = Brief.decode(os.environ.pop(BRIEF_VARIABLE, "{}"))
+    spec = LaunchSpec.decode(os.environ.pop(SPEC_VARIABLE, "{}"))
     try:
-        if brief.succeeds:
-            _recover(brief)
-        elif brief.settings is not None:
-            _serve(brief)
+        if spec.succeeds:
+            _recover(spec)
+        elif spec.settings is not None:
+            _serve(spec)
         elif (address := Address.of(loopback=False)).marker_path.exists():
             _clear_up_and_tell(address, for_good=True)
     except UnechoError as error:

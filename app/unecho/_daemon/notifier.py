@@ -17,7 +17,7 @@ AT_LOGIN, IN_CALL = "unecho could not start as usual", "The echo is not removed 
 
 _LASTING_S = 2  # what mends itself sooner is not worth a word
 _SERVER = "org.freedesktop.Notifications"
-_PATIENCE_S = 2
+_TIMEOUT_S = 2
 _RETRY_S, _TRIES = 1, 120  # at login the desktop may come up after the service
 _DEFAULT_TIMEOUT = -1
 
@@ -31,8 +31,8 @@ def notify(title: str, text: str) -> bool:
 
     server, text = DBusAddress(f"/{_SERVER.replace('.', '/')}", _SERVER, _SERVER), sentence(text)
     # jeepney raises these for a bus that is absent, silent or switched off.
-    with suppress(OSError, KeyError, ValueError, RuntimeError), open_dbus_connection(auth_timeout=_PATIENCE_S) as bus:
-        abilities = bus.send_and_get_reply(new_method_call(server, "GetCapabilities"), timeout=_PATIENCE_S).body
+    with suppress(OSError, KeyError, ValueError, RuntimeError), open_dbus_connection(auth_timeout=_TIMEOUT_S) as bus:
+        abilities = bus.send_and_get_reply(new_method_call(server, "GetCapabilities"), timeout=_TIMEOUT_S).body
         body = html.escape(text, quote=False) if abilities and "body-markup" in abilities[0] else text
         arguments: tuple[object, ...] = (
             "unecho",
@@ -45,7 +45,7 @@ def notify(title: str, text: str) -> bool:
             _DEFAULT_TIMEOUT,
         )
         reply = bus.send_and_get_reply(
-            new_method_call(server, "Notify", "susssasa{sv}i", arguments), timeout=_PATIENCE_S
+            new_method_call(server, "Notify", "susssasa{sv}i", arguments), timeout=_TIMEOUT_S
         )
         return bool(reply.header.message_type == MessageType.method_return)
     return False

@@ -14,7 +14,7 @@ from unecho._live.session import Session
 STANDARD_OUTPUT = "-"
 
 _BLOCK_S = 0.01
-_DRAIN_PATIENCE_S = 1  # a reader that has stopped reading must not keep the daemon from ending
+_DRAIN_TIMEOUT_S = 1  # a reader that has stopped reading must not keep the daemon from ending
 
 
 class Pipe:
@@ -31,7 +31,7 @@ class Pipe:
 
     def drain(self) -> None:
         """Once the session has ended."""
-        self._thread.join(_DRAIN_PATIENCE_S)
+        self._thread.join(_DRAIN_TIMEOUT_S)
 
     def _run(self) -> None:
         try:

@@ -19,18 +19,20 @@ NEED_NEW_DEVICES = ("rate", "host", "virtual_devices")
 
 
 class Service:
-    """Any thread may call it. `on_news` is called when its session has ended, or its settings or status are others."""
+    """Any thread may call it. `on_change` is called when its session ends, or its settings or status change."""
 
     session: Session
     _driver: Driver
     _in_force: Settings
 
-    def __init__(self, settings: Settings, options: RunOptions, memory_path: Path, on_news: Callable[[], None]) -> None:
+    def __init__(
+        self, settings: Settings, options: RunOptions, memory_path: Path, on_change: Callable[[], None]
+    ) -> None:
         self.settings = settings
         """As wanted, with those that wait."""
         self.options = options
         self.is_piping = settings.cleaned_output == STANDARD_OUTPUT
-        self._memory_path, self._on_news = memory_path, on_news
+        self._memory_path, self._on_change = memory_path, on_change
         self._lock = threading.RLock()
         self._watchers: dict[object, Callable[[], None]] = {}
         self._keepers: set[object] = set()
@@ -71,7 +73,7 @@ class Service:
                 self._driver.change(self._for_card(in_force))
             self.settings, self._in_force = settings, in_force
             self.apply_waiting()
-        self._on_news()
+        self._on_change()
 
     def apply_waiting(self) -> None:
         """If nothing records. Where the new settings cannot start, the old ones go on, and it raises UnechoError."""
@@ -100,11 +102,11 @@ class Service:
 
     def set_kept(self, keeper: object, kept: bool) -> None:
         (self._keepers.add if kept else self._keepers.discard)(keeper)
-        self._on_news()
+        self._on_change()
 
     def stay(self) -> None:
         self.options = replace(self.options, for_window=False, unattended=True, waits_for_devices=True)
-        self._on_news()
+        self._on_change()
 
     def _restart(self, settings: Settings, *, bypass: bool, patient: bool) -> None:
         self._prepare(settings, patient=patient)
@@ -116,7 +118,7 @@ class Service:
         self._in_force = settings
         self._driver = self._make_driver(settings, patient=patient)
         self.session = Session(settings.config(), self._driver)
-        self.session.on_news = self._on_news
+        self.session.on_change = self._on_change
         if self.options.play and not self.options.loopback:
             self.session.play_file(self.options.play)
 

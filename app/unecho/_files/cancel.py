@@ -8,15 +8,15 @@ from unecho._core.canceller import EchoCanceller
 from unecho._core.config import Config
 from unecho._core.errors import UnechoError
 from unecho._files.blocks import Block
-from unecho._files.matching.texture import STEP_S
+from unecho._files.matching.flux import STEP_S
 from unecho._files.pair import Pair
 from unecho._files.progress import Progress
 from unecho._native import lib
 
-_LESSON_SIGHTINGS = 6  # seconds of echo: more teach little, and the room may have changed by then
-_LONGEST_LESSON_S = 30
+_WARM_UP_DETECTIONS = 6  # seconds of echo: more teach little, and the room may have changed by then
+_MAX_WARM_UP_S = 30
 _LEARNED_DB = 1
-_LESSON_BLOCK_S = 0.25
+_WARM_UP_BLOCK_S = 0.25
 _BREAK_S = 1  # of silence beyond the delay, in which the canceller forgets the last sounds
 
 
@@ -33,11 +33,11 @@ def learn_room(pair: Pair, canceller: EchoCanceller, progress: Progress) -> Pair
     """
     if pair.has_pipe or not pair.match.runs:
         return pair
-    sightings = pair.match.runs[0].sightings[:_LESSON_SIGHTINGS]
-    start_s = max(sightings[0].step - 1, 0) * STEP_S
-    end_s = min((sightings[-1].step + 1) * STEP_S, start_s + _LONGEST_LESSON_S)
+    detections = pair.match.runs[0].detections[:_WARM_UP_DETECTIONS]
+    start_s = max(detections[0].step - 1, 0) * STEP_S
+    end_s = min((detections[-1].step + 1) * STEP_S, start_s + _MAX_WARM_UP_S)
     heard_s = 0.0
-    for mic, ref in pair.blocks(round(_LESSON_BLOCK_S * pair.sample_rate)):
+    for mic, ref in pair.blocks(round(_WARM_UP_BLOCK_S * pair.sample_rate)):
         heard_s += len(mic) / pair.sample_rate
         progress(heard_s / end_s)
         if heard_s > start_s:

@@ -12,7 +12,7 @@ from unecho._core.config import Config
 from unecho._files.blocks import Block
 from unecho._files.cancel import cancel_blocks, canceller_for, learn_room
 from unecho._files.pair import Pair
-from unecho._files.pairing.inputs import Wishes
+from unecho._files.pairing.inputs import InputOptions
 from unecho._files.progress import Progress, part_of, unwatched
 from unecho._files.report.audit import Audit
 from unecho._files.report.history import History
@@ -34,14 +34,14 @@ class Job:
     mic: Path
     ref: Path | None
     output: Path
-    wishes: Wishes = field(default_factory=Wishes)
+    input_options: InputOptions = field(default_factory=InputOptions)
     options: dict[str, Any] = field(default_factory=dict)
     single_pass: bool = False
     plot: Path | None = None
 
     def run(self, progress: Progress = unwatched) -> Summary:
         """Every destination is tried before the work starts, so that a bad one is told of at once."""
-        pair = Pair(self.mic, self.ref, self.wishes)
+        pair = Pair(self.mic, self.ref, self.input_options)
         check_output(self.output, pair.mic.source, pair.mic_channels if pair.inputs.is_settled else 1)
         with atomic_path(self.plot) if self.plot else nullcontext() as picture:
             pair.survey(part_of(progress, 0, _SURVEY_SHARE))

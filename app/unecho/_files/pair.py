@@ -8,29 +8,29 @@ from typing import Self
 
 from unecho._files.blocks import Block, Feed, resampled
 from unecho._files.matching.match import Match, find_match, find_match_within
+from unecho._files.matching.narrowband import Narrowband
 from unecho._files.matching.placement import Piece, place, unmoved
-from unecho._files.matching.sketch import Sketch
-from unecho._files.pairing.inputs import Inputs, Wishes, check_width
+from unecho._files.pairing.comparer import Comparer
+from unecho._files.pairing.inputs import InputOptions, Inputs, check_width
 from unecho._files.pairing.placed import PlacedReference
 from unecho._files.pairing.roles import find_roles
-from unecho._files.pairing.sketchbook import Sketchbook
-from unecho._files.pairing.verdict import Hearing, Verdict
+from unecho._files.pairing.verdict import PairCheck, Verdict
 from unecho._files.progress import Progress, part_of, unwatched
 
 _Reader = Callable[[int], Iterable[Block]]
 """A signal from a frame on."""
 
 _READING_SHARE = 0.5  # of a survey
-_PIPE_SKETCH_S = 120  # a pipe may never end, so it is judged by its opening
+_PIPE_ANALYSIS_S = 120  # a pipe may never end, so it is judged by its opening
 
 
 class Pair:
     """Without `ref_path`, the first file holds both signals. Only the headers are read until `survey` is called."""
 
-    def __init__(self, mic_path: Path, ref_path: Path | None = None, wishes: Wishes | None = None) -> None:
-        self.inputs = Inputs(mic_path, ref_path, wishes or Wishes())
+    def __init__(self, mic_path: Path, ref_path: Path | None = None, input_options: InputOptions | None = None) -> None:
+        self.inputs = Inputs(mic_path, ref_path, input_options or InputOptions())
         self.mic, self.ref = self.inputs.signals(*self.inputs.track_pairs[0])
-        self.pieces = unmoved(self.inputs.wishes.offset_s or 0)
+        self.pieces = unmoved(self.inputs.options.offset_s or 0)
         self.match = Match([])
         self.verdict = Verdict()
 
@@ -80,14 +80,14 @@ class Pair:
     def survey(self, progress: Progress = unwatched) -> None:
         """Reads all, to find which signal is which and where the echo is. A pipe is judged after its blocks instead."""
         if not self.has_pipe:
-            book = Sketchbook(self.inputs.sources, part_of(progress, 0, _READING_SHARE))
-            self.mic, self.ref = find_roles(self.inputs, book)
+            comparer = Comparer(self.inputs.sources, part_of(progress, 0, _READING_SHARE))
+            self.mic, self.ref = find_roles(self.inputs, comparer)
         check_width(self.mic, "--mic-channels")
         check_width(self.ref, "--ref-channels")
         if not self.has_pipe:
-            heard, played, wishes = book[self.mic], book[self.ref], self.inputs.wishes
+            heard, played, input_options = comparer[self.mic], comparer[self.ref], self.inputs.options
             self._judge(heard, played, part_of(progress, _READING_SHARE, 1), insisted=self.inputs.is_settled)
-            self.pieces = place(heard, played, self.match, wishes.max_delay_ms / 1000, wishes.offset_s)
+            self.pieces = place(heard, played, self.match, input_options.max_delay_ms / 1000, input_options.offset_s)
 
     def blocks(self, frames: int, start_s: float = 0) -> Iterator[tuple[Block, Block]]:
         """`(mic, ref)` from `start_s` to the microphone's end; the last may be shorter. Files allow several at once."""
@@ -113,25 +113,25 @@ class Pair:
         return lambda _: map(self.mic.pick, mic), lambda _: map(self.ref.pick, ref)
 
     def _judged(self, blocks: Iterable[tuple[Block, Block]]) -> Iterator[tuple[Block, Block]]:
-        heard, played = Sketch(self.sample_rate, self.mic_channels), Sketch(self.sample_rate, self.ref_channels)
+        heard, played = Narrowband(self.sample_rate, self.mic_channels), Narrowband(self.sample_rate, self.ref_channels)
         for mic, ref in blocks:
-            if heard.duration_s < _PIPE_SKETCH_S:
+            if heard.duration_s < _PIPE_ANALYSIS_S:
                 heard.add(mic)
                 played.add(ref)
             yield mic, ref
-        is_whole = heard.duration_s < _PIPE_SKETCH_S
+        is_whole = heard.duration_s < _PIPE_ANALYSIS_S
         heard.finish()
         played.finish()
         self._judge(heard, played, unwatched, insisted=self.inputs.is_settled or not is_whole)
 
-    def _judge(self, heard: Sketch, played: Sketch, progress: Progress, *, insisted: bool) -> None:
-        offset_s = self.inputs.wishes.offset_s
+    def _judge(self, heard: Narrowband, played: Narrowband, progress: Progress, *, insisted: bool) -> None:
+        offset_s = self.inputs.options.offset_s
         if offset_s is None or self.has_pipe:
             self.match = find_match(heard, played, progress).without_strays()
         else:
-            reach_s = self.inputs.wishes.max_delay_ms / 1000
+            reach_s = self.inputs.options.max_delay_ms / 1000
             self.match = find_match_within(heard, played, offset_s, offset_s + reach_s, progress)
-        self.verdict = Hearing(self.mic, self.ref, heard, played, self.match).verdict(
+        self.verdict = PairCheck(self.mic, self.ref, heard, played, self.match).verdict(
             insisted=insisted, offset_s=offset_s
         )
 

@@ -48,12 +48,12 @@ class Driver(Protocol):
 
     @property
     def at_rest(self) -> bool:
-        """It needs no tending until it asks for some."""
+        """It needs no maintenance until it asks for some."""
 
-    def start(self, engine: Engine, demand: Demand, ask_for_tending: Callable[[], None]) -> None:
+    def start(self, engine: Engine, demand: Demand, request_maintenance: Callable[[], None]) -> None:
         """Raises UnechoError. `stop` is called even then."""
 
-    def tend(self, demand: Demand) -> None:
+    def maintain(self, demand: Demand) -> None:
         """Called several times a second, to renew the status and to mend what has failed."""
 
     def stop(self) -> None: ...

@@ -29,7 +29,7 @@ _SPEECH_HZ = (200, 4000)
 _CLEAR_PEAK = 12  # times the correlation's deviation
 _SEGMENT_S = 0.17
 _RINGING_S = (0.002, 0.04)
-_RINGING_RATIO, _LEAST_RINGING_SHARE = 3, 0.005
+_RINGING_RATIO, _MIN_RINGING_SHARE = 3, 0.005
 _MARGIN_S = 0.012  # by which the reference then leads
 
 _log = logging.getLogger(__name__)
@@ -58,7 +58,7 @@ def _rings_on(mic: Signal, ref: Signal, sample_rate: int) -> bool:
     energies = np.fft.irfft(_in_speech_band(response, sample_rate)) ** 2
     first, last = (round(seconds * sample_rate) for seconds in _RINGING_S)
     after, before = energies[first:last].sum(), energies[-last:-first].sum()
-    return bool(after > max(_RINGING_RATIO * before, _LEAST_RINGING_SHARE * energies.sum()))
+    return bool(after > max(_RINGING_RATIO * before, _MIN_RINGING_SHARE * energies.sum()))
 
 
 def _in_speech_band(spectrum: NDArray[np.complex128], sample_rate: int) -> NDArray[np.complex128]:
@@ -92,7 +92,7 @@ class LateMonitor:
             self._tap.close()
         self._tap, self._pause_s, self._due = None, _FIRST_PAUSE_S, 0
 
-    def tend(self) -> None:
+    def maintain(self) -> None:
         stats, now = self._engine.reading.native_stats, time.monotonic()
         if self._follows_output or stats.linear_erle_db > _WORKING_ERLE_DB:
             self.rest()
@@ -104,7 +104,7 @@ class LateMonitor:
             with suppress(UnechoError):  # all taps are in use
                 self._tap, self._due = Tap(self._engine, threading.Event()), now + _TAKE_S
 
-    def heed(self, lateness: int) -> None:
+    def set_lateness(self, lateness: int) -> None:
         """Of the reference, in frames, with the present hold."""
         rate = self._engine.config.sample_rate
         if self.hold_frames and abs(lateness - self._first_lateness) < self.hold_frames / 2:
@@ -123,7 +123,7 @@ class LateMonitor:
         self._pause_s = min(2 * self._pause_s, _LONGEST_PAUSE_S)
         if len(take.mic) > rate and (frames := lateness_frames(take.mic, take.ref.mean(axis=1), rate)):
             self.rest()
-            self.heed(frames)
+            self.set_lateness(frames)
 
     def _hold(self, frames: int) -> None:
         self.hold_frames = frames

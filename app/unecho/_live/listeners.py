@@ -46,10 +46,10 @@ class Listener(ABC):
         """Takes over its noise reduction and gain control."""
 
     @abstractmethod
-    def _fetch(self, most_frames: int | None) -> Sound: ...
+    def _fetch(self, max_frames: int | None) -> Sound: ...
 
-    def _gather(self, most_frames: int | None) -> None:
-        if len(piece := self._fetch(most_frames)) or not self._pieces:
+    def _gather(self, max_frames: int | None) -> None:
+        if len(piece := self._fetch(max_frames)) or not self._pieces:
             self._pieces.append(piece)
             self._gathered_frames += len(piece)
 
@@ -66,8 +66,8 @@ class EngineListener(Listener):
     def enhance(self, config: Config) -> None:
         self._session.reconfigure(config)
 
-    def _fetch(self, most_frames: int | None) -> Sound:
-        return self._tap.take(most_frames).out
+    def _fetch(self, max_frames: int | None) -> Sound:
+        return self._tap.take(max_frames).out
 
 
 class ArrayListener(Listener):
@@ -90,9 +90,9 @@ class ArrayListener(Listener):
     def enhance(self, config: Config) -> None:
         self._canceller.noise_reduction, self._canceller.gain_control = config.noise_reduction, config.gain_control
 
-    def _fetch(self, most_frames: int | None) -> Sound:
+    def _fetch(self, max_frames: int | None) -> Sound:
         mics, waiting = self._config.mic_channels, lib.ue_ring_fill(self._ring)
-        frames = waiting if most_frames is None else min(waiting, most_frames)
+        frames = waiting if max_frames is None else min(waiting, max_frames)
         columns = np.empty((frames, mics + self._config.ref_channels), np.float32)
         lib.ue_ring_read(self._ring, ffi.from_buffer("float[]", columns), frames)
         return self._canceller.process(columns[:, :mics], columns[:, mics:])

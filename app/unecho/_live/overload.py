@@ -9,7 +9,7 @@ from unecho._core.config import Config
 from unecho._native import ffi, lib
 
 _TRIAL_BLOCKS, _TRIAL_BLOCK_S = 6, 0.012  # whole hops, so that all blocks cost the same
-_MOST_LOAD = 0.5  # a live thread finds its caches cold, and two cancellers run during a change
+_MAX_LOAD = 0.5  # a live thread finds its caches cold, and two cancellers run during a change
 _FILE_PARAMETERS = ("room", "save_to")
 
 
@@ -31,7 +31,7 @@ def is_too_slow(config: Config) -> bool:
     for _ in range(_TRIAL_BLOCKS):
         started = time.perf_counter()
         lib.ue_canceller_process(canceller, samples, samples, out, frames)
-        if time.perf_counter() - started < _MOST_LOAD * _TRIAL_BLOCK_S:
+        if time.perf_counter() - started < _MAX_LOAD * _TRIAL_BLOCK_S:
             return False
     return True
 

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._core.reference.converter import RateConverter
+from unecho._core.rate_converter import RateConverter
 from unecho._live.engine import Engine
 from unecho._native import ffi, lib
 
 # The end of a sound at another rate waits for what may follow it, until the ring has only this much left.
 _LAST_CALL_S = 0.04
-_SHORTEST_PATIENCE_S = 0.005
+_SHORTEST_TIMEOUT_S = 0.005
 
 
 class Player:
@@ -33,10 +33,10 @@ class Player:
             return self._has_sound()
 
     @property
-    def patience_s(self) -> float:
+    def timeout_s(self) -> float:
         """How soon `feed` has to be called, apart from keeping a long sound going."""
         with self._lock:
-            return max(self._ring_s() - _LAST_CALL_S, _SHORTEST_PATIENCE_S) if self._converter.held_frames else math.inf
+            return max(self._ring_s() - _LAST_CALL_S, _SHORTEST_TIMEOUT_S) if self._converter.held_frames else math.inf
 
     def add(self, blocks: Iterable[NDArray[np.float32]], sample_rate: int | None = None) -> None:
         with self._lock:

@@ -24,9 +24,9 @@ from unecho._live.snapshot import Levels, Snapshot
 from unecho._live.tap import Tap
 from unecho._native import lib
 
-_TEND_EVERY_S = 0.2
-_TEND_OVERLOAD_S = 0.01  # until the fallback is in, the echo passes
-_STOP_PATIENCE_S = 5  # closing a stream waits for the sound server, which may hang
+_MAINTAIN_EVERY_S = 0.2
+_MAINTAIN_OVERLOAD_S = 0.01  # until the fallback is in, the echo passes
+_STOP_TIMEOUT_S = 5  # closing a stream waits for the sound server, which may hang
 
 _log = logging.getLogger(__name__)
 
@@ -43,10 +43,10 @@ class Session:
         self._configuring = threading.Lock()
         self._engine = Engine(self._affordable(config), mic_array)
         self._guard()
-        self.on_news: Callable[[], None] = lambda: None
+        self.on_change: Callable[[], None] = lambda: None
         """Called on another thread, when the driver has another message and once it has stopped."""
         self._users: set[object] = set()
-        self._tending_asked = threading.Event()
+        self._maintenance_due = threading.Event()
         self._player = Player(self._engine)
         self._recorder: Recorder | None = None
         self._bypass = self._listening = False
@@ -64,7 +64,7 @@ class Session:
     def start(self) -> None:
         """Raises UnechoError if the devices cannot be opened. Later faults show in the snapshot and are mended."""
         try:
-            self._driver.start(self._engine, self._demand(), self._tending_asked.set)
+            self._driver.start(self._engine, self._demand(), self._maintenance_due.set)
         except BaseException:
             self._driver.stop()
             self.stop()
@@ -73,9 +73,9 @@ class Session:
 
     def stop(self) -> None:
         self._ended.set()
-        self._tending_asked.set()
+        self._maintenance_due.set()
         if self._supervisor.is_alive():
-            self._supervisor.join(_STOP_PATIENCE_S)
+            self._supervisor.join(_STOP_TIMEOUT_S)
         self.stop_recording()
 
     @property
@@ -146,7 +146,7 @@ class Session:
         self._listening = False
         self._driver.set_listening(listening)
         self._listening = listening
-        self._tending_asked.set()
+        self._maintenance_due.set()
 
     def reconfigure(self, config: Config) -> None:
         """The new canceller learns beside the old one, and is faded in when it has caught up."""
@@ -163,7 +163,7 @@ class Session:
             self._users.discard(user)
 
         self._users.add(user)
-        self._tending_asked.set()
+        self._maintenance_due.set()
         return release
 
     def play(self, samples: NDArray[np.float32], sample_rate: int | None = None) -> None:
@@ -206,7 +206,7 @@ class Session:
         if self._driver.is_simulation:
             raise UnechoError("a simulation brings its own far end. Choose the sound in its room.")
         self._player.add(blocks, sample_rate)
-        self._tending_asked.set()
+        self._maintenance_due.set()
 
     def _demand(self) -> Demand:
         plays = self._listening or self._player.playing
@@ -225,31 +225,31 @@ class Session:
         has_fallback = not self._driver.is_simulation and self.config != fallback_for(self.config)
         lib.ue_engine_set_guarded(self._engine.native, has_fallback)
 
-    def _tend(self) -> float | None:
+    def _maintain(self) -> float | None:
         """Returns how long it can wait."""
         message = self._driver.status.message
-        self._driver.tend(self._demand())
+        self._driver.maintain(self._demand())
         if self._driver.status.message != message:
-            self.on_news()
+            self.on_change()
         self._player.feed()
         self._engine.poll()
         if not self._engine.is_overloaded:
-            return None if self._driver.at_rest else min(_TEND_EVERY_S, self._player.patience_s)
+            return None if self._driver.at_rest else min(_MAINTAIN_EVERY_S, self._player.timeout_s)
         with self._configuring:
             if self.config != fallback_for(self.config):
                 self._engine.reconfigure(self._fall_back())
                 self._guard()
-        return _TEND_OVERLOAD_S
+        return _MAINTAIN_OVERLOAD_S
 
     def _supervise(self) -> None:
         try:
             while not self.ended and self._driver.status.state != "finished":
-                self._tending_asked.wait(self._tend())
-                self._tending_asked.clear()
+                self._maintenance_due.wait(self._maintain())
+                self._maintenance_due.clear()
         except Exception as error:
             self._failure = f"the audio has stopped: {error}"
             _log.exception("%s", self._failure)
         finally:
             self._ended.set()
             self._driver.stop()
-            self.on_news()
+            self.on_change()

@@ -24,7 +24,7 @@ NextBlock: TypeAlias = Callable[[int], tuple[NDArray[np.float32], NDArray[np.flo
 """Gives the next so many frames of `(mic, ref)`, or None at the end."""
 
 _BLOCK_S = 0.016
-_MOST_BEHIND_S = 1  # up to here a late thread catches up; beyond, the blocks count as lost
+_MAX_BEHIND_S = 1  # up to here a late thread catches up; beyond, the blocks count as lost
 _LISTENING_MARGIN_S = 0.1  # this thread needs the GIL, which a window can hold for that long
 _LOAD_SMOOTHING = 0.02
 
@@ -47,12 +47,12 @@ class Simulation:
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="unecho simulation", daemon=True)
 
-    def start(self, engine: Engine, demand: Demand, ask_for_tending: Callable[[], None]) -> None:
+    def start(self, engine: Engine, demand: Demand, request_maintenance: Callable[[], None]) -> None:
         self._engine = engine
         self.status = replace(self.status, state="running")
         self._thread.start()
 
-    def tend(self, demand: Demand) -> None:
+    def maintain(self, demand: Demand) -> None:
         with self._listener_lock:
             if self._listener and self._listener.fault():
                 try:
@@ -104,7 +104,7 @@ class Simulation:
             load = (time.thread_time() - started) / _BLOCK_S
             due += len(block[0]) / rate
             behind_s = time.monotonic() - due
-            lost_s = behind_s if behind_s > _MOST_BEHIND_S else 0
+            lost_s = behind_s if behind_s > _MAX_BEHIND_S else 0
             due += lost_s
             self._report(load, round(lost_s / _BLOCK_S))
 

@@ -11,7 +11,7 @@ from unecho._core.errors import UnechoError, sentences
 from unecho._live.desktop.memory_file import MemoryFile
 from unecho._live.desktop.presence import Presence
 from unecho._live.desktop.reconciler import Reconciler
-from unecho._live.desktop.rooms import RoomKeeper, rooms_folder
+from unecho._live.desktop.rooms import RoomStore, rooms_folder
 from unecho._live.driver import Demand, DriverStatus
 from unecho._live.engine import Engine
 from unecho._live.hosts.device import Device
@@ -52,9 +52,9 @@ class SoundCard:
         self._planned_for: object = None  # None calls for a new plan
         self._ends, self._needs, self._streams = VirtualEnds(), Needs(), Streams()
         self._engine: Engine | None = None
-        self._rooms: RoomKeeper | None = None
+        self._rooms: RoomStore | None = None
         self._listening = False
-        self._ask_for_tending: Callable[[], None] = lambda: None
+        self._request_maintenance: Callable[[], None] = lambda: None
         self._retry_at = 0.0
         self._announced = ""
 
@@ -66,22 +66,22 @@ class SoundCard:
     def change(self, settings: Settings) -> None:
         """Follows other devices, cables and `set_default`. The virtual devices stay, and so do the apps on them."""
         self._settings = settings
-        self._ask_for_tending()
+        self._request_maintenance()
 
     def set_listening(self, listening: bool) -> None:
         self._listening = listening
         if self._engine:
             lib.ue_engine_set_listening(self._engine.native, listening)
 
-    def start(self, engine: Engine, demand: Demand, ask_for_tending: Callable[[], None]) -> None:
-        self._engine, self._ask_for_tending = engine, ask_for_tending
+    def start(self, engine: Engine, demand: Demand, request_maintenance: Callable[[], None]) -> None:
+        self._engine, self._request_maintenance = engine, request_maintenance
         self._memory_file = MemoryFile(self._memory_path)
-        self._connector = Connector(engine, ask_for_tending, patient=self._patient)
+        self._connector = Connector(engine, request_maintenance, patient=self._patient)
         self._late_monitor = LateMonitor(engine)
-        self._rooms = RoomKeeper(engine, rooms_folder()) if self._is_service else None
+        self._rooms = RoomStore(engine, rooms_folder()) if self._is_service else None
         self.set_listening(self._listening)
         if self._patient:
-            self.tend(demand)
+            self.maintain(demand)
             return
         backend = self._connect(demand)
         self._refuse_wrong_names(backend)
@@ -89,7 +89,7 @@ class SoundCard:
         if failure := self._run_streams(backend, demand):
             raise UnechoError(failure)
 
-    def tend(self, demand: Demand) -> None:
+    def maintain(self, demand: Demand) -> None:
         """The streams go on with the last plan where no new one can be carried out."""
         if time.monotonic() < self._retry_at:
             return
@@ -200,12 +200,12 @@ class SoundCard:
         if failure:
             self._planned_for = None
         if hears_monitor and not self._listening:
-            self._late_monitor.tend()
+            self._late_monitor.maintain()
         else:
             self._late_monitor.rest()
         self._report(backend, failure, idle=idle)
         if self._rooms:
-            self._rooms.tend(idle=idle)
+            self._rooms.maintain(idle=idle)
         return failure
 
     def _report(self, backend: Backend, failure: str, *, idle: bool) -> None:
@@ -233,13 +233,13 @@ class SoundCard:
     def _announce(self) -> None:
         status = self.status
         if status.state == "recovering":
-            level, news = logging.WARNING, f"{status.message} Trying again until it works."
+            level, message = logging.WARNING, f"{status.message} Trying again until it works."
         elif status.message:
-            level, news = logging.WARNING, status.message
+            level, message = logging.WARNING, status.message
         elif status.idle:
-            level, news = logging.INFO, "asleep until the cleaned signal is used"
+            level, message = logging.INFO, "asleep until the cleaned signal is used"
         else:
-            level, news = logging.INFO, f'cancelling the echo of "{status.output}" in "{status.input}"'
-        if news != self._announced:
-            _log.log(level, "%s", news)
-        self._announced = news
+            level, message = logging.INFO, f'cancelling the echo of "{status.output}" in "{status.input}"'
+        if message != self._announced:
+            _log.log(level, "%s", message)
+        self._announced = message

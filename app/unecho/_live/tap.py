@@ -59,9 +59,9 @@ class Tap:
             missing -= len(pieces[-1])
         return Take.of_columns(np.concatenate(pieces))
 
-    def take(self, most_frames: int | None) -> Take:
+    def take(self, max_frames: int | None) -> Take:
         """Without waiting."""
-        return Take.of_columns(self._take(most_frames))
+        return Take.of_columns(self._take(max_frames))
 
     def close(self) -> None:
         with self._reading:
@@ -70,10 +70,10 @@ class Tap:
                 self._ring = ffi.NULL
                 self._on_close()
 
-    def _take(self, most_frames: int | None) -> NDArray[np.float32]:
+    def _take(self, max_frames: int | None) -> NDArray[np.float32]:
         with self._reading:
             waiting = lib.ue_ring_fill(self._ring) if self._ring else 0
-            frames = waiting if most_frames is None else min(waiting, most_frames)
+            frames = waiting if max_frames is None else min(waiting, max_frames)
             columns = np.empty((frames, self._engine.config.ref_channels + 2), np.float32)
             if frames:
                 lib.ue_ring_read(self._ring, ffi.from_buffer("float[]", columns), frames)

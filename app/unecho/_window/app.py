@@ -18,7 +18,7 @@ from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._daemon.upgrade import own_build
 from unecho._live.options import RunOptions
 from unecho._live.settings import Settings
-from unecho._window.doorbell import Doorbell, ring
+from unecho._window.launch_listener import LaunchListener, raise_open_window
 from unecho._window.presenter import Presenter
 
 _FONT_PX = 13
@@ -33,7 +33,7 @@ _log = logging.getLogger(__name__)
 def run_window(settings: Settings, options: RunOptions) -> int:
     own_build()  # before an upgrade changes the files
     has_own_task = options.json or options.record or options.play
-    if not has_own_task and ring(settings, options):
+    if not has_own_task and raise_open_window(settings, options):
         _log.info("the window is open already, and has been brought to the front.")
         return 0
     application = make_application()
@@ -41,12 +41,12 @@ def run_window(settings: Settings, options: RunOptions) -> int:
         instance = None
         with suppress(AlreadyRunning):
             instance = cleanup.enter_context(Instance(Address.of_window()))
-        presenter, doorbell = open_window(settings, options), Doorbell()
+        presenter, launch_listener = open_window(settings, options), LaunchListener()
         cleanup.callback(presenter.end, "close")
         presenter.ended.connect(lambda: application.exit())
-        doorbell.rung.connect(presenter.welcome)
+        launch_listener.launched.connect(presenter.on_second_launch)
         if instance:
-            instance.serve(lambda: doorbell)
+            instance.serve(lambda: launch_listener)
         if options.json:
             _after_start(presenter, _REPORT_EVERY_S, lambda: _report(presenter))
         if options.duration_s:

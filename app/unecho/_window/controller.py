@@ -21,7 +21,7 @@ from unecho._live.session import Session
 from unecho._live.settings import Settings, save_settings
 from unecho._room import Scene
 from unecho._window.runs import OwnRun, RecordingsRun, RoomRun, Run, ServiceRun
-from unecho._window.service_link import Farewell, ServiceLink
+from unecho._window.service_link import ExitReason, ServiceLink
 from unecho._window.worker import Worker, explain
 
 SOURCES = {"devices": "Devices", "room": "Loopback", "recordings": "Recordings"}
@@ -85,12 +85,12 @@ class Controller(QObject):
         run = self.run
         return run.session if run and run.running else None
 
-    def close(self, farewell: Farewell = "quit") -> bool:
+    def close(self, reason: ExitReason = "quit") -> bool:
         """Returns whether the service stays for a call."""
         self._closing = True
         self.worker.close()
         self._stop_own_run()
-        return self.link.leave(farewell)
+        return self.link.leave(reason)
 
     @_request
     def start(self, source: str | None = None) -> None:

@@ -9,11 +9,11 @@ from unecho._window.controller import Controller
 from unecho._window.dialogs.help import message_box
 from unecho._window.main_window import MainWindow
 from unecho._window.memory import WindowMemory
-from unecho._window.service_link import Farewell
+from unecho._window.service_link import ExitReason
 from unecho._window.tray import Tray
 
 _LOOK_EVERY_MS = 1000
-_TELLING_MS = 8000
+_EXIT_NOTICE_MS = 8000
 _STAYING = "unecho keeps running"
 _FOR_THE_CALL = 'An app is using its microphone. To end unecho, open it again and choose Quit, or run "unecho stop".'
 _IN_THE_TRAY = "It goes on removing echo from the tray. Quit is in the icon's menu."
@@ -38,7 +38,7 @@ class Presenter(QObject):
         self.controller.find_devices()
         self._looks.start()
 
-    def welcome(self, loopback: bool, overrides: dict[str, object]) -> None:
+    def on_second_launch(self, loopback: bool, overrides: dict[str, object]) -> None:
         """A second launch."""
         if not self._has_ended:
             self.window.bring_to_front()
@@ -46,7 +46,7 @@ class Presenter(QObject):
             if loopback and not (self.controller.source == "room" and self.controller.running):
                 self.controller.start("room")
 
-    def end(self, farewell: Farewell, *, may_tell: bool = False) -> None:
+    def end(self, reason: ExitReason, *, may_tell: bool = False) -> None:
         if self._has_ended:
             return
         self._has_ended = True
@@ -55,11 +55,11 @@ class Presenter(QObject):
         self.window.sidebar.recordings.give_up_saving()
         if self.tray:
             self.tray.hide()
-        if self.controller.close(farewell) and may_tell and self._tells_for_the_first_time():
-            self.farewell = message_box(None, _STAYING, _FOR_THE_CALL)
-            self.farewell.finished.connect(self.ended)
-            self.farewell.show()
-            QTimer.singleShot(_TELLING_MS, self.farewell, self.farewell.accept)
+        if self.controller.close(reason) and may_tell and self._tells_for_the_first_time():
+            self.exit_notice = message_box(None, _STAYING, _FOR_THE_CALL)
+            self.exit_notice.finished.connect(self.ended)
+            self.exit_notice.show()
+            QTimer.singleShot(_EXIT_NOTICE_MS, self.exit_notice, self.exit_notice.accept)
         else:
             self.ended.emit()
 

@@ -43,7 +43,7 @@ class Run:
         self._misalignment = -math.inf, math.nan  # when, and in dB
         self._is_seen = False
         self._stopping = False
-        self._roused = threading.Event()
+        self._wake_up = threading.Event()
         self._thread = threading.Thread(target=self._follow, name="unecho history", daemon=True)
 
     @property
@@ -56,13 +56,13 @@ class Run:
 
     def stop(self) -> None:
         self._stopping = True
-        self._roused.set()
+        self._wake_up.set()
         if self._thread.is_alive():
             self._thread.join()
 
     def set_seen(self, seen: bool) -> None:
         self._is_seen = seen
-        self._roused.set()
+        self._wake_up.set()
 
     def refresh(self, *, with_path: bool = True) -> None:
         """Renews the snapshot at once, as after a change. A new path costs an FFT, for its plot and its sparseness."""
@@ -89,8 +89,8 @@ class Run:
 
     def _follow(self) -> None:
         for tick in itertools.count():
-            self._roused.wait(self._step_s())
-            self._roused.clear()
+            self._wake_up.wait(self._step_s())
+            self._wake_up.clear()
             if self._stopping or not self.running:
                 return
             if tick % _LEVELS_A_STEP and self._is_seen:

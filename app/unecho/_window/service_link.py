@@ -15,9 +15,9 @@ from unecho._daemon.upgrade import OtherBuild, installed_build, is_in_call, own_
 from unecho._live.settings import Settings, known_settings
 from unecho._window.runs import ServiceRun
 
-Farewell = Literal["close", "quit", "time is up"]
+ExitReason = Literal["close", "quit", "time is up"]
 
-_EXIT_PATIENCE_S = 5
+_EXIT_TIMEOUT_S = 5
 
 
 class ServiceLink:
@@ -70,11 +70,11 @@ class ServiceLink:
         self._process.poll()
         if was_stopped := not Address.of(loopback=False).marker_path.exists():
             with suppress(subprocess.TimeoutExpired):
-                self._process.wait(_EXIT_PATIENCE_S)
+                self._process.wait(_EXIT_TIMEOUT_S)
             self._process = None
         return was_stopped
 
-    def leave(self, farewell: Farewell) -> bool:
+    def leave(self, reason: ExitReason) -> bool:
         """Returns whether a service stays because of a call."""
         if (run := self.connected) is None:
             return False
@@ -83,9 +83,9 @@ class ServiceLink:
             run.session.read_settings()
         is_always_on = login.is_always_on(run.session.settings)
         may_end = run.session.is_for_window and not is_always_on
-        if farewell == "time is up":
+        if reason == "time is up":
             may_end = run.session.is_for_window and self._process is not None
-        stays_for_call = farewell == "close" and self.is_in_call and not is_always_on
+        stays_for_call = reason == "close" and self.is_in_call and not is_always_on
         run.stop()
         if may_end and not stays_for_call:
             with suppress(UnechoError):  # it hangs, and the window has no better way to end it

@@ -24,7 +24,7 @@ class Status:
     tone: Tone
     headline: str
     detail: str
-    fleeting: bool = False
+    transient: bool = False
     """It comes and goes with the talk."""
 
 
@@ -100,7 +100,7 @@ def describe(snapshot: Snapshot, *, has_users: bool = True, breaks_up: bool = Fa
         return NO_APP if snapshot.offered else NO_WAY_OUT
     if snapshot.switching:
         return SWITCHING
-    return replace(heard, tone="warning" if snapshot.message and heard.tone == "good" else heard.tone, fleeting=True)
+    return replace(heard, tone="warning" if snapshot.message and heard.tone == "good" else heard.tone, transient=True)
 
 
 class LossWatch:
@@ -125,7 +125,7 @@ class SteadyStatus:
 
     def follow(self, status: Status, time_s: float) -> Status:
         shown = self._shown
-        if shown and shown.fleeting and status.fleeting:
+        if shown and shown.transient and status.transient:
             if status.detail == shown.detail:
                 self._agreed_at_s = time_s
             if time_s - self._shown_at_s < _FIGURE_HOLD_S or 0 < time_s - self._agreed_at_s < _SETTLE_S:

@@ -41,6 +41,6 @@ class Worker(QObject):
 
 def explain(error: Exception) -> str:
     """Logs it too; with a traceback, unless it is one that the user can mend."""
-    foreseen = isinstance(error, UnechoError | ValueError | MemoryError)
-    _log.warning("%s", error, exc_info=None if foreseen else error)
-    return str(error) if foreseen else f"something unforeseen went wrong: {error!r}"
+    expected = isinstance(error, UnechoError | ValueError | MemoryError)
+    _log.warning("%s", error, exc_info=None if expected else error)
+    return str(error) if expected else f"something unforeseen went wrong: {error!r}"

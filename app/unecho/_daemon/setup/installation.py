@@ -17,7 +17,7 @@ from unecho._live.hosts.virtual import OWN_NAMES
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import forget_setting, load_settings, save_settings, settings_path
 
-_START_PATIENCE_S, _POLL_S = 5, 0.05
+_START_TIMEOUT_S, _POLL_S = 5, 0.05
 
 
 def switch_on() -> list[str]:
@@ -99,7 +99,7 @@ def _unfix_own_defaults() -> None:
 
 
 def _comes_up() -> bool:
-    deadline = time.monotonic() + _START_PATIENCE_S
+    deadline = time.monotonic() + _START_TIMEOUT_S
     while not running_status(loopbacks=(False,)):
         if time.monotonic() > deadline:
             return False

@@ -17,7 +17,7 @@ TITLE = AUTOSTART.title
 
 _UNIT = "unecho.service"
 _MARK = "# Written by unecho setup."
-_PATIENCE_S = 10
+_TIMEOUT_S = 10
 
 
 def unit_path() -> Path:
@@ -92,7 +92,7 @@ def _systemctl(*arguments: str) -> bool:
     if not shutil.which("systemctl"):
         return False
     try:
-        done = subprocess.run(["systemctl", "--user", *arguments], capture_output=True, timeout=_PATIENCE_S)
+        done = subprocess.run(["systemctl", "--user", *arguments], capture_output=True, timeout=_TIMEOUT_S)
     except (OSError, subprocess.TimeoutExpired):
         return False
     return done.returncode == 0

@@ -3,14 +3,14 @@
 import numpy as np
 
 from unecho._files.blocks import Block
-from unecho._files.matching.sketch import Sketch
-from unecho._files.matching.texture import HOP, HOP_S, STEP_HOPS, texture_at
-from unecho._files.matching.tracker import Sighting
+from unecho._files.matching.flux import HOP, HOP_S, STEP_HOPS, flux_at
+from unecho._files.matching.narrowband import Narrowband
+from unecho._files.matching.tracker import Detection
 
 _QUIET_WORTH = 3  # in the units of a score: where the echo leaves a choice, the cut goes into a pause
 
 
-def find_cut_s(mic: Sketch, ref: Sketch, last: Sighting, first: Sighting) -> float:
+def find_cut_s(mic: Narrowband, ref: Narrowband, last: Detection, first: Detection) -> float:
     """The second of the reference up to which it belongs to the lag of `last`. What follows belongs to that of `first`.
 
     Where the lag grows, the microphone has a stretch that neither lag explains, unless the reference is heard again.
@@ -27,10 +27,10 @@ def find_cut_s(mic: Sketch, ref: Sketch, last: Sighting, first: Sighting) -> flo
     return (starts[0] + int(np.argmax(np.cumsum(gains) - _QUIET_WORTH * loudness)) + 0.5) * HOP_S
 
 
-def _fit(mic: Sketch, ref: Sketch, mic_hop: int, lag: int) -> Block:
+def _fit(mic: Narrowband, ref: Narrowband, mic_hop: int, lag: int) -> Block:
     """The score of each hop of a step."""
-    return np.asarray(np.vecdot(texture_at(mic, mic_hop), texture_at(ref, mic_hop - lag)))
+    return np.asarray(np.vecdot(flux_at(mic, mic_hop), flux_at(ref, mic_hop - lag)))
 
 
-def _levels(ref: Sketch, hop: int) -> Block:
+def _levels(ref: Narrowband, hop: int) -> Block:
     return np.asarray(ref.read(hop * HOP, STEP_HOPS * HOP).reshape(-1, HOP).std(axis=1))

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._files.matching.sketch import RATE, Sketch
-from unecho._files.matching.texture import HOP, HOP_S, STEP
-from unecho._files.matching.tracker import Sighting
+from unecho._files.matching.flux import HOP, HOP_S, STEP
+from unecho._files.matching.narrowband import RATE, Narrowband
+from unecho._files.matching.tracker import Detection
 
 _WINDOW = np.hanning(STEP)
 _BAND_HZ = (200, 3600)
-_FINENESS = 8  # lags to a frame of the sketch, which is finer than a frame at 48 kHz
+_FINENESS = 8  # lags to a frame at 8 kHz, which is finer than a frame at 48 kHz
 _DOUBT_S = 3 * HOP_S  # how far a tracked lag may be from the true one
 _RING_S = (0.002, 0.1)  # after the direct sound, where a room's reflections are
 _FLOOR_S = 0.25  # from the direct sound, where there is only noise
@@ -59,11 +59,11 @@ class Response:
         return float(powers[-ring].sum() + 1e-12), float(powers[ring].sum() + 1e-12), float(powers.sum() + 1e-12)
 
 
-def measure_response(mic: Sketch, ref: Sketch, sightings: Sequence[Sighting]) -> Response:
-    """From sightings that are close together, since drift smears it."""
-    lag = sightings[0].lag_hops * HOP
+def measure_response(mic: Narrowband, ref: Narrowband, detections: Sequence[Detection]) -> Response:
+    """From detections that are close together, since drift smears it."""
+    lag = detections[0].lag_hops * HOP
     spectrum = np.zeros(STEP // 2 + 1, np.complex128)
-    for start in (sighting.step * STEP + shift for sighting in sightings for shift in (-STEP // 4, STEP // 4)):
+    for start in (detection.step * STEP + shift for detection in detections for shift in (-STEP // 4, STEP // 4)):
         heard, played = mic.read(start, STEP), ref.read(start - lag, STEP)
         cross = np.fft.rfft(heard * _WINDOW) * np.fft.rfft(played * _WINDOW).conj()
         spectrum += cross / (np.abs(cross) + 1e-20)

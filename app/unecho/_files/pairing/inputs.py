@@ -13,7 +13,7 @@ from unecho._files.reading.tracks import open_tracks
 
 
 @dataclass(frozen=True)
-class Wishes:
+class InputOptions:
     """What is left unsaid is found out. Tracks and channels are counted from 1."""
 
     mic_track: int | None = None
@@ -29,27 +29,27 @@ class Wishes:
 class Inputs:
     """Without `ref_path`, the file at `mic_path` holds both signals."""
 
-    def __init__(self, mic_path: Path, ref_path: Path | None, wishes: Wishes) -> None:
-        self.wishes = wishes
-        mic_tracks = ref_tracks = open_tracks(mic_path, wishes.raw[0] if wishes.raw else None)
+    def __init__(self, mic_path: Path, ref_path: Path | None, options: InputOptions) -> None:
+        self.options = options
+        mic_tracks = ref_tracks = open_tracks(mic_path, options.raw[0] if options.raw else None)
         if ref_path is not None and not (ref_path == mic_path and is_stream(mic_path)):
             if not _is_same_file(mic_path, ref_path):
-                ref_tracks = open_tracks(ref_path, wishes.raw[-1] if wishes.raw else None)
-            elif not (wishes.mic_track or wishes.ref_track or wishes.mic_channels or wishes.ref_channels):
+                ref_tracks = open_tracks(ref_path, options.raw[-1] if options.raw else None)
+            elif not (options.mic_track or options.ref_track or options.mic_channels or options.ref_channels):
                 raise UnechoError(
                     f'"{mic_path}" and "{ref_path}" are the same file, so there is no second signal. '
                     "Name what the loudspeaker played as REF, or the file only once if it holds both."
                 )
         self.in_one_file = ref_tracks is mic_tracks
-        self._mics = _wished(mic_tracks, wishes.mic_track, "--mic-track")
-        self._refs = _wished(ref_tracks, wishes.ref_track, "--ref-track")
+        self._mics = _selected(mic_tracks, options.mic_track, "--mic-track")
+        self._refs = _selected(ref_tracks, options.ref_track, "--ref-track")
         self.sources = list(dict.fromkeys(self._mics + self._refs))
         for source in self.sources:
             _check_rate(source)
 
     @property
     def track_pairs(self) -> list[tuple[Source, Source]]:
-        """`(mic, ref)` in every way that the wishes allow, the likeliest first."""
+        """`(mic, ref)` in every way that the options allow, the likeliest first."""
         refs = self._refs[::-1] if self.in_one_file else self._refs
         pairs = [(mic, ref) for mic in self._mics for ref in refs if mic is not ref]
         pairs.sort(key=lambda pair: (not _is_titled_mic(pair[0]), _is_titled_mic(pair[1])))
@@ -57,21 +57,21 @@ class Inputs:
 
     @property
     def is_settled(self) -> bool:
-        """Whether the names and the wishes leave nothing to be found out."""
+        """Whether the names and the options leave nothing to be found out."""
         (mic, ref), *others = self.track_pairs
-        return not others and (mic is not ref or bool(self.wishes.mic_channels or self.wishes.ref_channels))
+        return not others and (mic is not ref or bool(self.options.mic_channels or self.options.ref_channels))
 
     def signals(self, mic: Source, ref: Source) -> tuple[Signal, Signal]:
         """With the wished channels. Of one track, the reference is by default the last channel."""
-        mic_numbers, ref_numbers = self.wishes.mic_channels, self.wishes.ref_channels
+        mic_numbers, ref_numbers = self.options.mic_channels, self.options.ref_channels
         if mic is ref:
             mic_numbers, ref_numbers = _share_channels(mic, mic_numbers, ref_numbers)
         return _checked(mic, mic_numbers, "--mic-channels"), _checked(ref, ref_numbers, "--ref-channels")
 
 
 def check_width(signal: Signal, option: str) -> None:
-    if (count := len(signal.channels)) > (most := LIMITS["mic_channels"][1]):
-        raise UnechoError(f'"{signal.source.path}" gives {count} channels. Choose at most {most} with {option}.')
+    if (count := len(signal.channels)) > (max_count := LIMITS["mic_channels"][1]):
+        raise UnechoError(f'"{signal.source.path}" gives {count} channels. Choose at most {max_count} with {option}.')
 
 
 def _is_same_file(one: Path, other: Path) -> bool:
@@ -85,7 +85,7 @@ def _is_titled_mic(source: Source) -> bool:
     return source.title.lower().startswith("mic")
 
 
-def _wished(tracks: list[Source], number: int | None, option: str) -> list[Source]:
+def _selected(tracks: list[Source], number: int | None, option: str) -> list[Source]:
     if wished := [source for source in tracks if number in (None, source.track)]:
         return wished
     numbers = ", ".join(str(source.track) for source in tracks)

@@ -8,7 +8,7 @@ from unecho._files.blocks import Block, Feed
 from unecho._files.matching.placement import Piece
 
 _ENDLESS_FRAMES = 2**62
-_LEAST_REWIND_S = 0.5  # less is left silent, since a container's seek is not exact to the sample
+_MIN_REWIND_S = 0.5  # less is left silent, since a container's seek is not exact to the sample
 
 
 class PlacedReference:
@@ -25,7 +25,7 @@ class PlacedReference:
         start: int,
     ) -> None:
         self._blocks_from, self._channels, self._position = blocks_from, channels, start
-        self._least_rewind = round(_LEAST_REWIND_S * rate)
+        self._min_rewind = round(_MIN_REWIND_S * rate)
         self._pieces = [[round(min(time_s * rate, _ENDLESS_FRAMES)) for time_s in piece] for piece in reversed(pieces)]
         offset = next(offset for _, end, offset in reversed(self._pieces) if start < end)
         self._go_to(max(start - offset, 0) if start else 0)
@@ -35,7 +35,7 @@ class PlacedReference:
         while True:
             piece_start, piece_end, offset = self._pieces[-1]
             first, last = max(piece_start, self._position, offset), min(piece_end, end)
-            if first < last and first - offset < self._ref_position - self._least_rewind:
+            if first < last and first - offset < self._ref_position - self._min_rewind:
                 self._go_to(first - offset)
             if (first := max(first, self._ref_position + offset)) < last:
                 self._feed.skip(first - offset - self._ref_position)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from unecho._core.errors import UnechoError
-from unecho._files.matching.kinship import Kinship, is_copy, is_mixed, kinship
 from unecho._files.matching.match import Match
-from unecho._files.matching.sketch import Sketch
+from unecho._files.matching.narrowband import Narrowband
+from unecho._files.matching.relation import Relation, is_copy, is_mixed, relation
 from unecho._files.pairing.signal import Signal
 
 _SHORTEST_S = 1  # in which an echo can be recognised
@@ -23,16 +23,16 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Hearing:
+class PairCheck:
     mic: Signal
     ref: Signal
-    heard: Sketch
-    played: Sketch
+    heard: Narrowband
+    played: Narrowband
     match: Match
 
     def verdict(self, *, insisted: bool, offset_s: float | None) -> Verdict:
         """Raises UnechoError where there is no second signal. If the user has `insisted`, only if that is sure."""
-        doubt = self._check_kinship(insisted)
+        doubt = self._check_relation(insisted)
         if not self.match.runs:
             return Verdict(no_echo=self._why_no_echo(insisted, offset_s))
         if not doubt and is_copy(self.heard, self.played, self.match.main_run.lag_s):
@@ -49,9 +49,9 @@ class Hearing:
             return f'{self.mic.name} and {self.ref.name} of "{self.mic.source.path}"'
         return f'"{self.mic.source.path}" and "{self.ref.source.path}"'
 
-    def _check_kinship(self, insisted: bool) -> str:
-        kind, in_one_track = kinship(self.heard, self.played, self.match), self.mic.source is self.ref.source
-        if kind is Kinship.COPY:
+    def _check_relation(self, insisted: bool) -> str:
+        kind, in_one_track = relation(self.heard, self.played, self.match), self.mic.source is self.ref.source
+        if kind is Relation.COPY:
             advice = _NAME_THE_REFERENCE if self._in_one_file else "Name what the loudspeaker played as REF"
             if in_one_track:
                 advice += ". If it was converted from a recording with several tracks, name that recording instead"
@@ -61,12 +61,12 @@ class Hearing:
                 f"of {self._both}, one is a mix that holds the other. Record them to separate tracks. "
                 "If one has only what the loudspeaker played, name it with --ref-track and the other with --mic-track."
             )
-        if kind is Kinship.STEREO and in_one_track and not insisted:
+        if kind is Relation.STEREO and in_one_track and not insisted:
             raise UnechoError(
                 f"{self._both} are the two sides of a stereo recording, so there is no second signal. "
                 f"{_NAME_THE_REFERENCE}. If one of them is the reference after all, name it with --ref-channels."
             )
-        if kind is Kinship.STEREO or (kind is Kinship.CLOSE and in_one_track and not insisted):
+        if kind is Relation.STEREO or (kind is Relation.CLOSE and in_one_track and not insisted):
             return f"{self._both} may be two sides of one stereo recording. If so, the voice has been removed too."
         return ""
 

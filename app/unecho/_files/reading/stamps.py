@@ -9,10 +9,10 @@ from unecho._files.blocks import Block, silence
 Stamped = tuple[float | None, Block]
 """A block, after the second at which it starts if that is known."""
 
-_FORESIGHT = 12  # blocks that all have to be late before it counts as a gap
+_LOOKAHEAD_BLOCKS = 12  # blocks that all have to be late before it counts as a gap
 _ROUNDING_S = 0.002  # Matroska counts in milliseconds
 _SMALLEST_GAP_S = 0.008  # under one packet of any usual codec
-_MOST_SLACK_S = 0.05  # by which a recorder's two clocks may part before the sound is put back in step with the picture
+_MAX_SLACK_S = 0.05  # by which a recorder's two clocks may part before the sound is put back in step with the picture
 _LONGEST_OVERLAP_S = 0.5  # beyond these the stamps have started anew
 _LONGEST_GAP_S = 6 * 3600
 
@@ -27,7 +27,7 @@ def placed(stamped: Iterable[Stamped], sample_rate: int) -> Iterator[Block]:
         late_s = 0.0 if earliest_s is None or latest_s is None else _agreed(earliest_s - now_s, latest_s - now_s)
         if not -_LONGEST_OVERLAP_S < late_s < _LONGEST_GAP_S:
             restart_s += late_s
-        elif late_s > max(slack_s, 0) + (_SMALLEST_GAP_S if index else _ROUNDING_S) or abs(late_s) > _MOST_SLACK_S:
+        elif late_s > max(slack_s, 0) + (_SMALLEST_GAP_S if index else _ROUNDING_S) or abs(late_s) > _MAX_SLACK_S:
             frames = round(late_s * sample_rate)
             yield from silence(frames, block.shape[1])
             position, surplus, slack_s = position + max(frames, 0), surplus + max(-frames, 0), 0
@@ -39,21 +39,21 @@ def placed(stamped: Iterable[Stamped], sample_rate: int) -> Iterator[Block]:
         yield kept
 
 
-def _agreed(least_s: float, most_s: float) -> float:
+def _agreed(min_s: float, max_s: float) -> float:
     """The lateness nearest to none that lies between the two."""
-    return min(max(least_s, 0), most_s)
+    return min(max(min_s, 0), max_s)
 
 
 def _with_starts(stamped: Iterable[Stamped], sample_rate: int) -> Iterator[tuple[Block, float | None, float | None]]:
     """Each block with the earliest and the latest start that its stamp and those of the next few imply."""
     waiting: deque[tuple[Block, int, float | None]] = deque()
     frames = 0
-    for item in chain(stamped, repeat(None, _FORESIGHT)):
+    for item in chain(stamped, repeat(None, _LOOKAHEAD_BLOCKS)):
         if item is not None:
             time_s, block = item
             waiting.append((block, frames, None if time_s is None else time_s - frames / sample_rate))
             frames += len(block)
-        if waiting and (item is None or len(waiting) > _FORESIGHT):
+        if waiting and (item is None or len(waiting) > _LOOKAHEAD_BLOCKS):
             origins_s = [origin_s for *_, origin_s in waiting if origin_s is not None]
             block, first_frame, own_origin_s = waiting.popleft()
             if own_origin_s is None:

@@ -12,8 +12,8 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from unecho._files.blocks import Block, mono
-from unecho._files.matching.sketch import RATE
-from unecho._files.matching.texture import HOP, HOP_S, STEP, STEP_S, texture
+from unecho._files.matching.flux import HOP, HOP_S, STEP, STEP_S, flux
+from unecho._files.matching.narrowband import RATE
 
 CLEAN_DB = 20  # where the output is this much under the microphone, it need not be listened to
 SLICES = 4  # of a step, so that the gaps between a near talker's words count
@@ -24,7 +24,7 @@ _NEAR_HOPS = 1
 
 
 class Findings(NamedTuple):
-    """A value for each slice: powers, and how well its step matches the reference, as scores of `texture`."""
+    """A value for each slice: powers, and how well its step matches the reference, as scores of `flux`."""
 
     ref: Block
     mic: Block
@@ -78,8 +78,8 @@ class Audit:
 
     def _scores(self, mic: Block, refs: Block, out: Block) -> tuple[float, float, float]:
         """The microphone's and the output's at the lag that fits the microphone best, and the held one."""
-        heard, left = (texture(self._sketched(signal, STEP)) for signal in (mic, out))
-        played = texture(self._sketched(refs, STEP + (self._lags - 1) * HOP))
+        heard, left = (flux(self._downsampled(signal, STEP)) for signal in (mic, out))
+        played = flux(self._downsampled(refs, STEP + (self._lags - 1) * HOP))
         by_lag = sliding_window_view(played, heard.shape)[:, 0]
         mic_scores = np.einsum("lhb,hb->l", by_lag, heard)
         best = int(np.argmax(mic_scores))
@@ -88,5 +88,5 @@ class Audit:
         out_score = np.einsum("lhb,hb->l", around, left).max()
         return float(mic_scores[best]), float(out_score), float(mic_scores.max(where=is_held, initial=0))
 
-    def _sketched(self, signal: Block, last_frames: int) -> Block:
+    def _downsampled(self, signal: Block, last_frames: int) -> Block:
         return np.asarray(np.pad(soxr.resample(signal, self._rate, RATE, "LQ"), (last_frames, 0))[-last_frames:])

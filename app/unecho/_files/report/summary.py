@@ -9,7 +9,7 @@ from unecho._core.stats import Problem
 from unecho._files.pair import Pair
 from unecho._files.report.audit import Audit
 from unecho._files.report.history import History
-from unecho._files.report.leftover import NOT_JUDGED, Stretch, find_leftover, total_s
+from unecho._files.report.residual_echo import NOT_JUDGED, Stretch, find_residual_echo, total_s
 
 _OFTEN = 0.2  # of the run
 _NOTABLE_ECHO_S, _NOTABLE_UNMATCHED_S = 2, 4  # less is named in the summary, but is not worth a warning
@@ -87,9 +87,9 @@ def summarise(pair: Pair, history: History, audit: Audit, output: str, output_wa
     learned = [moment for moment in history.moments if moment.stats.converged and not pair.verdict.is_swapped]
     echo_found = bool(pair.match.runs or learned)
     is_judged = echo_found and not pair.verdict.is_swapped
-    leftover = find_leftover(audit.findings, _missing(pair), history.duration_s) if is_judged else NOT_JUDGED
+    residual_echo = find_residual_echo(audit.findings, _missing(pair), history.duration_s) if is_judged else NOT_JUDGED
     warnings = [warning for warning in pair.warnings if not (learned and warning == pair.verdict.no_echo)]
-    warnings += output_warnings + _run_warnings(pair, history, leftover.echo, leftover.unmatched)
+    warnings += output_warnings + _run_warnings(pair, history, residual_echo.echo, residual_echo.unmatched)
     mic, ref = (Taken(str(each.source.path), each.source.track, each.channels) for each in (pair.mic, pair.ref))
     talking = [moment.stats.double_talk for moment in history.moments]
     return Summary(
@@ -99,8 +99,8 @@ def summarise(pair: Pair, history: History, audit: Audit, output: str, output_wa
         pair.chosen,
         history.duration_s,
         *history.levels_dbfs,
-        erle_db=leftover.erle_db,
-        far_end_s=leftover.far_end_s,
+        erle_db=residual_echo.erle_db,
+        far_end_s=residual_echo.far_end_s,
         linear_erle_db=median(moment.stats.linear_erle_db for moment in learned) if learned else None,
         delay_ms=median(moment.delay_ms for moment in learned) if learned else None,
         drift_ppm=learned[-1].stats.drift_ppm if learned else None,
@@ -108,8 +108,8 @@ def summarise(pair: Pair, history: History, audit: Audit, output: str, output_wa
         jumps=len(pair.pieces) - 1,
         echo_found=echo_found,
         swapped=pair.verdict.is_swapped,
-        echo_left=leftover.echo,
-        unmatched=leftover.unmatched,
+        echo_left=residual_echo.echo,
+        unmatched=residual_echo.unmatched,
         warnings=warnings,
     )
 

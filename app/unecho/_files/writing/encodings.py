@@ -9,7 +9,7 @@ import soundfile
 from unecho._core.errors import UnechoError
 from unecho._files.formats import KINDS_OF_WAV, RAW_SUBTYPES, RAW_SUFFIXES, Encoding, is_stream
 
-MOST_BYTES = 2**32 - 2**16  # of sound, where sizes have 32 bits and the header needs room too
+MAX_BYTES = 2**32 - 2**16  # of sound, where sizes have 32 bits and the header needs room too
 
 _CONTAINERS = {"AIF": "AIFF", "AIFC": "AIFF", "OGA": "OGG", "OPUS": "OGG", "SND": "AU", "SPH": "NIST", "WAVE": "WAV"}
 _UNLIMITED = ("RF64", "W64", "CAF", "AU", "FLAC", "OGG", "MP3", "RAW")
@@ -33,7 +33,7 @@ def output_encoding(path: Path, mic: Encoding, frames: int | None) -> Encoding:
 
 
 def holds(encoding: Encoding, frames: int) -> bool:
-    return encoding.container in _UNLIMITED or frames * encoding.frame_bytes <= MOST_BYTES
+    return encoding.container in _UNLIMITED or frames * encoding.frame_bytes <= MAX_BYTES
 
 
 def as_rf64(encoding: Encoding) -> Encoding:

@@ -12,7 +12,7 @@ from unecho._files.libav import Packet, stamp_s
 from unecho._files.reading.source import Source
 
 _BITS_A_SECOND = 96000  # a channel: more than speech needs, since the sound has often been compressed before
-_MOST_BITS_A_SAMPLE = 5  # that AAC takes
+_MAX_BITS_A_SAMPLE = 5  # that AAC takes
 _LOSSLESS_CODECS = {"matroska": "flac", "mov": "alac"}
 _CODEC_NAMES = {"flac": "FLAC", "alac": "ALAC", "libopus": "Opus", "aac": "AAC"}
 # With no channel for the bass alone, which encoders would cut at 120 Hz.
@@ -38,7 +38,7 @@ class SoundEncoder:
         if codec in _LOSSLESS_CODECS.values():
             context.format = av.AudioFormat(("s32" if encoding.bits > 16 else "s16") + "p" * (codec == "alac"))
         else:
-            context.bit_rate = encoding.channels * min(_BITS_A_SECOND, _MOST_BITS_A_SAMPLE * rate)
+            context.bit_rate = encoding.channels * min(_BITS_A_SECOND, _MAX_BITS_A_SAMPLE * rate)
 
     @property
     def time_s(self) -> float:

@@ -10,7 +10,7 @@ from unecho._live.hosts.view import View
 from unecho._live.plan.plan import Orders
 from unecho._live.routing.catalog import Catalog
 
-_PATIENCE_S = 0.5
+_TIMEOUT_S = 0.5
 _POLL_S = 0.01
 
 
@@ -29,8 +29,8 @@ def carry_out(orders: Orders, catalog: Catalog) -> None:
     _set_mutes(catalog, [device for device, muted in orders.mutes.items() if not muted], muted=False)
 
 
-def await_view(catalog: Catalog, condition: Callable[[View], object], patience_s: float = _PATIENCE_S) -> bool:
-    deadline = time.monotonic() + patience_s
+def await_view(catalog: Catalog, condition: Callable[[View], object], timeout_s: float = _TIMEOUT_S) -> bool:
+    deadline = time.monotonic() + timeout_s
     while not condition(catalog.look()):
         if time.monotonic() > deadline:
             return False

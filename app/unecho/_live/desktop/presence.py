@@ -12,12 +12,12 @@ from unecho._live.hosts.pulse.libpulse import WarmUp
 from unecho._live.hosts.pulse.modules import ModuleDevices, sweep
 from unecho._live.hosts.stream import Engine
 from unecho._live.hosts.view import View
-from unecho._live.hosts.virtual import FAR_END, FOR_APPS, MICROPHONE, Standing, VirtualDevices
+from unecho._live.hosts.virtual import FAR_END, FOR_APPS, MICROPHONE, Rank, VirtualDevices
 from unecho._live.plan.plan import Plan
 from unecho._live.routing.catalog import Catalog
 from unecho._live.routing.wiring import VirtualEnds
 
-_APPEAR_PATIENCE_S = 3
+_APPEAR_TIMEOUT_S = 3
 
 
 class Presence:
@@ -69,18 +69,18 @@ class Presence:
         sweep(self._server)
         self._gains = {"input": (1,), "output": (1, 1)}
         self._mirrors = {kind: Mirror(shares_mute=kind == "output") for kind in KINDS}
-        standings = {kind: Standing(kind in plan.as_default, plan.memory.last_defaults.get(kind, "")) for kind in KINDS}
+        ranks = {kind: Rank(kind in plan.as_default, plan.memory.last_defaults.get(kind, "")) for kind in KINDS}
         relayed = self._server.is_pipewire or not self._host.hears_monitor
         with closing(WarmUp()) as warm_up:
-            self._devices = self._host.make_virtual_devices(standings) or ModuleDevices(
-                self._server, self._engine, standings, relayed=relayed
+            self._devices = self._host.make_virtual_devices(ranks) or ModuleDevices(
+                self._server, self._engine, ranks, relayed=relayed
             )
-            has_appeared = await_view(self._catalog, self._are_present, _APPEAR_PATIENCE_S)
+            has_appeared = await_view(self._catalog, self._are_present, _APPEAR_TIMEOUT_S)
             if has_appeared and self._server.is_pipewire:
                 # From version 1 on, it shows no mute or volume of a device that has never run.
                 inputs = (self._catalog.view.device("input", name) for name in (MICROPHONE, FAR_END))
                 warm_up.run([device for device in inputs if device])
-                has_appeared = await_view(self._catalog, _have_volumes, _APPEAR_PATIENCE_S)
+                has_appeared = await_view(self._catalog, _have_volumes, _APPEAR_TIMEOUT_S)
         if not has_appeared:
             self.remove()
             raise UnechoError("the virtual devices did not appear. Check that the session manager is running.")

@@ -13,7 +13,7 @@ from unecho._live.plan.world import World
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import Settings
 
-_MOST_PASSES = 6  # a server that ignores an order must not hold up the audio
+_MAX_PASSES = 6  # a server that ignores an order must not hold up the audio
 
 
 class Reconciler:
@@ -25,7 +25,7 @@ class Reconciler:
 
     def settle(self, settings: Settings, world: World) -> Plan:
         """Starts from the catalog's last look, in place of the world's own view."""
-        for _ in range(_MOST_PASSES):
+        for _ in range(_MAX_PASSES):
             is_there = bool(self._presence and self._presence.is_there)
             world = replace(world, view=self._catalog.view, has_made_devices=is_there)
             plan = make_plan(settings, world, self._memory_file.memory)
@@ -52,7 +52,7 @@ class Reconciler:
         if not plan.offered:
             return self._withdraw(world.view) or bool(plan.orders)
         assert self._presence
-        return self._presence.follow(plan) or bool(plan.orders) or self._has_missed_news(plan, world.view)
+        return self._presence.follow(plan) or bool(plan.orders) or self._has_missed_event(plan, world.view)
 
     def _withdraw(self, view: View) -> bool:
         assert self._catalog.server
@@ -64,7 +64,7 @@ class Reconciler:
         await_default(self._catalog, _has_let_go)
         return True
 
-    def _has_missed_news(self, plan: Plan, view: View) -> bool:
+    def _has_missed_event(self, plan: Plan, view: View) -> bool:
         """An app that turns up on a raw microphone may have followed a change of the default that was not told."""
         known, self._raw_apps = self._raw_apps, plan.raw_apps
         if not (plan.as_default and set(plan.raw_apps).difference(known)):

@@ -12,14 +12,14 @@ from unecho._live.driver import NOTICES
 from unecho._live.engine import Engine
 
 _SAVE_EVERY_S = 60  # of a call, in case the service is killed in it
-_MOST_ROOMS = 32
+_MAX_ROOMS = 32
 
 
 def rooms_folder() -> Path:
     return platformdirs.user_state_path("unecho", appauthor=False) / "rooms"
 
 
-class RoomKeeper:
+class RoomStore:
     """For one thread. A file that cannot be read or written costs only the warm start."""
 
     def __init__(self, engine: Engine, folder: Path) -> None:
@@ -42,7 +42,7 @@ class RoomKeeper:
             self._engine.enter_room(None)
         self._saved = self._engine.room
 
-    def tend(self, *, idle: bool) -> None:
+    def maintain(self, *, idle: bool) -> None:
         if idle or self._engine.time_s - self._saved_at_s > _SAVE_EVERY_S:
             self.save()
 
@@ -79,5 +79,5 @@ class RoomKeeper:
         self._unusable.discard(path)
 
     def _forget_oldest(self) -> None:
-        for path in sorted(self._folder.glob("*.npz"), key=lambda path: path.stat().st_mtime)[:-_MOST_ROOMS]:
+        for path in sorted(self._folder.glob("*.npz"), key=lambda path: path.stat().st_mtime)[:-_MAX_ROOMS]:
             path.unlink()

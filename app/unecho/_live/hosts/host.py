@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from unecho._live.hosts.device import Device, Kind
 from unecho._live.hosts.stream import Route, Stream
-from unecho._live.hosts.virtual import Standing, VirtualDevices
+from unecho._live.hosts.virtual import Rank, VirtualDevices
 
 
 class Wiring(NamedTuple):
@@ -43,7 +43,7 @@ class Host(ABC):
     @abstractmethod
     def open(self, route: Route) -> Stream: ...
 
-    def make_virtual_devices(self, standings: Mapping[Kind, Standing]) -> VirtualDevices | None:
+    def make_virtual_devices(self, ranks: Mapping[Kind, Rank]) -> VirtualDevices | None:
         """None for a host that has no way of its own, and takes those of the server's modules."""
         return None
 

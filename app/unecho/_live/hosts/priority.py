@@ -10,7 +10,7 @@ _PRIORITY = 5  # ahead of ordinary programs, and behind the sound server
 # How long a real-time thread may run without a pause. rtkit serves only a process that accepts the second as its end.
 _WARNING_US, _KILL_US = 100_000, 200_000
 _RTKIT = "org.freedesktop.RealtimeKit1"
-_PATIENCE_S = 1
+_TIMEOUT_S = 1
 
 
 def is_real_time(thread_id: int) -> bool:
@@ -59,6 +59,6 @@ def _ask_rtkit(thread_id: int) -> None:
 
     rtkit = DBusAddress(f"/{_RTKIT.replace('.', '/')}", _RTKIT, _RTKIT)
     # jeepney raises these for a bus that is absent, silent or switched off.
-    with suppress(OSError, ValueError, RuntimeError), open_dbus_connection("SYSTEM", auth_timeout=_PATIENCE_S) as bus:
+    with suppress(OSError, ValueError, RuntimeError), open_dbus_connection("SYSTEM", auth_timeout=_TIMEOUT_S) as bus:
         request = new_method_call(rtkit, "MakeThreadRealtime", "tu", (thread_id, _PRIORITY))
-        bus.send_and_get_reply(request, timeout=_PATIENCE_S)
+        bus.send_and_get_reply(request, timeout=_TIMEOUT_S)

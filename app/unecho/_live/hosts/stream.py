@@ -15,7 +15,7 @@ TITLES = ("Microphone", "Reference", "Loudspeaker", "Far end", "Cleaned micropho
 """What a mixer calls the stream of each of a route's devices."""
 
 _DEATH_S = 0.5
-_BIRTH_S = 3  # a suspended or wireless device is slow to wake
+_START_TIMEOUT_S = 3  # a suspended or wireless device is slow to wake
 
 
 class MicArray(NamedTuple):
@@ -75,7 +75,7 @@ class Stream(ABC):
         self._port = owned(lib.ue_port_create(engine.native, *self._port_channels()), lib.ue_port_destroy)
         self._frames = 0
         self._flagged_blocks = self._stalled_blocks = 0
-        self._deadline = time.monotonic() + _BIRTH_S
+        self._deadline = time.monotonic() + _START_TIMEOUT_S
         if call := route.far_end or route.cleaned:
             lib.ue_port_join(self._port, lib.UE_LINE_APPS if is_own(call) else lib.UE_LINE_CABLE, margin_s)
         try:

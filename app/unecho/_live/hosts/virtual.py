@@ -24,7 +24,7 @@ OWN_MICROPHONE, OWN_SPEAKER = Device(MICROPHONE, MICROPHONE, "input"), Device(SP
 RATE = 48000
 
 REPLACES = "unecho.replaces"
-"""The property that holds `Standing.replaces`, in hexadecimal, so that any name is safe in a module's arguments."""
+"""The property that holds `Rank.replaces`, in hexadecimal, so that any name is safe in a module's arguments."""
 
 # WirePlumber ranks sound cards up to about 3000, and what the user has chosen from 20000.
 OUTRANKING_PRIORITY = 10000
@@ -34,7 +34,7 @@ def is_own(device: Device) -> bool:
     return device.name in OWN_NAMES
 
 
-class Standing(NamedTuple):
+class Rank(NamedTuple):
     """Of a virtual device among the real ones."""
 
     outranks: bool = False
@@ -43,10 +43,10 @@ class Standing(NamedTuple):
     """The real default, which other processes cannot see while ours is the default."""
 
 
-def device_properties(standing: Standing) -> dict[str, str]:
+def device_properties(rank: Rank) -> dict[str, str]:
     return {
-        "priority.session": str(OUTRANKING_PRIORITY if standing.outranks else -1),
-        **({REPLACES: standing.replaces.encode().hex()} if standing.replaces else {}),
+        "priority.session": str(OUTRANKING_PRIORITY if rank.outranks else -1),
+        **({REPLACES: rank.replaces.encode().hex()} if rank.replaces else {}),
         # A mute or volume restored from an earlier run would be taken for the user's, and passed to the real device.
         "state.restore-props": "false",
         "application.id": f"unecho.{uuid.uuid4().hex[:8]}",  # for WirePlumber 0.4, which overlooks the line above

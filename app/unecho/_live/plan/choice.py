@@ -16,7 +16,7 @@ from unecho._live.settings import Settings
 WHOLE_SERVER = ("default", "pulse", "pipewire")
 """PortAudio's names for a sound server."""
 
-_MOST_URGENT_FIRST = ("input", "output", "far_end_input", "cleaned_output")
+_BY_URGENCY = ("input", "output", "far_end_input", "cleaned_output")
 
 _Loop = Callable[[Device], object]
 """How the device would close a loop, if it would."""
@@ -95,7 +95,7 @@ def choose(world: World, settings: Settings, memory: Memory) -> Choice:
     if settings.far_end_input and (far_end := find("input", "far_end_input", far_end_loop)):
         choice.far_end_is_monitor = far_end == monitor
         choice.far_end = None if choice.far_end_is_monitor else far_end
-    choice.faults = {name: choice.faults[name] for name in _MOST_URGENT_FIRST if name in choice.faults}
+    choice.faults = {name: choice.faults[name] for name in _BY_URGENCY if name in choice.faults}
     return choice
 
 

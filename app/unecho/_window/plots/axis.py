@@ -10,7 +10,7 @@ from PySide6.QtGui import QFont
 from unecho._window.widgets.text import number
 
 _FONT_PX = 11
-_MOST_TICKS = 9
+_MAX_TICKS = 9
 _MIN_SPACING_PX = {"left": 22, "bottom": 46}
 # Half a label, by which those at the ends stand out.
 _OVERHANG_PX = 14
@@ -28,7 +28,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def ticks(self, low: float, high: float) -> list[float]:
         size_px = self.size().height() if self.orientation == "left" else self.size().width()
-        smallest = (high - low) * max(_MIN_SPACING_PX[self.orientation] / max(size_px, 1), 1 / _MOST_TICKS)
+        smallest = (high - low) * max(_MIN_SPACING_PX[self.orientation] / max(size_px, 1), 1 / _MAX_TICKS)
         decade = 10.0 ** math.floor(math.log10(smallest))
         step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= smallest)
         return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]

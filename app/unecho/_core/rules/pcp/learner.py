@@ -14,8 +14,8 @@ import numpy as np
 from unecho._core.errors import UnechoError
 from unecho._core.room_archive import RoomFileError
 from unecho._core.rules.filter_shape import FilterShape
+from unecho._core.rules.pcp.basis_updater import BasisUpdater
 from unecho._core.rules.pcp.components import Covariance, check_basis
-from unecho._core.rules.pcp.correspondent import Correspondent
 from unecho._core.rules.pcp.room_file import Room, read_room, write_room
 
 _PERIOD_S = 0.25
@@ -34,8 +34,8 @@ class Learner:
         self._is_fixed = values["basis"] is not None
         self._save_to = Path(values["save_to"]).absolute() if values["save_to"] else None
         self._period_frames = round(_PERIOD_S * (shape.sample_rate or _NOMINAL_RATE))
-        self._correspondents = [
-            Correspondent(
+        self._basis_updaters = [
+            BasisUpdater(
                 Covariance(factor),
                 None if self._is_fixed else values["forgetting"],
                 self._period_frames,
@@ -50,7 +50,7 @@ class Learner:
 
     @property
     def mailboxes(self) -> list[Any]:
-        return [correspondent.mailbox for correspondent in self._correspondents]
+        return [basis_updater.mailbox for basis_updater in self._basis_updaters]
 
     def run_beside(self, native: Any) -> None:
         """Works until `native` is collected or Python exits."""
@@ -61,7 +61,7 @@ class Learner:
         """Cuts up a call that may run faster than real time. Whatever the thread is late for is done in between."""
         size = self._period_frames // 4
         for start in range(0, frames, size):
-            if any(correspondent.is_overdue() for correspondent in self._correspondents):
+            if any(basis_updater.is_overdue() for basis_updater in self._basis_updaters):
                 self._answer()
             yield slice(start, start + size)
 
@@ -70,30 +70,30 @@ class Learner:
             raise ValueError("with a fixed basis no room is learned. Leave out basis, or keep it with numpy.save.")
         with self._lock:
             self._answer()
-            factors = np.array([correspondent.covariance.factor for correspondent in self._correspondents])
+            factors = np.array([basis_updater.covariance.factor for basis_updater in self._basis_updaters])
         write_room(
             path, Room(factors.reshape(*factors.shape[:2], -1, self._shape.ref_channels), self._shape.sample_rate)
         )
 
     def _answer(self) -> None:
         with self._lock:
-            for correspondent in self._correspondents:
-                correspondent.answer()
+            for basis_updater in self._basis_updaters:
+                basis_updater.answer()
 
     def _run(self) -> None:
         saved_at = time.monotonic()
         while not self._stopped.wait(_POLL_S):
             self._answer()
             if time.monotonic() > saved_at + _SAVE_S:
-                self._save_news()
+                self._save_if_changed()
                 saved_at = time.monotonic()
 
     def _stop(self) -> None:
         self._stopped.set()
-        self._save_news()
+        self._save_if_changed()
 
-    def _save_news(self) -> None:
-        learned = sum(correspondent.estimates_learned for correspondent in self._correspondents)
+    def _save_if_changed(self) -> None:
+        learned = sum(basis_updater.estimates_learned for basis_updater in self._basis_updaters)
         if self._save_to and (learned > self._estimates_saved or not self._save_to.exists()):
             try:
                 self.save(self._save_to)

@@ -22,7 +22,7 @@ _BROKEN_PIPE = -32
 # Places in the tables of methods and events.
 _CORE_SYNC, _CORE_GET_REGISTRY, _REGISTRY_BIND, _METADATA_SET = 2, 5, 1, 1
 _CORE_EVENTS, _CORE_DONE, _CORE_ERROR = 8, 1, 3
-_PATIENCE_S = 3
+_TIMEOUT_S = 3
 
 
 class Connection:
@@ -77,7 +77,7 @@ class Connection:
         self._synced.clear()
         with self.locked():
             call_method(self.core, _CORE_SYNC, [c_int, c_uint32, c_int], _CORE_ID, 0)
-        return self.connected and self._synced.wait(_PATIENCE_S) and self.connected
+        return self.connected and self._synced.wait(_TIMEOUT_S) and self.connected
 
     def node_names(self) -> set[str]:
         return {node.get("node.name", "") for node in self._of_type(_NODE).values()}

@@ -16,7 +16,7 @@ from unecho._live.hosts.virtual import (
     MICROPHONE,
     RATE,
     SPEAKER,
-    Standing,
+    Rank,
     VirtualDevices,
     device_properties,
 )
@@ -31,17 +31,17 @@ _STEREO = 2
 
 
 class GraphDevices(VirtualDevices):
-    def __init__(self, connection: Connection, engine: Engine, graph: Any, standings: Mapping[Kind, Standing]) -> None:
+    def __init__(self, connection: Connection, engine: Engine, graph: Any, ranks: Mapping[Kind, Rank]) -> None:
         self.names = {MICROPHONE, SPEAKER, FAR_END}
         self._connection, self._engine = connection, engine
         self._output: Node | None = None
         self._loudspeaker: Device | None = None
         with ExitStack() as undo:
             route = Route(cleaned=Device(MICROPHONE, DESCRIPTIONS[MICROPHONE], "output"))
-            properties = _device(MICROPHONE, "Source", standings["input"])
+            properties = _device(MICROPHONE, "Source", ranks["input"])
             self._source = GraphStream(engine, route, 0, connection, graph, properties)
             undo.callback(self._source.close)
-            sink = self._sink = Node(connection, _WAY_THROUGH, _device(SPEAKER, "Sink", standings["output"]) | _RELAY)
+            sink = self._sink = Node(connection, _WAY_THROUGH, _device(SPEAKER, "Sink", ranks["output"]) | _RELAY)
             undo.callback(sink.close)
             self._relay = owned(lib.ue_relay_create(function_table(), sink.pointer), lib.ue_relay_destroy)
             sink.connect("ue_relay_process_sink", self._relay, RATE, _STEREO)
@@ -97,6 +97,6 @@ class GraphDevices(VirtualDevices):
             self._output.set_active(self._connection.is_fed(self._sink.node_id))
 
 
-def _device(name: str, kind: str, standing: Standing) -> dict[str, str]:
+def _device(name: str, kind: str, rank: Rank) -> dict[str, str]:
     names = {"node.name": name, "node.description": DESCRIPTIONS[name], "media.class": f"Audio/{kind}"}
-    return names | {"node.virtual": "true"} | device_properties(standing)
+    return names | {"node.virtual": "true"} | device_properties(rank)

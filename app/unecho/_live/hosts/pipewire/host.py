@@ -9,7 +9,7 @@ from unecho._live.hosts.pipewire.devices import GraphDevices
 from unecho._live.hosts.pipewire.library import function_table
 from unecho._live.hosts.pipewire.stream import GraphStream
 from unecho._live.hosts.stream import BRIDGE_MARGIN_S, Engine, Route, Stream, owned
-from unecho._live.hosts.virtual import Standing, VirtualDevices
+from unecho._live.hosts.virtual import Rank, VirtualDevices
 from unecho._native import lib
 
 
@@ -31,5 +31,5 @@ class PipeWireHost(Host):
         margin_s = BRIDGE_MARGIN_S if route.far_end else 0
         return GraphStream(self._engine, route, margin_s, self._connection, self._graph)
 
-    def make_virtual_devices(self, standings: Mapping[Kind, Standing]) -> VirtualDevices:
-        return GraphDevices(self._connection, self._engine, self._graph, standings)
+    def make_virtual_devices(self, ranks: Mapping[Kind, Rank]) -> VirtualDevices:
+        return GraphDevices(self._connection, self._engine, self._graph, ranks)

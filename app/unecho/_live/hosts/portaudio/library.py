@@ -74,7 +74,7 @@ def devices(kind: Kind) -> list[Device]:
     return found
 
 
-def namesake_on_api_of(device: Device, partner: Device) -> Device:
+def same_device_on_api_of(device: Device, partner: Device) -> Device:
     """A duplex stream needs both its devices from one host API. Returns `device` if it has no namesake there."""
     with calling("PortAudio cannot list the devices") as sounddevice:
         infos = sounddevice.query_devices()

@@ -113,9 +113,9 @@ class PortAudioStream(Stream):
 def _indices(source: Device | None, sink: Device | None) -> list[int | None]:
     if source and sink and not source.on_server:
         if source.is_preferred:
-            source = library.namesake_on_api_of(source, sink)
+            source = library.same_device_on_api_of(source, sink)
         else:
-            sink = library.namesake_on_api_of(sink, source)
+            sink = library.same_device_on_api_of(sink, source)
     return [_index(device) if device else None for device in (source, sink)]
 
 

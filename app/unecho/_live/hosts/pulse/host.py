@@ -10,7 +10,7 @@ from unecho._live.hosts.stream import BRIDGE_MARGIN_S, Engine, Route, Stream
 _BUFFER_S = 0.06  # the server splits this between the device and the stream
 # A machine that loses blocks this often is better served by a longer delay.
 _TROUBLES, _TROUBLE_WINDOW_S = 10, 10
-_EXTRA_BUFFER_STEP_S, _MOST_EXTRA_BUFFER_S = 0.02, 0.08
+_EXTRA_BUFFER_STEP_S, _MAX_EXTRA_BUFFER_S = 0.02, 0.08
 
 _log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ class PulseHost(Host):
     def note_loss(self) -> bool:
         now = time.monotonic()
         self._trouble_times = [then for then in self._trouble_times if now - then < _TROUBLE_WINDOW_S] + [now]
-        if len(self._trouble_times) < _TROUBLES or self._extra_buffer_s >= _MOST_EXTRA_BUFFER_S:
+        if len(self._trouble_times) < _TROUBLES or self._extra_buffer_s >= _MAX_EXTRA_BUFFER_S:
             return False
         self._trouble_times.clear()
         self._extra_buffer_s += _EXTRA_BUFFER_STEP_S

@@ -21,7 +21,7 @@ _CONTEXT_READY, _STREAM_READY = 4, 2
 _FLOAT32LE = 5
 _SERVERS_CHOICE = 0xFFFFFFFF
 
-_PATIENCE_S = 3
+_TIMEOUT_S = 3
 _WAKE_EVERY_US = 50_000
 _REQUEST_S = 0.005
 _CAPTURE_BLOCK_S = 0.01
@@ -139,7 +139,7 @@ class Streams:
         return state() == ready
 
     def _run_until(self, condition: Callable[[], bool]) -> None:
-        deadline = time.monotonic() + _PATIENCE_S
+        deadline = time.monotonic() + _TIMEOUT_S
         while not condition() and time.monotonic() < deadline:
             self._pa.pa_mainloop_prepare(self.mainloop, _WAKE_EVERY_US)
             self._pa.pa_mainloop_poll(self.mainloop)

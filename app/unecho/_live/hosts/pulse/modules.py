@@ -18,7 +18,7 @@ from unecho._live.hosts.virtual import (
     MICROPHONE,
     RATE,
     SPEAKER,
-    Standing,
+    Rank,
     VirtualDevices,
     device_properties,
 )
@@ -45,11 +45,9 @@ class ModuleDevices(VirtualDevices):
 
     cleaned = CLEANED
 
-    def __init__(
-        self, server: SoundServer, engine: Engine, standings: Mapping[Kind, Standing], *, relayed: bool
-    ) -> None:
+    def __init__(self, server: SoundServer, engine: Engine, ranks: Mapping[Kind, Rank], *, relayed: bool) -> None:
         self._server, self._engine = server, engine
-        self._standings = standings
+        self._ranks = ranks
         self.names = {MICROPHONE, CLEANED}
         self.far_end = FAR_END if relayed else ""
         self.shares_speaker_volume = not relayed
@@ -98,9 +96,9 @@ class ModuleDevices(VirtualDevices):
         )
 
     def _properties(self, name: str, stands_for: Kind | None = None) -> str:
-        standing = self._standings[stands_for] if stands_for else Standing()
-        properties = device_properties(standing) | _ON_PIPEWIRE
-        if standing.outranks and not self._server.is_pipewire:
+        rank = self._ranks[stands_for] if stands_for else Rank()
+        properties = device_properties(rank) | _ON_PIPEWIRE
+        if rank.outranks and not self._server.is_pipewire:
             properties |= _OUTRANKING
         if stands_for is None:
             properties |= _LAST_CHOICE

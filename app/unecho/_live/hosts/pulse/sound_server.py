@@ -14,7 +14,7 @@ from unecho._live.hosts.virtual import REPLACES
 _PLACEHOLDER_SINK = "auto_null"  # what both servers offer when there is no sound card
 _NO_INDEX = 0xFFFFFFFF
 _STOP_POLL_S = 0.01
-_CONNECT_PATIENCE_S = 15
+_CONNECT_TIMEOUT_S = 15
 # PulseAudio does not tell a device's priority, but works it out from these properties.
 _PULSEAUDIO_PRIORITIES = {
     "device.class": {"sound": 9000, "abstract": 1000, "filter": 1000},
@@ -51,7 +51,7 @@ class SoundServer:
         # It can hang for good if the server dies meanwhile. Given a timeout, pulsectl would always wait that out.
         connecting = threading.Thread(target=connect, name="unecho connecting", daemon=True)
         connecting.start()
-        connecting.join(_CONNECT_PATIENCE_S)
+        connecting.join(_CONNECT_TIMEOUT_S)
         if connecting.is_alive():
             return None
         try:

@@ -1,6 +1,6 @@
 """A voice assistant that does not hear itself, and stops talking when you interrupt it.
 
-python docs/voice_assistant.py assets/speech_far.flac
+python tools/examples/voice_assistant.py assets/speech_far.flac
 """
 
 import sys

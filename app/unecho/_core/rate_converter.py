@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._core.reference.polyphase import Polyphase, shared_polyphase
+from unecho._core.polyphase import Polyphase, shared_polyphase
 from unecho._core.samples import FORMATS, Samples, to_float32
 from unecho._native import ffi, lib
 

@@ -1,6 +1,6 @@
 """A LiveKit agent that does not hear itself, and stops when you interrupt it.
 
-python docs/livekit_agent.py dev
+python tools/examples/livekit_agent.py dev
 """
 
 from collections.abc import AsyncIterator

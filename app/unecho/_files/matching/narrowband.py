@@ -20,7 +20,7 @@ _GAIN = 256  # lifts the quietest sounds to where 16-bit floats are precise
 _IN_MEMORY_BYTES = 2**20  # a short recording needs no temporary file
 
 
-class Sketch:
+class Narrowband:
     def __init__(self, sample_rate: int, channels: int) -> None:
         self.frames = 0
         self._channels = channels
@@ -63,7 +63,7 @@ class Sketch:
         self.add(np.zeros((0, self._channels), np.float32), last=True)
 
     def of(self, columns: Sequence[int]) -> Self:
-        """Some channels of a finished sketch, counted from 0."""
+        """Some channels of a finished signal, counted from 0."""
         part = copy.copy(self)
         part._columns = list(columns)
         return part

@@ -11,7 +11,7 @@ _GOOD_ERLE_DB = 12  # the paper's "good echo path estimate"; near-end speech and
 _PLACED_ERLE_DB = 3  # enough to tell where the direct sound is
 
 
-class Correspondent:
+class BasisUpdater:
     """With `forgetting` None the covariance is fixed.
 
     In a canceller the path lies wherever this call's delay and drift have put it. There, `aligns` moves each
@@ -28,7 +28,7 @@ class Correspondent:
         self._aligns = aligns
         self._lag = 0.0
         capacity, span = covariance.factor.shape
-        self._letter = np.zeros(span, np.float32)
+        self._estimate = np.zeros(span, np.float32)
         mailbox = lib.ue_mailbox_create(span, capacity, period_frames)
         if not mailbox:
             raise MemoryError("not enough memory for PCP's basis. Use fewer components.")
@@ -41,9 +41,9 @@ class Correspondent:
     def answer(self) -> None:
         """Does nothing while no estimate waits."""
         erle_db = ffi.new("float *")
-        if not lib.ue_mailbox_read(self.mailbox, ffi.from_buffer("float[]", self._letter), erle_db):
+        if not lib.ue_mailbox_read(self.mailbox, ffi.from_buffer("float[]", self._estimate), erle_db):
             return
-        estimate = self._letter.astype(np.float64)
+        estimate = self._estimate.astype(np.float64)
         moved = erle_db[0] > _PLACED_ERLE_DB and self._follow(estimate)
         learned = erle_db[0] > _GOOD_ERLE_DB and self._learn(estimate)
         if moved or learned:

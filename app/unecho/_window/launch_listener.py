@@ -11,19 +11,19 @@ from unecho._live.options import RunOptions
 from unecho._live.settings import Settings
 
 
-class Doorbell(QObject):
-    rung = Signal(bool, object)
+class LaunchListener(QObject):
+    launched = Signal(bool, object)
     """Whether the loopback was asked for, and the settings that flags have set."""
 
     def answer(self, request: Message) -> Message:
-        self.rung.emit(bool(request.values.get("loopback")), dict(request.values.get("settings", {})))
+        self.launched.emit(bool(request.values.get("loopback")), dict(request.values.get("settings", {})))
         return Message({})
 
     def close(self) -> None:
-        """A visit leaves nothing behind."""
+        """A client leaves nothing behind."""
 
 
-def ring(settings: Settings, options: RunOptions) -> bool:
+def raise_open_window(settings: Settings, options: RunOptions) -> bool:
     """False if no window is open."""
     changes: dict[str, Any] = {name: getattr(settings, name) for name in options.overrides}
     try:

@@ -12,14 +12,14 @@ _REACH_FRAMES = 48  # to each side, at the lower rate
 _KAISER_BETA = 7
 _CUTOFF = 0.955
 # Every usual pair of rates needs fewer. For the others, the nearest phase is wrong by less than −55 dB.
-_MOST_PHASES = 1024
+_MAX_PHASES = 1024
 
 
 class Polyphase:
     def __init__(self, from_rate: int, to_rate: int) -> None:
         stretch = max(from_rate / to_rate, 1)
         taps = lib.UE_POLYPHASE_LANES * math.ceil(2 * _REACH_FRAMES * stretch / lib.UE_POLYPHASE_LANES)
-        phases = min(to_rate // math.gcd(from_rate, to_rate), math.ceil(_MOST_PHASES / stretch))
+        phases = min(to_rate // math.gcd(from_rate, to_rate), math.ceil(_MAX_PHASES / stretch))
         past_frames = taps // 2 - 1  # of the taps, before the output frame's own moment
         distances = np.arange(taps) - past_frames - np.arange(phases + 1)[:, np.newaxis] / phases
         window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (2 * distances / taps) ** 2, 0)))

@@ -28,7 +28,7 @@ _BRIDGED_S = 2.5  # a pause of the far end does not end a stretch
 
 
 @dataclass(frozen=True)
-class Leftover:
+class ResidualEcho:
     erle_db: float | None
     """The microphone's energy over the output's while the far end talks, but for where the near end is heard too."""
     far_end_s: float
@@ -39,10 +39,10 @@ class Leftover:
     """Where the microphone has sound, and the reference is missing or is not found in it."""
 
 
-NOT_JUDGED = Leftover(None, 0, [], [])
+NOT_JUDGED = ResidualEcho(None, 0, [], [])
 
 
-def find_leftover(findings: Findings, missing: Sequence[Stretch], duration_s: float) -> Leftover:
+def find_residual_echo(findings: Findings, missing: Sequence[Stretch], duration_s: float) -> ResidualEcho:
     """`missing` are the stretches for which there is no reference."""
     ref, mic, out, background, mic_score, out_score, held_score = findings
     if not len(mic):
@@ -50,15 +50,15 @@ def find_leftover(findings: Findings, missing: Sequence[Stretch], duration_s: fl
     far = _talks(ref)
     loud = (out * 10 ** (CLEAN_DB / 10) > mic) & (out > _TALKING**2 * np.percentile(mic, _USUAL_PERCENTILE))
     above_noise = loud & (out > _OVER_BACKGROUND * np.percentile(background, _BACKGROUND_PERCENTILE) + _SILENT_POWER)
-    least_score = np.where(held_score == mic_score, _ECHO_SCORE, _STRAY_ECHO_SCORE)
-    echo = far & loud & (out_score >= least_score) & (out_score >= _ECHO_SHARE * mic_score)
+    min_score = np.where(held_score == mic_score, _ECHO_SCORE, _STRAY_ECHO_SCORE)
+    echo = far & loud & (out_score >= min_score) & (out_score >= _ECHO_SHARE * mic_score)
     lost = _lasting(held_score < HEARD, among=far & (above_noise | ~loud)) & above_noise & ~echo
     near = above_noise & ~echo & ~lost
     counted = echo | lost | (far & (np.convolve(near, np.ones(3))[1:-1] == 0))  # a word may reach into the next slice
     erle_db = 10 * np.log10((mic[counted].sum() + _SILENT_POWER) / (out[counted].sum() + _SILENT_POWER))
     sounding = _stretches(above_noise, duration_s)
     unheard = [(max(a, c), min(b, d)) for a, b in missing for c, d in sounding if min(b, d) - max(a, c) > _SHORTEST_S]
-    return Leftover(
+    return ResidualEcho(
         float(erle_db) if counted.any() else None,
         min(float(counted.sum() * SLICE_S), duration_s),
         _stretches(echo, duration_s),

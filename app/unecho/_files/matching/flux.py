@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from unecho._files.blocks import Block
-from unecho._files.matching.sketch import RATE, Sketch
+from unecho._files.matching.narrowband import RATE, Narrowband
 
 HOP = 128
 HOP_S = HOP / RATE
@@ -28,10 +28,10 @@ MARGIN = _FRAME + (_SPAN_HOPS - 1) * HOP
 """A signal has to be this much longer than its hops."""
 
 
-def texture(signal: Block) -> Block:
+def flux(signal: Block) -> Block:
     """`(hops, BINS)`: positive where a bin rises against its neighbours, and negative where it falls.
 
-    The products of two textures add up over a step to a score: about 0 ± 2 for unrelated sounds, and at most 118.
+    The products of two such fluxes add up over a step to a score: about 0 ± 2 for unrelated sounds, and at most 118.
     """
     spectra = np.fft.rfft(sliding_window_view(signal, _FRAME)[::HOP] * _WINDOW)
     powers = np.square(np.abs(spectra[:, _FIRST_BIN : _FIRST_BIN + BINS + 2 * _NEIGHBOURS]))
@@ -43,6 +43,6 @@ def texture(signal: Block) -> Block:
     return np.asarray(changes / (np.maximum(sizes, _FAINTEST) * (BINS * STEP_HOPS) ** 0.25), np.float32)
 
 
-def texture_at(sketch: Sketch, first_hop: int, hops: int = STEP_HOPS) -> Block:
-    signal = sketch.read(first_hop * HOP - MARGIN // 2, hops * HOP + MARGIN)
-    return texture(signal) if signal.any() else np.zeros((hops, BINS), np.float32)
+def flux_at(narrowband: Narrowband, first_hop: int, hops: int = STEP_HOPS) -> Block:
+    signal = narrowband.read(first_hop * HOP - MARGIN // 2, hops * HOP + MARGIN)
+    return flux(signal) if signal.any() else np.zeros((hops, BINS), np.float32)

@@ -5,11 +5,11 @@ from enum import Enum, auto
 import numpy as np
 from numpy.typing import NDArray
 
+from unecho._files.matching.flux import STEP
 from unecho._files.matching.match import Match
+from unecho._files.matching.narrowband import RATE, Narrowband
 from unecho._files.matching.response import measure_response
-from unecho._files.matching.sketch import RATE, Sketch
-from unecho._files.matching.texture import STEP
-from unecho._files.matching.tracker import Sighting
+from unecho._files.matching.tracker import Detection
 
 _WINDOW = np.hanning(STEP)
 _COPY_ERROR = 0.03  # of a step's power: what a lossy codec leaves different, and less than any room or talker does
@@ -23,13 +23,13 @@ _LEVEL_FRAMES = 512
 _LEVEL_STEPS = 600
 _LEVEL_FLOOR = 1e-4  # of the mean power
 _TOGETHER_DB = 25  # two microphones in one room differ by up to 24 dB from moment to moment, a call's two ends by more
-_LIVELY_DB = 6  # steady noise keeps together with anything
+_NONSTATIONARY_DB = 6  # steady noise keeps together with anything
 _ONE_WAY_DB = 1.25  # of ring; between two like microphones it is under 1 dB
 _ONE_WAY_AT_ONCE_DB = 5.5  # and where no time passes between the two, unlike ones reach 5 dB
 _DRY_SHARE = 0.045  # a lossy codec alone rings with up to 0.036, to either side, and real devices with 0.055 or more
 
 
-class Kinship(Enum):
+class Relation(Enum):
     SEPARATE = auto()
     COPY = auto()
     """The same sound, but for its level and its encoding."""
@@ -39,23 +39,23 @@ class Kinship(Enum):
     """Either that, or an echo with next to no delay."""
 
 
-def kinship(first: Sketch, second: Sketch, match: Match) -> Kinship:
+def relation(first: Narrowband, second: Narrowband, match: Match) -> Relation:
     if is_copy(first, second):
-        return Kinship.COPY
+        return Relation.COPY
     if not match.runs or abs((run := match.main_run).lag_s) > _SAME_PLACE_S:
-        return Kinship.SEPARATE
+        return Relation.SEPARATE
     at_once = abs(run.lag_s) < _SAME_MOMENT_S
     levels = _levels_db(first), _levels_db(second)
     frames = min(map(len, levels))
     if np.ptp(np.percentile(levels[0][:frames] - levels[1][:frames], [1, 99])) > _TOGETHER_DB:
-        return Kinship.SEPARATE
-    is_lively = np.ptp(np.percentile(levels[0], [5, 95])) > _LIVELY_DB
+        return Relation.SEPARATE
+    is_nonstationary = np.ptp(np.percentile(levels[0], [5, 95])) > _NONSTATIONARY_DB
     is_dry = run.ring_share < _DRY_SHARE
     is_one_way = abs(run.ring_db) > (_ONE_WAY_AT_ONCE_DB if at_once or is_dry else _ONE_WAY_DB)
-    return Kinship.STEREO if is_lively and not is_one_way else Kinship.CLOSE
+    return Relation.STEREO if is_nonstationary and not is_one_way else Relation.CLOSE
 
 
-def is_copy(first: Sketch, second: Sketch, lag_s: float = 0) -> bool:
+def is_copy(first: Narrowband, second: Narrowband, lag_s: float = 0) -> bool:
     """Whether `first` holds nothing but `second`, `lag_s` later, in every step."""
     if first.is_silent or second.is_silent or first.frames < _LEVEL_FRAMES:
         return False
@@ -73,16 +73,16 @@ def is_copy(first: Sketch, second: Sketch, lag_s: float = 0) -> bool:
     return True
 
 
-def is_mixed(first: Sketch, second: Sketch) -> bool:
+def is_mixed(first: Narrowband, second: Narrowband) -> bool:
     """Whether they share a sound with no delay at all, as a mix does with each of its parts."""
     steps = min(first.frames, second.frames) // STEP
     picked = range(0, steps, max(steps // _MIX_STEPS, 1))
-    shares = [measure_response(first, second, [Sighting(step, 0, 0)]).in_phase_share for step in picked]
+    shares = [measure_response(first, second, [Detection(step, 0, 0)]).in_phase_share for step in picked]
     return sum(share > _IN_PHASE for share in shares) > _MIXED_SHARE * len(shares)
 
 
-def _levels_db(sketch: Sketch) -> NDArray[np.float64]:
-    starts = range(0, min(sketch.frames, _LEVEL_STEPS * STEP), STEP)
-    powers = np.concatenate([sketch.read(start, STEP).reshape(-1, _LEVEL_FRAMES).var(axis=1) for start in starts])
-    powers = powers[: max(sketch.frames // _LEVEL_FRAMES, 1)]
+def _levels_db(narrowband: Narrowband) -> NDArray[np.float64]:
+    starts = range(0, min(narrowband.frames, _LEVEL_STEPS * STEP), STEP)
+    powers = np.concatenate([narrowband.read(start, STEP).reshape(-1, _LEVEL_FRAMES).var(axis=1) for start in starts])
+    powers = powers[: max(narrowband.frames // _LEVEL_FRAMES, 1)]
     return np.asarray(10 * np.log10(powers / (powers.mean() + 1e-20) + _LEVEL_FLOOR), np.float64)

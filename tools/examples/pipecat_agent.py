@@ -1,7 +1,7 @@
 """A Pipecat agent on this machine's sound card, which does not hear itself and stops when you interrupt it.
 
 pip install "pipecat-ai[local]"
-python docs/pipecat_agent.py assets/speech_far.flac
+python tools/examples/pipecat_agent.py assets/speech_far.flac
 """
 
 import asyncio

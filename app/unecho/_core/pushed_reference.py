@@ -4,7 +4,7 @@ import threading
 from typing import Any
 
 from unecho._core.config import Config, checked_rate
-from unecho._core.reference.converter import RateConverter
+from unecho._core.rate_converter import RateConverter
 from unecho._core.samples import FORMATS, RawSamples, Samples, check_scale, checked_samples
 from unecho._native import lib
 

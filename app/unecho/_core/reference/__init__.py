@@ -1,1 +1,0 @@
-"""Sound that is handed over ahead of its time, at any rate."""
