@@ -12,7 +12,7 @@ from livekit.agents import Agent, AgentServer, AgentSession, JobContext, cli, ro
 
 from unecho.livekit import EchoFilter
 
-ANSWER = Path(__file__).parents[1] / "assets/speech_far.flac"
+ANSWER = Path(__file__).parents[2] / "assets/speech_far.flac"
 
 
 async def answer() -> AsyncIterator[rtc.AudioFrame]:
