@@ -18,7 +18,6 @@ enum { SMEAR_HOPS = 5, REFLECTION_HOPS = 12 };
 
 /* A peak this high is no accident, and may have rivals of its own kind: other loudspeakers. */
 static const float STRONG_EVIDENCE = 1.2f;
-static const float MARGIN_AMONG_PEAKS = 2;
 enum { MAX_PEAKS = 4 };
 
 static int correlations_in(const DelaySearch *search) { return search->pairs * SEARCH_GROUPS; }
@@ -79,9 +78,8 @@ static bool stands_clear(const DelaySearch *search, int peak) {
     int peaks[MAX_PEAKS] = {peak};
     for (int count = 1;; count++) {
         Rivals rivals = rivals_of(search, peaks, count);
-        float margin = count > 1 ? MARGIN_AMONG_PEAKS : 1;
-        if (height > margin * OVER_RIVAL * rivals.highest &&
-            height - rivals.mean > margin * OVER_RIVAL_FROM_MEAN * (rivals.highest - rivals.mean))
+        if (height > OVER_RIVAL * rivals.highest &&
+            height - rivals.mean > OVER_RIVAL_FROM_MEAN * (rivals.highest - rivals.mean))
             return true;
         if (height < STRONG_EVIDENCE || count == MAX_PEAKS) return false;
         peaks[count] = rivals.highest_lag;

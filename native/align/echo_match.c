@@ -9,8 +9,6 @@ static const float TELLING_BANDS = 4;
 /* Of the usual match. */
 static const float LOST_BELOW = 0.65f;
 static const float STEADY_ABOVE = 0.85f;
-/* The filter's gain hides a loss if it falls quickly enough, so its fall counts as one. */
-static const float LOST_GAIN = 0.5f;
 /* The filter soon matches again by learning anew, and a jump is still worth finding then. */
 static const float LOST_S = 1.5f;
 static const float RESTORED_LOST_S = 0.3f;
@@ -28,7 +26,7 @@ bool echo_match_update(EchoMatch *match, const AutoFilter *filter) {
     match->usual = toward(match->usual, clampf(value, LOWEST_USUAL, 1), share * USUAL_OVER_RECENT_SHARE);
 
     bool was_lost = match->lost_hops > 0;
-    if (value < LOST_BELOW * match->usual || (match->steady_hops && filter->recent_gain < LOST_GAIN)) {
+    if (value < LOST_BELOW * match->usual) {
         match->lost_hops = hops_in(LOST_S);
         match->steady_hops = match->good_hops = 0;
         return !was_lost;

@@ -11,8 +11,6 @@ static const float SMALLEST_SKETCHED_JUMP_HOPS = 2;
 static const float FIT_ALLOWANCE = 1.5f;
 /* A delay that is cramped gives up lead, down to this. */
 enum { FEWEST_LEAD_TAPS = 2 };
-/* Within this of the end of a run that has shrunk, a peak is the tail that it has lost. */
-enum { CUT_TAPS = 4 };
 
 static bool is_cramped(const Aligner *aligner, double frames) {
     return frames < aligner->shortest_delay_frames + MIN_FRACTIONAL_DELAY_FRAMES;
@@ -77,10 +75,7 @@ Alignment placement_add_arrival(Aligner *aligner, int lag) {
     int tap = lag - placement_front_lag(aligner);
     if (plan->arrivals.count == MAX_ARRIVALS || (aligner->serves_rule && tap < aligner->direct_tap))
         return NO_REALIGNMENT;
-    const GroupPlan *lowest = plan->groups;
-    bool was_cut_off = abs(tap - lowest->length) <= CUT_TAPS && tap < lowest->usual_length - CUT_TAPS;
-    tap_plan_lengthen(plan, lowest->usual_length);
-    if (was_cut_off) return NO_REALIGNMENT;
+    tap_plan_lengthen(plan, plan->groups[0].usual_length);
     if (tap < aligner->direct_tap) return placement_anchor(aligner, ALIGNMENT_ARRIVED, tap);
     tap_plan_add_arrival(plan, tap);
     return (Alignment){.event = ALIGNMENT_ARRIVED};

@@ -11,7 +11,6 @@ static const float SIGNIFICANT = 4;
 static const float VOLUME_STEP = 0.6f;
 static const float LARGEST_FALL = 0.05f;
 static const float LARGEST_RISE = 0.1f;
-static const float RECENT_GAIN_SHARE = 0.04f;
 /* The reference's usual power grows by less than this in a hop, unless something far louder has begun. */
 static const float SUDDEN_SHRINK = 0.98f;
 static const float SUDDEN_NOVELTY = 0.7f;
@@ -35,12 +34,10 @@ static void follow_volume(AutoFilter *filter) {
     Evidence *volume = &filter->volume;
     volume->value = VOLUME_KEEP * volume->value + filter->sums.gain.value;
     volume->weight = VOLUME_KEEP * volume->weight + filter->sums.gain.weight;
-    filter->recent_gain = toward(filter->recent_gain, 1, RECENT_GAIN_SHARE);
     float excess = volume->value / (volume->weight + 1), significance = excess * volume->value;
     if (significance < SIGNIFICANT || filter->doubt > 0 || filter->novelty > 0) return;
     float change = clampf(VOLUME_STEP * (1 - SIGNIFICANT / significance) * excess, -LARGEST_FALL, LARGEST_RISE);
     volume->value -= change * volume->weight;
-    filter->recent_gain *= 1 + change;
     auto_filter_scale(filter, 1 + change);
 }
 

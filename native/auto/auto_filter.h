@@ -86,7 +86,6 @@ typedef struct AutoFilter {
     float noise_floor;
     float shared_lead, shared_mic, shared_error, shared_envelope; /* over the bands of all groups */
     Evidence volume;
-    float recent_gain;     /* what the volume's last steps have come to */
     float usual_ref_power; /* at the last hop */
     KnownRoom known;
     float known_echo_power; /* in this hop, roughly; 0 with no known room */

@@ -5,15 +5,10 @@
 #include "auto/kernels.h"
 #include "auto/watch/thrift.h"
 
-/* 15 dB. A path that has fallen further has been turned down, and for two minutes it is expected back as it was. */
-static const float FAINT_PATH = 0.03f;
-enum { MAX_FAINT_TRUSTS = 240 };
 /* By what share of its power a room is expected to have changed: since it was trusted, and since it was saved. */
 static const float CHANGE_IN_CALL = 0.001f;
 static const float CHANGE_BETWEEN_CALLS = 0.02f;
 static const float FAST_CHANGE = 0.1f;
-/* A jump's fit measures the gain only roughly, so within this factor it is taken to be the same. */
-static const float SAME_GAIN_WITHIN = 2;
 /* The microphone lacks the known room's echo 17 dB below it, and the filter has noticed at half its gain. */
 static const float MUTED_SHARE = 0.02f;
 static const float NOTICED_GAIN = 0.5f;
@@ -43,8 +38,6 @@ static void remember_group(AutoFilter *filter, int group) {
 void auto_filter_remember(AutoFilter *filter, bool ripe) {
     KnownRoom *room = &filter->known;
     float power = group_sum(filter->groups[0].norm);
-    if (room->ripe && room->placed && power < FAINT_PATH * room->power && ++room->faint_trusts < MAX_FAINT_TRUSTS)
-        return;
     for (int group = 0; group < filter->reference->bank->groups; group++) remember_group(filter, group);
     *room = (KnownRoom){.groups = room->groups,
                         .arrivals = filter->reference->plan.arrivals,
@@ -86,14 +79,12 @@ void auto_filter_recall(AutoFilter *filter, float gain) {
         thrift_unsettle(filter, group);
     }
     filter->doubt = filter->volume.value = 0;
-    filter->recent_gain = 1;
     filter->known.filter_gain = gain;
 }
 
 void auto_filter_follow_jump(AutoFilter *filter, float gain) {
     KnownRoom *room = &filter->known;
-    bool same_gain = room->placed && gain < SAME_GAIN_WITHIN && gain > 1 / SAME_GAIN_WITHIN;
-    auto_filter_recall(filter, same_gain ? 1 : gain);
+    auto_filter_recall(filter, gain);
     if (room->placed) return;
     room->placed = filter->warm = true;
     probation_start(&filter->probation);

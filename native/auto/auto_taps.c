@@ -19,7 +19,6 @@ void auto_filter_init(AutoFilter *filter, Arena *arena, const AlignedReference *
     const TapPlan *plan = &reference->plan;
     *filter = (AutoFilter){.reference = reference,
                            .groups = arena_take(arena, plan->group_count, sizeof(AutoGroup)),
-                           .recent_gain = 1,
                            .error = arena_take(arena, plan->group_count, sizeof(BandGroup)),
                            .residual = arena_take(arena, plan->group_count, sizeof(GroupValues))};
     known_room_init(&filter->known, arena, plan);

@@ -30,7 +30,6 @@ typedef struct {
     bool placed;       /* it was learned or found at the present delay */
     bool ripe;         /* it is more than a sketch from the first moments, which only serves to find a jump */
     float power;       /* of its lowest group */
-    int faint_trusts;  /* in a row that were passed over */
     float filter_gain; /* a running mean of the likeness's */
     float evidence;    /* of the echo's return, summed over the last hops */
 } KnownRoom;

@@ -6,8 +6,6 @@ static const float QUICK_SHARE = 1;
 /* 6 dB. */
 static const float BURST_OVER_MIC = 4;
 static const float BURST_KEEP = 0.5f;
-/* What some seven hops of a right estimate add up to. */
-static const float TRUSTED_SUM = 0.3f;
 /* Samples have no latency to hide a burst in, so it is faded out from 2 dB above the microphone on. */
 static const float SAMPLE_BURST_OVER_MIC = 1.6f;
 
@@ -32,10 +30,4 @@ void limiter_heed_burst(BandLimiter *limiters, float error_power, float mic_powe
     if (error_power <= BURST_OVER_MIC * mic_power) return;
     for (int group = 0; group < groups; group++)
         for (int band = 0; band < GROUP_BANDS; band++) limiters[group].cross[band] *= BURST_KEEP;
-}
-
-void limiter_trust(BandLimiter *limiters, int groups) {
-    for (int group = 0; group < groups; group++)
-        for (int band = 0; band < GROUP_BANDS; band++)
-            limiters[group].cross[band] = limiters[group].estimate[band] = TRUSTED_SUM;
 }

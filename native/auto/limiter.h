@@ -24,5 +24,3 @@ typedef struct {
 void limit_samples(SampleLimiter *limiter, const float *mic, float *error, int frames, int hop);
 /* Forgets quickly where a hop's whole error is far above the microphone, which no near talker can cause. */
 void limiter_heed_burst(BandLimiter *limiters, float error_power, float mic_power, int groups);
-/* Subtracts all of the estimate from now on, until the microphone says otherwise. */
-void limiter_trust(BandLimiter *limiters, int groups);

@@ -94,11 +94,7 @@ static void realign(UeCanceller *canceller, const Microphone *leader) {
 }
 
 static void follow_saturation(UeCanceller *canceller, const Microphone *leader) {
-    if (aligner_doubts_echo(&canceller->aligner) && canceller->aligner.trusted) return; /* a mute says nothing */
-    if (!aligner_holds_echo(&canceller->aligner)) {
-        saturation_relax(&canceller->saturation, &canceller->reference);
-        return;
-    }
+    if (!aligner_holds_echo(&canceller->aligner)) return;
     float gain = saturation_learn(&canceller->saturation, &leader->filter);
     for (int mic = 0; mic < canceller->config.mic_channels && gain != 1; mic++)
         auto_filter_scale(&canceller->mics[mic].filter, gain);

@@ -90,10 +90,7 @@ static const BandGroup *cancel_linear_echo(Microphone *mic, const Aligner *align
 static void limit(Microphone *mic, const Aligner *aligner, const BandGroup *error) {
     int groups = mic->bank->groups;
     float doubt = !aligner->found ? LIMITER_OPENING_DOUBT : aligner_doubts_echo(aligner) ? LIMITER_DOUBT : 0;
-    if (mic->filter.echo_return == RETURN_CERTAIN) {
-        limiter_trust(mic->band_limiters, groups);
-        doubt = 0;
-    }
+    if (mic->filter.echo_return == RETURN_CERTAIN) doubt = 0;
     limiter_heed_burst(mic->band_limiters, filter_bank_power(mic->bank, error), mic->filter.sums.mic_power, groups);
     mic->reference->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, groups, doubt);
 }
@@ -139,11 +136,6 @@ static void move_taps(Microphone *mic, Alignment alignment) {
     if (mic->rule) rule_stage_realign(mic->rule, alignment.shift_hops);
 }
 
-static void follow_jump(Microphone *mic, float gain) {
-    auto_filter_follow_jump(&mic->filter, gain);
-    limiter_trust(mic->band_limiters, mic->bank->groups);
-}
-
 void microphone_realign(Microphone *mic, Alignment alignment) {
     AutoFilter *filter = &mic->filter;
     if (alignment_moves_reference(alignment)) move_taps(mic, alignment);
@@ -157,7 +149,7 @@ void microphone_realign(Microphone *mic, Alignment alignment) {
         auto_filter_remember(filter, alignment.event == ALIGNMENT_TRUST);
         break;
     case ALIGNMENT_JUMPED:
-        follow_jump(mic, alignment.gain);
+        auto_filter_follow_jump(filter, alignment.gain);
         break;
     case ALIGNMENT_TONE_ENDED:
         if (auto_filter_knows_room(filter))

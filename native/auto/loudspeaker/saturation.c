@@ -13,7 +13,6 @@ static const float RELATIVE_REACH = 0.3f;
 static const float LARGEST_GAIN_CHANGE = 1.4f;
 /* Bands and hops are far from independent. */
 static const float MEASUREMENT_WORTH = 0.1f;
-static const float RELAXING_SHARE = 0.002f;
 
 /* A usual sample loses 0.01 dB. */
 static const float STRAIGHT_STRENGTH = 0.0025f;
@@ -80,8 +79,4 @@ float saturation_learn(Saturation *saturation, const AutoFilter *filter) {
     if (filter->known.ripe && saturation->strength * usual < STRAIGHT_STRENGTH)
         saturation->waiting_hops = RESTING_HOPS + FILLING_HOPS;
     return clampf(1 - (float)(gain_part * step), 1 / LARGEST_GAIN_CHANGE, LARGEST_GAIN_CHANGE);
-}
-
-void saturation_relax(Saturation *saturation, const AlignedReference *reference) {
-    saturation->strength *= 1 - RELAXING_SHARE * reference->activity;
 }

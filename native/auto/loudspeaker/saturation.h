@@ -30,5 +30,3 @@ void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *ban
 void saturation_listen(Saturation *saturation, const AlignedReference *reference, int revised_hops);
 /* Returns by how much the filters' gain has to change to make up for the new curve. */
 float saturation_learn(Saturation *saturation, const AutoFilter *filter);
-/* In place of learning, while the filter is of no use: a wrong curve might be what keeps it so. */
-void saturation_relax(Saturation *saturation, const AlignedReference *reference);
