@@ -43,7 +43,7 @@ def check_python() -> None:
 
 
 def compile_extension(*, warnings_are_errors: bool = False) -> None:
-    headers = sorted(NATIVE.glob("unecho*.h"))
+    headers = sorted((NATIVE / "include").glob("*.h"))
     flags = MSVC_FLAGS if WINDOWS else GNU_FLAGS + ["-Werror"] * warnings_are_errors
     ffi = FFI()
     ffi.cdef("\n".join(map(declarations, headers)))
@@ -51,7 +51,7 @@ def compile_extension(*, warnings_are_errors: bool = False) -> None:
         "unecho._native",
         "\n".join(f'#include "{header.name}"' for header in headers),
         sources=[str(path) for path in sorted(NATIVE.rglob("*.c"))],
-        include_dirs=[str(NATIVE)],
+        include_dirs=[str(NATIVE), str(NATIVE / "include")],
         libraries=[] if WINDOWS else ["m"],  # or the wheel would not say which version of it it needs
         extra_compile_args=flags,
         define_macros=[("Py_LIMITED_API", "0x030B0000")],

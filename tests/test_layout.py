@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 NATIVE, PACKAGE = ROOT / "native", ROOT / "app/unecho"
 
 # Each may use only its own files and those of later rows.
-C_ROWS = ["live", "chain", "suppress", "align", "auto", "rules", "bank", "base"]
+C_ROWS = ["live", "chain", "suppress", "align", "auto", "rules", "bank", "base", "include"]
 PYTHON_ROWS = ["_commands", "_window", "_daemon", "_agents _check _papers", "_live", "_room _files", "_core", "_native"]
 # The simulated room reads its sounds from files.
 SIDEWAYS = {("_room", "_files")}
@@ -62,7 +62,9 @@ def test_the_python_packages_depend_one_way():
 
 
 def test_no_headers_include_each_other():
-    graph = {path.relative_to(NATIVE).as_posix(): includes(path) for path in NATIVE.rglob("*.h")}
+    graph = {
+        path.relative_to(NATIVE).as_posix().removeprefix("include/"): includes(path) for path in NATIVE.rglob("*.h")
+    }
     assert set(TopologicalSorter(graph).static_order()) == set(graph)
 
 

@@ -21,7 +21,7 @@ from unecho._native import lib
 HERE = Path(__file__).resolve().parent
 NATIVE = HERE.parents[1] / "native"
 SOURCES = sorted(NATIVE.rglob("*.c"))
-STRICT_C11 = ["-std=c11", "-pedantic", "-Wall", "-Wextra", "-Wvla", "-Werror", f"-I{NATIVE}"]
+STRICT_C11 = ["-std=c11", "-pedantic", "-Wall", "-Wextra", "-Wvla", "-Werror", f"-I{NATIVE}", f"-I{NATIVE}/include"]
 FEEDS = ("together", "pushed", "from thread")
 
 

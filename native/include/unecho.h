@@ -1,4 +1,4 @@
-/* The echo canceller. The headers named unecho*.h are also the cffi declarations.
+/* The echo canceller. The headers in this folder are also the cffi declarations.
  *
  * Only the functions named create allocate; none locks or makes a system call.
  * An object belongs to one thread at a time, except where a function says otherwise. */
