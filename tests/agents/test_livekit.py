@@ -1,43 +1,21 @@
 """Real LiveKit sessions with its Silero detector and its RoomIO. Only the two tracks are the simulated room's."""
 
 import asyncio
-import runpy
 import time
 from contextlib import asynccontextmanager
 from importlib.metadata import version
-from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from livekit import rtc
 from livekit.agents import Agent, AgentSession, room_io
 from livekit.agents.voice.io import AudioOutput, AudioOutputCapabilities
 
+from tests.agents.livekit_session import ROUND_TRIP_S, joined
 from tests.agents.room import SPEAKER_RATE, Room, level_db, pcm, reply
 from tests.agents.simulated_time import run
 from tests.chain.calls import speech
 from unecho import UnechoError
 from unecho.livekit import EchoFilter
-
-ROOT = Path(__file__).resolve().parents[2]
-ROUND_TRIP_S = 0.15
-
-
-class Loudspeaker:
-    """In place of rtc.AudioSource, whose queue runs on a clock of its own."""
-
-    def __init__(self, room, queue_size_ms):
-        self._room, self._buffer_s = room, queue_size_ms / 1000
-        self.clear_queue, self.wait_for_playout = room.clear, room.drain
-
-    @property
-    def queued_duration(self):
-        return self._room.queued_s
-
-    async def capture_frame(self, frame):
-        await self._room.write(bytes(frame.data), self._buffer_s)
-
-    async def aclose(self): ...
 
 
 class OwnOutput(AudioOutput):
@@ -68,62 +46,6 @@ class OwnOutput(AudioOutput):
 
     def resume(self):
         self._room.is_paused = False
-
-
-@asynccontextmanager
-async def joined(room, monkeypatch, entrypoint):
-    """Runs an agent's entrypoint, and then does what a participant's joining does to its RoomIO."""
-    sessions, start = [], AgentSession.start
-    monkeypatch.setattr(rtc, "AudioSource", lambda *_, queue_size_ms: Loudspeaker(room, queue_size_ms))
-    monkeypatch.setattr(AgentSession, "start", lambda self, *a, **k: sessions.append(self) or start(self, *a, **k))
-    await entrypoint(SimpleNamespace(room=rtc.Room()))
-    (session,) = sessions
-    it = SimpleNamespace(session=session, detections_s=[], held=[], held_until_s=0)
-    session.on("user_state_changed", lambda ev: ev.new_state == "speaking" and it.detections_s.append(room.time_s))
-    inward, outward = session.room_io._audio_input, session.room_io._audio_output
-
-    async def deliver(audio):
-        it.held.append(rtc.AudioFrame(bytearray(audio), room.mic_rate, 1, len(audio) // 2))
-        while it.held and room.time_s >= it.held_until_s:
-            inward._process_frame(it.held[0])
-            await inward._data_ch.send(it.held.pop(0))
-
-    await asyncio.sleep(0.5)
-    monkeypatch.setattr(outward, "_publish_track", lambda: asyncio.sleep(0, outward.subscribed.set_result(None)))
-    await outward.start()
-    running = asyncio.ensure_future(room.run(deliver))
-    try:
-        yield it
-        assert not running.done(), running.exception()
-    finally:
-        await session.aclose()
-        running.cancel()
-
-
-async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s):
-    """When the detector fired, when the near talker began, and when the agent fell silent."""
-    if not with_unecho:
-        monkeypatch.setattr(EchoFilter, "attach", lambda *_: None)
-    room = Room(24000, block_s=0.01, delay_s=ROUND_TRIP_S)
-    async with joined(
-        room, monkeypatch, runpy.run_path(str(ROOT / "tools/examples/livekit_agent.py"))["entrypoint"]
-    ) as it:
-        await asyncio.sleep(listen_s)
-        began_s = room.talk(2)
-        await asyncio.sleep(2)
-    return it.detections_s, began_s, room.silent_from_s
-
-
-def test_the_example_speaks_for_20_s_and_a_talker_stops_it_within_300_ms(monkeypatch):
-    detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=True, listen_s=20.2))
-    print(f"silent {1000 * (silent_s - began_s):.0f} ms after the first word")
-    assert 20 < began_s < detections_s[0] <= silent_s <= began_s + 0.3
-
-
-def test_without_unecho_the_example_interrupts_itself(monkeypatch):
-    detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=False, listen_s=3))
-    print(f"silent after {silent_s:.2f} s")
-    assert detections_s[0] <= silent_s < began_s
 
 
 @asynccontextmanager

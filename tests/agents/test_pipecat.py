@@ -1,10 +1,8 @@
 """The Pipecat adapter in real pipelines: the example, mixers, transports of a program's own, and mistakes."""
 
 import asyncio
-import runpy
 from contextlib import asynccontextmanager
 from importlib.metadata import version
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +12,6 @@ from pipecat.frames.frames import (
     InputAudioRawFrame,
     InterruptionFrame,
     UserAudioRawFrame,
-    VADUserStartedSpeakingFrame,
 )
 from pipecat.transports.base_input import BaseInputTransport
 from pipecat.transports.base_output import BaseOutputTransport
@@ -28,47 +25,6 @@ from tests.agents.simulated_time import run, running
 from unecho import UnechoError
 from unecho._agents.pipecat_resampling import ConstantDelayResampler
 from unecho.pipecat import EchoFilter
-
-ROOT = Path(__file__).resolve().parents[2]
-
-
-async def talk_to_the_example(monkeypatch, *, with_unecho, listen_s):
-    """When the detector fired, when the near talker began, and when the agent fell silent."""
-    room, detections_s, attach = Room(16000, block_s=0.02, delay_s=0.04), [], EchoFilter.attach
-
-    def note_detection(_, frame):
-        if isinstance(frame, VADUserStartedSpeakingFrame):
-            detections_s.append(room.time_s)
-
-    def attach_and_listen(echo, transport):
-        attach(echo, transport)
-        transport.output().add_event_handler("on_before_process_frame", note_detection)
-
-    async def pass_through(_, audio):
-        return audio
-
-    monkeypatch.setattr(EchoFilter, "attach", attach_and_listen)
-    if not with_unecho:
-        monkeypatch.setattr(EchoFilter, "filter", pass_through)
-    with transports.sound_card(room):
-        example = runpy.run_path(str(ROOT / "tools/examples/pipecat_agent.py"))
-        async with running(example["main"](ROOT / "assets/speech_far.flac")):
-            await asyncio.sleep(listen_s)
-            began_s = room.talk(2)
-            await asyncio.sleep(2)
-    return detections_s, began_s, room.silent_from_s
-
-
-def test_the_example_speaks_for_20_s_and_a_talker_stops_it_within_300_ms(monkeypatch):
-    detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=True, listen_s=20.2))
-    print(f"silent {1000 * (silent_s - began_s):.0f} ms after the first word")
-    assert 20 < began_s < detections_s[0] <= silent_s <= began_s + 0.3
-
-
-def test_without_unecho_the_example_interrupts_itself(monkeypatch):
-    detections_s, began_s, silent_s = run(talk_to_the_example(monkeypatch, with_unecho=False, listen_s=3))
-    print(f"silent after {silent_s:.2f} s")
-    assert detections_s[0] <= silent_s < began_s
 
 
 class Radio(BaseAudioMixer):
