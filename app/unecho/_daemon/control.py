@@ -1,5 +1,6 @@
 """One instance a user and sound server, and the service's end of the local channel to it."""
 
+import logging
 import os
 import sys
 import threading
@@ -16,6 +17,9 @@ from unecho._live.snapshot import JSON_VERSION
 
 _MAX_CLIENTS = 32
 _CLOSE_TIMEOUT_S = 3
+_ACCEPT_RETRY_S = 0.2
+
+_log = logging.getLogger(__name__)
 
 
 class AlreadyRunning(UnechoError):
@@ -38,7 +42,7 @@ class Instance:
         self._address = address
         self._client_slots = threading.Semaphore(_MAX_CLIENTS)
         self._thread: threading.Thread | None = None
-        self._closing = False
+        self._closing = threading.Event()
 
     def __enter__(self) -> Self:
         if (lock := self._address.try_lock()) is None:
@@ -50,7 +54,7 @@ class Instance:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._closing = True
+        self._closing.set()
         if self._thread:
             with suppress(OSError):
                 Client(self._address.socket).close()  # wakes the thread
@@ -65,16 +69,26 @@ class Instance:
         self._thread.start()
 
     def _accept(self, make_handler: Callable[[], ClientHandler]) -> None:
-        while not self._closing:
-            with suppress(OSError):
+        is_failing = False
+        while not self._closing.is_set():
+            try:
                 connection = self._listener.accept()
-                if self._client_slots.acquire(blocking=False):
-                    arguments = connection, make_handler()
-                    threading.Thread(
-                        target=self._serve_client, args=arguments, name="unecho client", daemon=True
-                    ).start()
-                else:
-                    connection.close()
+            except OSError as error:  # may last, as when the process is out of file descriptors
+                if not (is_failing or self._closing.is_set()):
+                    _log.warning("cannot accept a client: %s. Trying again until it works.", error.strerror or error)
+                is_failing = True
+                self._closing.wait(_ACCEPT_RETRY_S)
+            else:
+                is_failing = False
+                self._admit(connection, make_handler)
+
+    def _admit(self, connection: "Connection[Any, Any]", make_handler: Callable[[], ClientHandler]) -> None:
+        if self._client_slots.acquire(blocking=False):
+            arguments = connection, make_handler()
+            threading.Thread(target=self._serve_client, args=arguments, name="unecho client", daemon=True).start()
+        else:
+            with suppress(OSError):
+                connection.close()
 
     def _serve_client(self, connection: "Connection[Any, Any]", handler: ClientHandler) -> None:
         """A request beyond the limit ends the connection."""
