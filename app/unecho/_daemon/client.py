@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from multiprocessing.connection import Client as connect
 from typing import Any, Self
 
@@ -16,7 +17,7 @@ NOT_RUNNING = 'not running. Start it with "unecho --headless".'
 
 _ANSWER_TIMEOUT_S = 10  # a change of settings may have to open devices
 _EXIT_TIMEOUT_S = 10
-_EXIT_POLL_S = 0.05
+_POLL_S = 0.03
 
 
 class ServiceGone(UnechoError):
@@ -73,13 +74,26 @@ class Client:
         raise UnechoError("the running unecho does not answer. If it is suspended, resume or end it.")
 
 
-def running_status(*, loopbacks: tuple[bool, ...] = (False, True)) -> dict[str, Any] | None:
-    """The JSON of the instance on this sound server, or else of a loopback, with its `pid`."""
-    for loopback in loopbacks:
-        if answer := _say(Address.of(loopback=loopback), STATUS):
-            answer.pop("path", None)  # of the first release
-            return answer
-    return None
+def service_status() -> dict[str, Any] | None:
+    """The JSON of the instance on this sound server, with its `pid`."""
+    return _status_at(Address.of(loopback=False))
+
+
+def running_status() -> dict[str, Any] | None:
+    """That of the instance on this sound server, or else of a loopback."""
+    return service_status() or _status_at(Address.of(loopback=True))
+
+
+def wait_for_service(timeout_s: float, has_failed: Callable[[], bool] = lambda: False) -> bool:
+    """Whether an instance on this sound server answers before the time is up or `has_failed`."""
+    deadline = time.monotonic() + timeout_s
+    while True:
+        is_last_try = has_failed() or time.monotonic() > deadline  # first, since a start fails if another has won
+        if service_status():
+            return True
+        if is_last_try:
+            return False
+        time.sleep(_POLL_S)
 
 
 def stop_running(*, loopback: bool = False) -> bool:
@@ -93,9 +107,15 @@ def stop_running(*, loopback: bool = False) -> bool:
     while (lock := address.try_lock()) is None:
         if time.monotonic() > deadline:
             raise UnechoError(f"the running unecho does not stop. End its process, number {answer['pid']}.")
-        time.sleep(_EXIT_POLL_S)
+        time.sleep(_POLL_S)
     lock.close()
     return True
+
+
+def _status_at(address: Address) -> dict[str, Any] | None:
+    if answer := _say(address, STATUS):
+        answer.pop("path", None)  # of the first release
+    return answer
 
 
 def _say(address: Address, word: bytes) -> dict[str, Any] | None:

@@ -14,7 +14,8 @@ from functools import partial
 
 from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
-from unecho._daemon.client import running_status
+from unecho._daemon.build_id import is_own_build, own_build
+from unecho._daemon.client import service_status
 from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._daemon.guardian import Crash, Guardian
 from unecho._daemon.notifier import Notifier
@@ -22,7 +23,7 @@ from unecho._daemon.pipe import STANDARD_OUTPUT, Pipe
 from unecho._daemon.report import describe
 from unecho._daemon.requests import Requests
 from unecho._daemon.service import Service
-from unecho._daemon.upgrade import own_build, retire
+from unecho._daemon.upgrade import retire
 from unecho._live.driver import NOTICES
 from unecho._live.hosts.stream import BLOCK_S
 from unecho._live.options import RunOptions
@@ -63,7 +64,8 @@ class Daemon:
         self._wake_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._stop_asked = self._reload_asked = False
         self._guardian: Guardian | None = None
-        own_build()  # before an upgrade changes the files
+        if not options.loopback:
+            own_build()  # before an upgrade changes the files
         self._notifier = Notifier(at_login=options.unattended and not crashes)
 
     def run(self) -> int:
@@ -123,8 +125,8 @@ class Daemon:
             except AlreadyRunning:
                 if self._options.loopback:  # simulations do not get in each other's way
                     return None
-                status = running_status(loopbacks=(False,))
-                if time.monotonic() > deadline or (status and status.get("build") == own_build()):
+                status = service_status()
+                if time.monotonic() > deadline or (status and is_own_build(status)):
                     raise
             if status:
                 retire(status)

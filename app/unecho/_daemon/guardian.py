@@ -50,8 +50,8 @@ class LaunchSpec:
 
     settings: dict[str, Any] | None = None
     """None only has it clear up."""
-    for_window: bool = False
     unattended: bool = False
+    """False for a service that a window has started."""
     waits_for_devices: bool = True
     succeeds: str = ""
     """The marker of the service that has crashed, if one has."""
@@ -98,9 +98,7 @@ class Guardian:
             self._spawn()
         unattended = service.options.unattended
         settings = asdict(service.settings) if service.should_restart else None
-        spec = LaunchSpec(
-            settings, not unattended, unattended, True, str(self._marker), self._crashes, self._started_at_s
-        )
+        spec = LaunchSpec(settings, unattended, True, str(self._marker), self._crashes, self._started_at_s)
         self._tell(spec.encode())
 
     def _spawn(self) -> None:

@@ -14,7 +14,7 @@ import platformdirs
 
 from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
-from unecho._daemon.client import running_status
+from unecho._daemon.client import wait_for_service
 from unecho._daemon.daemon import Daemon
 from unecho._daemon.guardian import DETACHED, LAUNCHER, SPEC_VARIABLE, LaunchSpec
 from unecho._daemon.notifier import IN_CALL, notify
@@ -26,7 +26,7 @@ from unecho._live.plan.world import World
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import Settings, known_settings, load_settings, load_usable_settings
 
-_TIMEOUT_S = 20
+_START_TIMEOUT_S = 20
 _POLL_S = 0.03
 # A few crashes are followed by a start at once. Then the pause doubles, until a run has lasted.
 _FREE_RESTARTS, _FIRST_PAUSE_S, _LONGEST_PAUSE_S, _LASTING_RUN_S = 4, 2, 60, 60
@@ -40,7 +40,7 @@ def log_folder() -> Path:
 
 def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = True) -> subprocess.Popen[bytes]:
     """Returns once a service answers. A rereading of the file leaves those settings alone that differ from it now."""
-    spec = LaunchSpec(asdict(settings), for_window, not for_window, waits_for_devices)
+    spec = LaunchSpec(asdict(settings), unattended=not for_window, waits_for_devices=waits_for_devices)
     log = _log_path()
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
@@ -49,18 +49,13 @@ def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = Tr
             process = subprocess.Popen(LAUNCHER, stdin=subprocess.DEVNULL, stderr=output, env=environment, **DETACHED)
     except OSError as error:
         raise UnechoError(f'cannot start the service with its log in "{log}": {error.strerror}.') from error
-    deadline = time.monotonic() + _TIMEOUT_S
-    while True:
-        has_ended = process.poll() is not None
-        if running_status(loopbacks=(False,)):
-            return process
-        if has_ended:
-            lines = log.read_text(errors="replace").splitlines()
-            raise UnechoError(lines[-1] if lines else "the service ended without a word.")
-        if time.monotonic() > deadline:
-            process.terminate()
-            raise UnechoError(f'the service does not start. See "{log}".')
-        time.sleep(_POLL_S)
+    if wait_for_service(_START_TIMEOUT_S, has_failed=lambda: process.poll() is not None):
+        return process
+    if process.poll() is not None:
+        lines = log.read_text(errors="replace").splitlines()
+        raise UnechoError(lines[-1] if lines else "the service ended without a word.")
+    process.terminate()
+    raise UnechoError(f'the service does not start. See "{log}".')
 
 
 def clear_up(address: Address) -> bool:
@@ -70,8 +65,7 @@ def clear_up(address: Address) -> bool:
     with lock, closing(Catalog()) as catalog, suppress(UnechoError):
         if catalog.server:
             memory_file = MemoryFile(address.memory_path)
-            catalog.look()
-            catalog.connect_pipewire(lambda: None)
+            catalog.connect_pipewire_unwatched()
             ours = memory_file.memory.own_streams.get("input", [])
             had_call = any(each.identity in ours or each.device == MICROPHONE for each in catalog.view.streams)
             Reconciler(catalog, memory_file, None).leave(
@@ -128,7 +122,7 @@ def _serve(spec: LaunchSpec) -> None:
         return first.pop() if first else replace(load_settings(), **overrides)
 
     options = RunOptions(
-        for_window=spec.for_window, unattended=spec.unattended, waits_for_devices=spec.waits_for_devices
+        for_window=not spec.unattended, unattended=spec.unattended, waits_for_devices=spec.waits_for_devices
     )
     Daemon(read_settings, options, spec.crashes).run()
 

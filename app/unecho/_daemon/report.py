@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from unecho._daemon.upgrade import own_build
+from unecho._daemon.build_id import is_own_build
 
 _PROBLEMS = {
     "clipping": "the microphone clips",
@@ -48,6 +48,6 @@ def describe(status: Mapping[str, Any]) -> str:
     }
     if status.get("waiting"):
         rows["Waiting"] = f"{', '.join(status['waiting'])} will change once nothing records"
-    if "pid" in status and status.get("build") != own_build():
+    if "pid" in status and not is_own_build(status):
         rows["Version"] = "another than this command's. Open the window between calls, and it is replaced."
     return "\n".join(f"{label:<14}{text}" for label, text in rows.items())

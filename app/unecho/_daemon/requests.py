@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unecho._core.errors import UnechoError
+from unecho._daemon.build_id import own_build
 from unecho._daemon.messages import Message, pack_snapshot
 from unecho._daemon.service import Service
-from unecho._daemon.upgrade import own_build
 from unecho._live.session import Session
 from unecho._live.settings import checked_setting
 from unecho._live.tap import Tap

@@ -1,19 +1,14 @@
-"""Tells a service of another version from our own, and takes it out of the way where no call is on it."""
+"""Takes a service of another version out of the way, unless a call is on it."""
 
-import hashlib
 from collections.abc import Mapping
 from contextlib import closing
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from unecho._core.errors import UnechoError
+from unecho._daemon.build_id import installed_build, is_own_build, own_build
 from unecho._daemon.client import stop_running
 from unecho._live.hosts.virtual import MICROPHONE
 from unecho._live.routing.catalog import Catalog
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-_CODE = (".py", ".so", ".pyd")
 
 
 class OtherBuild(UnechoError):
@@ -25,22 +20,8 @@ class OtherBuild(UnechoError):
         self.status = status
 
 
-def installed_build() -> str:
-    """A digest of the code, since two checkouts may bear one version number."""
-    digest = hashlib.sha256()
-    for path in sorted(path for path in _PACKAGE.rglob("*") if path.suffix in _CODE):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@cache
-def own_build() -> str:
-    """As of the first call."""
-    return installed_build()
-
-
 def require_own_build(status: Mapping[str, Any]) -> None:
-    if status.get("build") != own_build():
+    if not is_own_build(status):
         raise OtherBuild(status)
 
 

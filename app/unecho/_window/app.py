@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QApplication
 
 from unecho._core.assets import asset_path
 from unecho._daemon.address import Address
+from unecho._daemon.build_id import own_build
 from unecho._daemon.control import AlreadyRunning, Instance
-from unecho._daemon.upgrade import own_build
 from unecho._live.options import RunOptions
 from unecho._live.settings import Settings
 from unecho._window.launch_listener import LaunchListener, raise_open_window

@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
+from unecho._daemon.build_id import installed_build, own_build
 from unecho._daemon.client import Client, ServiceGone, stop_running
 from unecho._daemon.launch import launch
 from unecho._daemon.setup import login
-from unecho._daemon.upgrade import OtherBuild, installed_build, is_in_call, own_build, retire
+from unecho._daemon.upgrade import OtherBuild, is_in_call, retire
 from unecho._live.settings import Settings, known_settings
 from unecho._window.runs import ServiceRun
 

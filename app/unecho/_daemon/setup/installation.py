@@ -1,23 +1,23 @@
 """Always on, and the removal of all that unecho has changed. Each returns what the user should know."""
 
 import shutil
-import time
 from contextlib import closing, suppress
 from pathlib import Path
 
 from unecho._core.errors import UnechoError, sentence
 from unecho._daemon.address import Address
-from unecho._daemon.client import Client, ServiceGone, running_status, stop_running
+from unecho._daemon.build_id import is_own_build
+from unecho._daemon.client import Client, ServiceGone, running_status, service_status, stop_running, wait_for_service
 from unecho._daemon.launch import clear_up, launch, log_folder
 from unecho._daemon.setup import login
 from unecho._daemon.setup.entries import MENU, remove_empty_folders
-from unecho._daemon.upgrade import OtherBuild, is_in_call, own_build, retire
+from unecho._daemon.upgrade import OtherBuild, is_in_call, retire
 from unecho._live.desktop.rooms import rooms_folder
 from unecho._live.hosts.virtual import OWN_NAMES
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import forget_setting, load_settings, save_settings, settings_path
 
-_START_TIMEOUT_S, _POLL_S = 5, 0.05
+_START_TIMEOUT_S = 5
 
 
 def switch_on() -> list[str]:
@@ -29,8 +29,8 @@ def switch_on() -> list[str]:
     except UnechoError:
         login.set_installed(was_installed is not None)
         raise
-    status = running_status(loopbacks=(False,))
-    if status and status.get("build") == own_build():
+    status = service_status()
+    if status and is_own_build(status):
         with Client(Address.of(loopback=False)) as client:
             client.ask("change", settings={"set_default": True, "virtual_devices": True})
             client.ask("stay")
@@ -40,7 +40,7 @@ def switch_on() -> list[str]:
             retire(status)
     except OtherBuild as error:
         return [sentence(str(error))]
-    if not (login.start_unit() and _comes_up()):
+    if not (login.start_unit() and wait_for_service(_START_TIMEOUT_S)):
         launch(load_settings(), for_window=False)
     return [sentence(message)] if (message := (running_status() or {}).get("message")) else []
 
@@ -51,7 +51,7 @@ def switch_off() -> list[str]:
     login.set_installed(False)
     with suppress(ServiceGone), Client(Address.of(loopback=False)) as client:
         status = client.ask("status").values
-        if status.get("build") != own_build():
+        if not is_own_build(status):
             return ['Another version of unecho is still running. End it with "unecho stop".']
         if client.ask("change", settings={"set_default": False}).values["unattended"]:
             if is_in_call(status):
@@ -91,17 +91,7 @@ def _unfix_own_defaults() -> None:
     """Also those that the user has chosen in the system's settings."""
     with closing(Catalog()) as catalog:
         if catalog.server:
-            catalog.look()
-            catalog.connect_pipewire(lambda: None)
+            catalog.connect_pipewire_unwatched()
             for kind, name in catalog.look().fixed_defaults.items():
                 if catalog.pipewire and name in OWN_NAMES:
                     catalog.pipewire.fix_default(kind, "")
-
-
-def _comes_up() -> bool:
-    deadline = time.monotonic() + _START_TIMEOUT_S
-    while not running_status(loopbacks=(False,)):
-        if time.monotonic() > deadline:
-            return False
-        time.sleep(_POLL_S)
-    return True

@@ -50,6 +50,11 @@ class Catalog:
         else:
             self.pipewire = connection
 
+    def connect_pipewire_unwatched(self) -> None:
+        """For a one-off job on a new catalog, which needs no events."""
+        self.look()
+        self.connect_pipewire(lambda: None)
+
     def rescan(self) -> View:
         """A look that also finds new cards where there is no server, unless a stream is open."""
         if not self.server:
