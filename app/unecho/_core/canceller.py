@@ -109,7 +109,9 @@ class EchoCanceller:
         usual = self._usual_block
         if usual and usual.forms == forms_of(mic, ref):
             with self._capture_lock:
-                if ref is None:
+                if ref is None and self._pushed.falls_short(usual.frames):
+                    if isinstance(mic, np.ndarray) and mic.dtype.kind == "f":
+                        check_scale("mic", np.ascontiguousarray(mic))
                     self._pushed.supply(usual.frames)
                 if (out := usual.process(self._native, mic, ref)) is not None:
                     self._processed_frames += usual.frames
@@ -173,7 +175,8 @@ class EchoCanceller:
             check_same_length(mic_samples, ref_samples)
         out = np.empty_like(mic_samples)
         with self._capture_lock:
-            if ref is None:
+            if ref is None and self._pushed.falls_short(len(out)):
+                check_scale("mic", mic_samples)
                 self._pushed.supply(len(out))
             process = self._process_in_pieces if self._learner else self._process_into
             process(mic_samples, ref_samples, out)

@@ -40,10 +40,12 @@ class PushedReference:
             is_ready = rate == self._config.sample_rate and not self._converter.is_converting
             self._queue(samples if is_ready else self._converter.convert(samples, rate))
 
+    def falls_short(self, frames: int) -> bool:
+        """Whether processing that many needs frames that the converter still holds back."""
+        return self._converter.is_converting and self.queued_frames < frames
+
     def supply(self, frames: int) -> None:
-        """Before that many are processed: the converter must not hold back what their turn has come for."""
-        if not self._converter.is_converting or self.queued_frames >= frames:
-            return
+        """Queues those frames. It cannot be undone, so call it only once the microphone's block has been accepted."""
         with self._lock:
             lacking, held = frames - self.queued_frames, self._converter.held_frames
             self._queue(self._converter.release(min(lacking, held)))
