@@ -27,7 +27,7 @@ void put_channel(const float *samples, float *interleaved, int stride, int frame
 bool ue_samples_are_in_scale(const void *samples, UeSampleFormat format, size_t count) {
     const float *floats = samples;
     const double *doubles = samples;
-    int beyond = 0;
+    int beyond = format != UE_INT16 && format != UE_INT32 && format != UE_FLOAT32 && format != UE_FLOAT64;
     if (format == UE_FLOAT32)
         for (size_t n = 0; n < count; n++)
             beyond |= (fabsf(floats[n]) > UE_MAX_FLOAT_PEAK) & (fabsf(floats[n]) <= FLT_MAX);

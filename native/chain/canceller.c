@@ -11,17 +11,6 @@ static const float LOUDNESS_SHARE = HOP_S / 2.0f;
 /* 10 dB: another microphone takes the lead only when the leading one is all but dead. */
 static const float LEAD_CHANGE_RATIO = 10;
 
-static bool within(double value, double low, double high) { return value >= low && value <= high; }
-
-static bool is_valid(const UeConfig *config) {
-    return within(config->sample_rate, UE_MIN_SAMPLE_RATE, UE_MAX_SAMPLE_RATE) &&
-           within(config->mic_channels, 1, UE_MAX_CHANNELS) && within(config->ref_channels, 1, UE_MAX_CHANNELS) &&
-           within(config->tail_ms, UE_MIN_TAIL_MS, UE_MAX_TAIL_MS) &&
-           within(config->max_delay_ms, 0, UE_MAX_DELAY_MS) && within(config->strength, 0, 1) &&
-           within(config->enhancement.noise_reduction, 0, 1) && within(config->gain_target_dbfs, -100, 0) &&
-           within(config->max_gain_db, 0, 100) && (config->suppressor != UE_SUPPRESSOR_NEURAL || config->network);
-}
-
 static void build(UeCanceller *canceller) {
     const UeConfig *config = &canceller->config;
     Arena *arena = &canceller->arena;
@@ -47,7 +36,7 @@ static void build(UeCanceller *canceller) {
 }
 
 UeCanceller *ue_canceller_create(const UeConfig *config) {
-    if (!is_valid(config)) return NULL;
+    if (ue_canceller_check(config).cause) return NULL;
     Arena arena = {0};
     UeCanceller *canceller = arena_take(&arena, 1, sizeof *canceller);
     if (!canceller) return NULL;

@@ -65,6 +65,12 @@ typedef struct {
     float max_gain_db;      /* how far it may lift */
 } UeConfig;
 
+/* The two make a sentence: "tail_ms" "is out of range". Both are NULL if nothing is wrong. */
+typedef struct {
+    const char *name; /* may point into the configuration */
+    const char *cause;
+} UeConfigError;
+
 typedef struct {
     float erle_db;
     float linear_erle_db;
@@ -102,14 +108,16 @@ UeNetwork *ue_network_create(const float *weights, size_t count);
 size_t ue_network_weight_count(void);
 void ue_network_destroy(UeNetwork *network);
 
-/* NULL if a value is beyond the limits above, or if memory runs out. */
+/* The first thing that is wrong with `config`. */
+UeConfigError ue_canceller_check(const UeConfig *config);
+/* NULL if the check finds an error, and otherwise only if memory runs out. */
 UeCanceller *ue_canceller_create(const UeConfig *config);
 void ue_canceller_destroy(UeCanceller *canceller);
 int ue_canceller_latency_frames(const UeCanceller *canceller);
 /* Any thread may call this at any time. */
 void ue_canceller_enhance(UeCanceller *canceller, UeEnhancement enhancement);
 
-/* False if a finite float is beyond UE_MAX_FLOAT_PEAK. */
+/* False if a finite float is beyond UE_MAX_FLOAT_PEAK, or if there is no such format. */
 bool ue_samples_are_in_scale(const void *samples, UeSampleFormat format, size_t count);
 
 /* Channels are interleaved, and `out` may be `mic`. With `ref` NULL the pushed reference is used. */

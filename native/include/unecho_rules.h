@@ -11,7 +11,7 @@ typedef struct {
     double value;
 } UeParameter;
 
-/* Names and ranges are those of the table in algorithms.py, which checks them. Read only during creation. */
+/* Each parameter of the rule is given once: rules/rule_check.c lists them. Read only during creation. */
 struct UeRuleConfig {
     const char *algorithm;
     const UeParameter *parameters;
@@ -22,7 +22,8 @@ struct UeRuleConfig {
     const float *prototype;      /* a UeFilter's subband rules: `prototype_taps` symmetric taps of energy M */
 };
 
-/* NULL if there is no such algorithm, or if memory runs out. */
+/* As ue_canceller_check and ue_canceller_create. */
+UeConfigError ue_filter_check(const UeRuleConfig *config, int taps);
 UeFilter *ue_filter_create(const UeRuleConfig *config, int taps);
 void ue_filter_destroy(UeFilter *filter);
 int ue_filter_latency_frames(const UeFilter *filter);
@@ -37,12 +38,13 @@ float ue_filter_mixing(const UeFilter *filter);
 
 /* PCP posts the first `span` taps of its path estimate every `period_frames`. One other thread reads the letter and
  * answers it with up to `capacity` orthonormal rows of `span` floats, which PCP takes up at the end of the period.
- * A new mailbox awaits an answer, which is the basis to start with. NULL if memory runs out. */
+ * A new mailbox awaits an answer, which is the basis to start with. NULL if a count is below 1, or if memory
+ * runs out. */
 UeMailbox *ue_mailbox_create(int span, int capacity, int period_frames);
 void ue_mailbox_destroy(UeMailbox *mailbox);
 /* False if no letter waits. `erle_db` is what the estimate achieved over the period before. */
 bool ue_mailbox_read(UeMailbox *mailbox, float *estimate, float *erle_db);
-/* With `basis` NULL the filter keeps the one it has. */
-void ue_mailbox_answer(UeMailbox *mailbox, const float *basis, int rows);
+/* With `basis` NULL the filter keeps the one it has. False, with nothing done, if `rows` exceeds the capacity. */
+bool ue_mailbox_answer(UeMailbox *mailbox, const float *basis, int rows);
 /* A letter has waited for half a period. */
 bool ue_mailbox_is_overdue(UeMailbox *mailbox);

@@ -11,6 +11,7 @@ struct UeFilter {
 };
 
 UeFilter *ue_filter_create(const UeRuleConfig *config, int taps) {
+    if (ue_filter_check(config, taps).cause) return NULL;
     Arena arena = {0};
     UeFilter *filter = arena_take(&arena, 1, sizeof *filter);
     if (!filter) return NULL;
@@ -24,7 +25,9 @@ UeFilter *ue_filter_create(const UeRuleConfig *config, int taps) {
     return NULL;
 }
 
-void ue_filter_destroy(UeFilter *filter) { arena_release(&filter->arena); }
+void ue_filter_destroy(UeFilter *filter) {
+    if (filter) arena_release(&filter->arena);
+}
 
 int ue_filter_latency_frames(const UeFilter *filter) {
     return filter->banked ? banked_latency_frames(filter->banked) : 0;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 UeMailbox *ue_mailbox_create(int span, int capacity, int period_frames) {
+    if (span < 1 || capacity < 1 || period_frames < 1) return NULL;
     Arena arena = {0};
     UeMailbox *mailbox = arena_take(&arena, 1, sizeof *mailbox);
     float *estimate = arena_floats(&arena, span), *basis = arena_floats(&arena, (size_t)span * capacity);
@@ -42,11 +43,13 @@ bool ue_mailbox_read(UeMailbox *mailbox, float *estimate, float *erle_db) {
     return true;
 }
 
-void ue_mailbox_answer(UeMailbox *mailbox, const float *basis, int rows) {
+bool ue_mailbox_answer(UeMailbox *mailbox, const float *basis, int rows) {
+    if (basis && (rows < 0 || rows > mailbox->capacity)) return false;
     mailbox->basis_is_new = basis != NULL;
     if (basis) {
         mailbox->rows = rows;
         memcpy(mailbox->basis, basis, (size_t)rows * mailbox->span * sizeof(float));
     }
     atomic_store(&mailbox->state, MAIL_ANSWERED);
+    return true;
 }

@@ -5,7 +5,8 @@
 
 #include "unecho_rules.h"
 
-/* 0 for one that the algorithm does not have. */
+/* The rules of a family share their code, and 0 stands for a parameter that only the others have. A misspelt or
+ * missing one does not get this far: see rule_check.c. */
 static inline double rule_number(const UeRuleConfig *config, const char *name) {
     for (int i = 0; i < config->parameter_count; i++)
         if (strcmp(config->parameters[i].name, name) == 0) return config->parameters[i].value;

@@ -19,8 +19,8 @@ typedef struct {
 
 static void *create(Arena *arena, const UeRuleConfig *config, Fullband *filter) {
     Pcp *pcp = arena_take(arena, 1, sizeof *pcp);
-    UeMailbox *mailbox = config->mailboxes ? config->mailboxes[filter->mic_channel] : NULL;
-    if (!pcp || !mailbox || mailbox->span > filter->taps.length) return NULL;
+    if (!pcp) return NULL;
+    UeMailbox *mailbox = config->mailboxes[filter->mic_channel];
     int stride = round_up(mailbox->span, MAX_LANES), rows = round_up(mailbox->capacity, MAX_LANES);
     *pcp = (Pcp){
         .mailbox = mailbox,

@@ -2,8 +2,8 @@
  *
  *     driver ALGORITHM NAME=VALUE... > OUT
  *
- * It reads its signals from the working folder. The names are those of UeConfig, of the algorithm's parameters, and
- * of what is read below. With `filter_taps` it runs a UeFilter, and otherwise a UeCanceller. */
+ * It reads its signals from the working folder. The names are those of UeConfig, of what is read below, and after
+ * "rule." of the algorithm's parameters. With `filter_taps` it runs a UeFilter, and otherwise a UeCanceller. */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,14 +20,14 @@ typedef struct {
     size_t frames;
 } Signal;
 
-static UeRuleConfig rule;
+static UeRuleConfig rule, settings;
 static UeMailbox *mailboxes[UE_MAX_CHANNELS];
 static UeNetwork *network;
 static UeCanceller *canceller;
 static UeFilter *filter;
 static Signal mic, ref;
 
-static int setting(const char *name) { return rule_int(&rule, name); }
+static int setting(const char *name) { return rule_int(&settings, name); }
 
 static void require(bool condition, const char *what) {
     if (condition) return;
@@ -142,27 +142,33 @@ static UeCanceller *create_canceller(void) {
         .sample_rate = setting("sample_rate"),
         .mic_channels = setting("mic_channels"),
         .ref_channels = setting("ref_channels"),
-        .tail_ms = rule_float(&rule, "tail_ms"),
-        .max_delay_ms = rule_float(&rule, "max_delay_ms"),
+        .tail_ms = rule_float(&settings, "tail_ms"),
+        .max_delay_ms = rule_float(&settings, "max_delay_ms"),
         .suppressor = (UeSuppressorKind)setting("suppressor"),
-        .strength = rule_float(&rule, "strength"),
+        .strength = rule_float(&settings, "strength"),
         .network = network,
-        .enhancement = {rule_float(&rule, "noise_reduction"), setting("gain_control")},
-        .gain_target_dbfs = rule_float(&rule, "gain_target_dbfs"),
-        .max_gain_db = rule_float(&rule, "max_gain_db"),
+        .enhancement = {rule_float(&settings, "noise_reduction"), setting("gain_control")},
+        .gain_target_dbfs = rule_float(&settings, "gain_target_dbfs"),
+        .max_gain_db = rule_float(&settings, "max_gain_db"),
         .rule = rule_is(&rule, "auto") ? NULL : &rule,
     });
 }
 
 static void read_settings(int count, char **words) {
-    static UeParameter settings[MAX_SETTINGS];
+    static UeParameter of_rule[MAX_SETTINGS], others[MAX_SETTINGS];
+    static const char PREFIX[] = "rule.";
     require(count >= 1 && count <= MAX_SETTINGS, "counting the arguments");
-    rule = (UeRuleConfig){.algorithm = words[0], .parameters = settings, .mailboxes = mailboxes};
+    rule = (UeRuleConfig){.algorithm = words[0], .parameters = of_rule, .mailboxes = mailboxes};
+    settings.parameters = others;
     for (int i = 1; i < count; i++) {
         char *equals = strchr(words[i], '=');
         require(equals, words[i]);
         *equals = '\0';
-        settings[rule.parameter_count++] = (UeParameter){words[i], strtod(equals + 1, NULL)};
+        double value = strtod(equals + 1, NULL);
+        if (strncmp(words[i], PREFIX, strlen(PREFIX)) == 0)
+            of_rule[rule.parameter_count++] = (UeParameter){words[i] + strlen(PREFIX), value};
+        else
+            others[settings.parameter_count++] = (UeParameter){words[i], value};
     }
 }
 

@@ -74,7 +74,8 @@ class Driver:
 
     def _run(self, rule, mic, ref, cpu, settings):
         values = {"cpu": _PATHS[cpu], "max_block": 500, "sample_rate": 8000, "span": min(rule.shape.taps, 64)}
-        values |= {name: float(value) for name, value in rule.values.items() if isinstance(value, int | float)}
+        values |= {f"rule.{name}": float(value) for name, value in rule.numbers.items()}
+        values["components"] = rule.values.get("components", 0)
         for name, signal in (("mic", mic), ("ref", ref)):
             signal.tofile(self.folder / name)
             values |= {f"{name}_format": FORMATS[signal.dtype], f"{name}_frame_bytes": signal.nbytes // len(signal)}

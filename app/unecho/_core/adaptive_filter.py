@@ -13,7 +13,7 @@ from unecho._core.rules.dft_bank import joined_response
 from unecho._core.rules.filter_shape import FilterShape
 from unecho._core.rules.parameters import Parameter
 from unecho._core.rules.pcp.learner import save_room
-from unecho._core.rules.rule import Rule
+from unecho._core.rules.rule import Rule, raise_config_error
 from unecho._core.samples import (
     RawSamples,
     Samples,
@@ -91,9 +91,11 @@ class AdaptiveFilter:
     def reset(self) -> None:
         """As new."""
         with self._lock:
-            self._native, self._learner = self._rule.create(
-                lambda config: lib.ue_filter_create(config, self._rule.shape.taps), lib.ue_filter_destroy
-            )
+            self._native, self._learner = self._rule.create(self._create_filter, lib.ue_filter_destroy)
+
+    def _create_filter(self, config: Any) -> Any:
+        raise_config_error(lib.ue_filter_check(config, self._rule.shape.taps))
+        return lib.ue_filter_create(config, self._rule.shape.taps)
 
 
 def _finite_floats(name: str, samples: Samples) -> NDArray[np.float32]:

@@ -16,7 +16,7 @@ from unecho._core.network import shipped_network
 from unecho._core.rules.algorithms import find_algorithm
 from unecho._core.rules.filter_shape import FilterShape
 from unecho._core.rules.pcp.learner import Learner
-from unecho._core.rules.rule import Rule
+from unecho._core.rules.rule import Rule, raise_config_error
 from unecho._native import ffi, lib
 
 SUPPRESSORS = {
@@ -126,6 +126,7 @@ class Config:
         if config.suppressor == lib.UE_SUPPRESSOR_NEURAL:
             config.network = shipped_network()
         config.rule = ffi.NULL if self.algorithm == "auto" else rule
+        raise_config_error(lib.ue_canceller_check(config))
         return lib.ue_canceller_create(config)
 
 

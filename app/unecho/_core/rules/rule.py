@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from unecho._core.rules.algorithms import Algorithm
+from unecho._core.rules.algorithms import ROOM, Algorithm
 from unecho._core.rules.dft_bank import design_prototype
 from unecho._core.rules.filter_shape import FilterShape
 from unecho._core.rules.pcp.learner import Learner
@@ -28,10 +28,20 @@ class Rule:
             self.values["forgetting"] = 2 * shape.taps / (2 * shape.taps + 1)
         self.prototype = _complete_bank(self.values) if algorithm.subband and not shape.sample_rate else None
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The parameters that the C reads by name. It refuses any other."""
+        elsewhere = {"reverberation_s"}
+        if self.algorithm.name in ("auto", "pcp"):
+            elsewhere |= {parameter.name for parameter in ROOM}
+        if self.algorithm.subband and self.shape.sample_rate:
+            elsewhere |= {parameter.name for parameter in self.algorithm.parameters if not parameter.in_canceller}
+        return {name: value for name, value in self.values.items() if name not in elsewhere}
+
     def create(self, create: Callable[[Any], Any], destroy: Callable[[Any], None]) -> tuple[Any, Learner | None]:
         """What `create` makes of a `UeRuleConfig *`, destroyed with its last reference, and PCP's running learner."""
         learner = Learner(self.values, self.shape) if "basis" in self.values else None
-        numbers = {name: value for name, value in self.values.items() if isinstance(value, int | float)}
+        numbers = self.numbers
         names = [ffi.new("char[]", name.encode()) for name in numbers]
         reverberation_s = np.ravel(self.values.get("reverberation_s") or []).tolist()
         fields = {
@@ -51,6 +61,12 @@ class Rule:
         if learner:
             learner.run_beside(native)
         return native, learner
+
+
+def raise_config_error(error: Any) -> None:
+    """Raises ValueError if the `UeConfigError` holds one."""
+    if error.cause:
+        raise ValueError(f"{ffi.string(error.name).decode()} {ffi.string(error.cause).decode()}.")
 
 
 def _complete_steps(values: dict[str, Any]) -> None:
