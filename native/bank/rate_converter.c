@@ -1,4 +1,7 @@
-/* See unecho_reference.h. An output frame's own moment lies just before the middle of its taps. */
+/* Polyphase resampling between two fixed rates, with the anti-aliasing filter that _core/rate_converter.py designs.
+ * Positions are whole numbers, so no rounding adds up. That rules out a ratio that varies: see live/resampler.h.
+ *
+ * An output frame's own moment lies just before the middle of its taps. */
 #include <string.h>
 
 #include "bank/kernels.h"

@@ -1,4 +1,7 @@
-/* Reads a ring slightly faster or slower than it is written, by windowed-sinc interpolation. */
+/* Reads a ring slightly faster or slower than it is written, by windowed-sinc interpolation.
+ *
+ * It bridges two devices' clocks, so its ratio is near 1 and changes with every block. bank/rate_converter.c cannot do
+ * that, and its anti-aliasing filter would triple the taps and the latency. */
 #pragma once
 
 #include "live/ring.h"

@@ -10,6 +10,7 @@ import numpy as np
 from unecho._check.analysis import analyse
 from unecho._check.probe import DURATION_S, Probe, Signal
 from unecho._check.report import Report
+from unecho._check.response import cross_correlation
 from unecho._core.config import Config
 from unecho._core.errors import UnechoError
 from unecho._live.tap import Take
@@ -66,6 +67,5 @@ def _record(session: Session, probe: Probe, on_progress: Callable[[float], None]
 
 def _start_of(probe: Probe, ref: Signal) -> int:
     """Where the probe begins in what went to the loudspeaker."""
-    size = 1 << (2 * len(ref)).bit_length()
-    correlation = np.fft.irfft(np.fft.rfft(ref, size) * np.fft.rfft(probe.signal, size).conj())
+    correlation = cross_correlation(ref, probe.signal)
     return int(np.argmax(correlation[: len(ref) - probe.sweep_starts[1] - len(probe.sweep)]))

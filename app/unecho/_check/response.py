@@ -1,4 +1,7 @@
-"""A room's impulse response, as a sweep measures it, and the figures that it yields."""
+"""A room's impulse response, as a sweep measures it, and the figures that it yields.
+
+Delay and drift come from the sweeps and not from the canceller, since the check has to explain a canceller that fails.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,9 +57,8 @@ class Response:
 
     def shift_s(self, later: "Response") -> float:
         """How much longer the delay is in `later`, to a fraction of a frame."""
-        size = 2 * len(self._taps)
-        correlation = np.fft.irfft(np.fft.rfft(later._taps, size) * np.fft.rfft(self._taps, size).conj())
-        lag = int(np.argmax(np.fft.fftshift(correlation))) - size // 2
+        correlation = cross_correlation(later._taps, self._taps)
+        lag = int(np.argmax(np.fft.fftshift(correlation))) - len(correlation) // 2
         near, fine = lag + np.arange(-32, 33), lag + np.linspace(-1, 1, 201)
         return float(fine[np.argmax(np.sinc(fine[:, None] - near) @ correlation[near])]) / self._probe.sample_rate
 
@@ -65,6 +67,12 @@ class Response:
         smoothing = self._probe.frames(_SMOOTHING_S)
         starts = range(self._peak + smoothing, self._peak + self._probe.frames(RING_S), smoothing)
         return next((at for at in starts if self._powers[at : at + 3 * smoothing].mean() < 2 * self._noise), starts[-1])
+
+
+def cross_correlation(later: NDArray[np.floating], earlier: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Indexed by the lag of `later`, in frames. Negative lags count from the end."""
+    size = 1 << (len(later) + len(earlier)).bit_length()
+    return np.fft.irfft(np.fft.rfft(later, size) * np.fft.rfft(earlier, size).conj())
 
 
 def _deconvolve(probe: Probe, recording: Signal) -> NDArray[np.float64]:

@@ -1,20 +1,48 @@
-"""Brings bursts of sound to one rate, with no delay and no frame gained or lost.
+"""Resamples bursts of reference to the microphone's rate, with no delay and no frame gained or lost.
 
-soxr's streams do not serve: they hold back tens of milliseconds, and give them up only by ending. Here the last few
-milliseconds wait for what follows them, and can be had at any moment without ending anything.
+Files and recordings go through soxr. Its streams do not serve here: they hold back tens of milliseconds, and release
+them only when the stream ends. This one holds back 3 ms at 16 kHz, and can release them at any moment and go on.
+The filter is designed here, and native/bank/rate_converter.c runs it.
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unecho._core.polyphase import Polyphase, shared_polyphase
 from unecho._core.samples import FORMATS, Samples, to_float32
 from unecho._native import ffi, lib
 
 Frames = NDArray[np.float32]
+
+# Together: flat to 91% of the lower Nyquist frequency, and 70 dB down from there on. It looks 3 ms ahead at 16 kHz.
+_REACH_FRAMES = 48  # to each side, at the lower rate
+_KAISER_BETA = 7
+_CUTOFF = 0.955
+# Every usual pair of rates needs fewer. For the others, the nearest phase is wrong by less than −55 dB.
+_MAX_PHASES = 1024
+
+
+class _Polyphase:
+    """The low-pass filter for one pair of rates."""
+
+    def __init__(self, from_rate: int, to_rate: int) -> None:
+        stretch = max(from_rate / to_rate, 1)
+        taps = lib.UE_POLYPHASE_LANES * math.ceil(2 * _REACH_FRAMES * stretch / lib.UE_POLYPHASE_LANES)
+        phases = min(to_rate // math.gcd(from_rate, to_rate), math.ceil(_MAX_PHASES / stretch))
+        past_frames = taps // 2 - 1  # of the taps, before the output frame's own moment
+        distances = np.arange(taps) - past_frames - np.arange(phases + 1)[:, np.newaxis] / phases
+        window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (2 * distances / taps) ** 2, 0)))
+        weights = window * np.sinc(_CUTOFF * distances / stretch)
+        self._weights = ffi.from_buffer("float[]", (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32))
+        self.fields = (self._weights, phases, taps, from_rate, to_rate)
+        """Those of a `UePolyphase`, which is valid while this object lives."""
+        self.taps, self.first_position = taps, (taps - past_frames) * to_rate
+
+
+_shared_polyphase = lru_cache(maxsize=16)(_Polyphase)
 
 
 class RateConverter:
@@ -71,10 +99,10 @@ class RateConverter:
         self.reset()
         self._from_rate, self._owed_frames = from_rate, owed_frames - len(end)
         if from_rate != self._to_rate:
-            self._start(shared_polyphase(from_rate, self._to_rate))
+            self._start(_shared_polyphase(from_rate, self._to_rate))
         return end
 
-    def _start(self, polyphase: Polyphase) -> None:
+    def _start(self, polyphase: _Polyphase) -> None:
         rows = ffi.new("float[]", 2 * polyphase.taps * self._channels)
         self._native = ffi.new("UeConverter *", (polyphase.fields, self._channels, rows, polyphase.first_position))
         self._kept_alive = polyphase, rows

@@ -1,8 +1,11 @@
 """Notices a monitor whose audio is delivered after its own echo, and holds the microphone back until it has come.
 
-No server says so reliably. A reference that repeats the microphone, as sidetone does, comes after it too, and must not
-be cancelled. The two differ in their response: only a room's rings on after its peak. The far end's own echo of our
-output rings on too, but stays just as late however long the microphone waits.
+No server says so reliably, and the canceller's delay search cannot measure it: that looks for an echo after the
+reference. So this correlates the two off the audio thread (GCC-PHAT), for negative delays only.
+
+A reference that repeats the microphone, as sidetone does, comes after it too, and must not be cancelled. The two differ
+in their impulse response: only a room's has reverberation after its peak. The far end's own echo of our output has that
+too, but stays just as late however long the microphone waits.
 """
 
 import logging

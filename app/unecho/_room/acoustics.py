@@ -20,7 +20,10 @@ def overdrive(block: Block, distortion: float) -> Block:
 
 
 class DelayLine:
-    """Delays by any fraction of a frame, from LOOKAHEAD_FRAMES to that much more than `max_delay_frames`."""
+    """Delays by any fraction of a frame, from LOOKAHEAD_FRAMES to that much more than `max_delay_frames`.
+
+    It shares no code with the canceller's interpolators, so that a fault in those cannot cancel out in a simulation.
+    """
 
     def __init__(self, max_delay_frames: int, block_frames: int) -> None:
         self._history = np.zeros(max_delay_frames + block_frames + 2 * LOOKAHEAD_FRAMES)
