@@ -8,6 +8,7 @@ from tests.window.user import FAST, User
 from unecho._daemon.client import stop_running
 from unecho._live.options import RunOptions
 from unecho._window.app import make_application, open_window
+from unecho._window.garbage import collecting_on_this_thread
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -16,6 +17,13 @@ def pytest_collection_modifyitems(items):
     """Qt's messages go to stderr, since PySide can crash where it hands one to pytest-qt."""
     for item in items:
         item.add_marker("no_qt_log")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def safe_garbage_collection(qapp):
+    """As in the real program."""
+    with collecting_on_this_thread():
+        yield
 
 
 @pytest.fixture

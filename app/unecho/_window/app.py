@@ -18,6 +18,7 @@ from unecho._daemon.build_id import own_build
 from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._live.options import RunOptions
 from unecho._live.settings import Settings
+from unecho._window.garbage import collecting_on_this_thread
 from unecho._window.launch_listener import LaunchListener, raise_open_window
 from unecho._window.presenter import Presenter
 
@@ -38,6 +39,7 @@ def run_window(settings: Settings, options: RunOptions) -> int:
         return 0
     application = make_application()
     with ExitStack() as cleanup:
+        cleanup.enter_context(collecting_on_this_thread())
         instance = None
         with suppress(AlreadyRunning):
             instance = cleanup.enter_context(Instance(Address.of_window()))
