@@ -1,34 +1,15 @@
 """Simulated calls with a known echo, and what to measure on them."""
 
-from functools import cache
-
 import numpy as np
-import soundfile
-import soxr
 from scipy.signal import oaconvolve, stft
 
+from tools.scenes.audio import RATE, at_level, power_db, shipped_speech
+from tools.scenes.audio import drifted as drifted
 from unecho import EchoCanceller
-from unecho._core.assets import asset_path
-
-RATE = 16000
-
-
-def power_db(audio):
-    return 10 * np.log10(np.mean(np.square(audio, dtype=np.float64)) + 1e-20)
-
-
-def at_level(audio, dbfs=-26):
-    return (audio * 10 ** ((dbfs - power_db(audio)) / 20)).astype(np.float32)
-
-
-@cache
-def _talker(name, rate):
-    audio, file_rate = soundfile.read(asset_path(f"speech_{name}.flac"), dtype="float32")
-    return soxr.resample(audio, file_rate, rate)
 
 
 def speech(seconds, talker="far", rate=RATE):
-    return at_level(np.resize(_talker(talker, rate), int(seconds * rate)))
+    return at_level(np.resize(shipped_speech(talker, rate), int(seconds * rate)))
 
 
 def other_talker(seconds):
@@ -60,10 +41,6 @@ def room(seed=0, delay_ms=40, rate=RATE):
 
 def echo(played, seed=0, delay_ms=40, rate=RATE):
     return oaconvolve(played, room(seed, delay_ms, rate))[: len(played)].astype(np.float32)
-
-
-def drifted(audio, ppm):
-    return soxr.resample(np.pad(audio, (0, len(audio) // 100)), 1e6, 1e6 + ppm)[: len(audio)]
 
 
 def with_hiss(mic, dbfs=-85):

@@ -26,7 +26,9 @@ def _phone_line(sample_rate: int, random: np.random.Generator) -> Response:
     return np.asarray(np.sin(2 * np.pi * np.outer(time_s, resonances_hz)).sum(axis=1) * np.exp(-time_s / 0.0008))
 
 
-def _room(sample_rate: int, random: np.random.Generator, *, reverberation_s: float, direct_db: float) -> Response:
+def room_response(
+    sample_rate: int, random: np.random.Generator, *, reverberation_s: float, direct_db: float
+) -> Response:
     """The direct sound, `direct_db` above a decaying diffuse field with a few early reflections in it."""
     frames = round(reverberation_s * sample_rate)
     field = random.standard_normal(frames)
@@ -42,8 +44,8 @@ def _room(sample_rate: int, random: np.random.Generator, *, reverberation_s: flo
 
 PRESETS: dict[str, Callable[[int, np.random.Generator], Response]] = {
     "phone-line": _phone_line,
-    "small-room": partial(_room, reverberation_s=0.25, direct_db=3),
-    "hall": partial(_room, reverberation_s=1.0, direct_db=0),
+    "small-room": partial(room_response, reverberation_s=0.25, direct_db=3),
+    "hall": partial(room_response, reverberation_s=1.0, direct_db=0),
 }
 
 
