@@ -36,15 +36,15 @@ UePathLayout ue_filter_copy_path(const UeFilter *filter, float *path);
 /* The fast filter's share λ in an affine combination; NaN for the other algorithms. */
 float ue_filter_mixing(const UeFilter *filter);
 
-/* PCP posts the first `span` taps of its path estimate every `period_frames`. One other thread reads the letter and
- * answers it with up to `capacity` orthonormal rows of `span` floats, which PCP takes up at the end of the period.
+/* PCP posts the first `span` taps of its path estimate every `period_frames`. One other thread reads that and
+ * answers with up to `capacity` orthonormal rows of `span` floats, which PCP takes up at the end of the period.
  * A new mailbox awaits an answer, which is the basis to start with. NULL if a count is below 1, or if memory
  * runs out. */
 UeMailbox *ue_mailbox_create(int span, int capacity, int period_frames);
 void ue_mailbox_destroy(UeMailbox *mailbox);
-/* False if no letter waits. `erle_db` is what the estimate achieved over the period before. */
+/* False if no estimate waits. `erle_db` is what the estimate achieved over the period before. */
 bool ue_mailbox_read(UeMailbox *mailbox, float *estimate, float *erle_db);
 /* With `basis` NULL the filter keeps the one it has. False, with nothing done, if `rows` exceeds the capacity. */
 bool ue_mailbox_answer(UeMailbox *mailbox, const float *basis, int rows);
-/* A letter has waited for half a period. */
+/* An estimate has waited for half a period. */
 bool ue_mailbox_is_overdue(UeMailbox *mailbox);

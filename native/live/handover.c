@@ -4,7 +4,7 @@
 
 #include "live/chunk.h"
 
-/* Twice what any canceller has. */
+/* Twice any canceller's latency. */
 static const float MAX_LATENCY_S = 0.032f;
 /* A quieter reference teaches a filter nothing. */
 static const float FAR_END_DBFS = -60;

@@ -32,7 +32,7 @@ typedef struct {
 void handover_init(Handover *handover, Arena *arena, UeCanceller *canceller, int sample_rate);
 /* At most a chunk. */
 void handover_process(Handover *handover, const float *mic, const float *ref, float *out, int frames);
-/* Is told how long that took. */
+/* Reports how long processing took, so that an overload is noticed. */
 void handover_weigh_load(Handover *handover, float busy_s, int frames);
 
 static inline const UeCanceller *handover_newest(const Handover *handover) {

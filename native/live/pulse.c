@@ -10,7 +10,7 @@ enum { WAKE_EVERY_US = 50000, BURST_MS = 2, PA_SEEK_RELATIVE = 0 };
 static const float CAPTURE_CAPACITY_S = 2;
 /* Several of the server's cycles, so that only a lasting lead counts. */
 static const float WATCH_S = 0.1f;
-/* A lead costs delay at an input and safety at an output, but mending it moves the echo. */
+/* A lead costs delay at an input and safety at an output, but correcting it moves the echo. */
 static const float TOLERATED_SHARE_OF_BUFFER = 0.25f;
 /* Output later than this is never played. */
 static const float TOO_LATE_S = 0.05f;
@@ -156,14 +156,14 @@ static void keep_in_step(UeLockstep *lockstep, int frames) {
     if (lockstep->watched_frames < frames_in(lockstep, WATCH_S)) return;
     lockstep->watched_frames = 0;
     int tolerated = frames_in(lockstep, TOLERATED_SHARE_OF_BUFFER * lockstep->config.buffer_s);
-    bool mended = false;
+    bool corrected = false;
     for (int i = 0; i < lockstep->used_count; i++) {
         End *end = lockstep->used[i];
-        mended |= end->min_lead_frames > tolerated;
+        corrected |= end->min_lead_frames > tolerated;
         if (end->min_lead_frames > tolerated || !lockstep->in_step) pass_over(lockstep, end, end->min_lead_frames);
     }
-    if (mended) count_loss(NULL, lockstep);
-    lockstep->in_step |= !mended;
+    if (corrected) count_loss(NULL, lockstep);
+    lockstep->in_step |= !corrected;
 }
 
 static void pass_over_all(UeLockstep *lockstep, int frames) {

@@ -1,4 +1,4 @@
-/* The public face of the rules as printed. */
+/* UeFilter: one of the papers' rules as printed, outside the canceller. */
 #include "base/denormals.h"
 #include "rules/banked.h"
 #include "rules/fullband.h"

@@ -19,7 +19,7 @@ typedef struct {
     int frozen_hops;
 } Guard;
 
-/* The powers of one hop, all over the same samples. The judge is a filter that copes with double-talk. */
+/* The powers of one hop, all over the same samples. The judge is `auto`, which copes with double-talk. */
 typedef struct {
     float ref;
     float mic;

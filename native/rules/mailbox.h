@@ -6,7 +6,7 @@
 #include "base/arena.h"
 #include "unecho_rules.h"
 
-/* The letter and the answer belong to the filter in the first state, and to the learner in the other two. */
+/* The estimate and the answer belong to the filter in the first state, and to the learner in the other two. */
 typedef enum { MAIL_ANSWERED, MAIL_POSTED, MAIL_OVERDUE } MailState;
 
 struct UeMailbox {
@@ -25,5 +25,5 @@ struct UeMailbox {
 static inline bool mailbox_is_answered(UeMailbox *mailbox) { return atomic_load(&mailbox->state) == MAIL_ANSWERED; }
 /* Only while it is answered. */
 void mailbox_post(UeMailbox *mailbox, const float *estimate, float erle_db);
-/* Marks the letter as overdue, if it still waits. */
+/* Marks the estimate as overdue, if it still waits. */
 void mailbox_remind(UeMailbox *mailbox);

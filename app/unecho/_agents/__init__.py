@@ -1,1 +1,1 @@
-"""What the adapters for voice agents are made of."""
+"""The internals of the Pipecat and LiveKit adapters."""

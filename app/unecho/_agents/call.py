@@ -106,14 +106,14 @@ class Call:
 
     @property
     def _unheard_s(self) -> float:
-        """The sound whose stretch of the microphone has yet to come."""
+        """The duration of played sound for which the microphone's audio has not arrived yet."""
         return self._waiting_s + self._queued_s
 
     def _pending_s(self) -> float:
         return self._clock.pending_s(time.monotonic())
 
     def _shift(self, lost_s: float) -> None:
-        """The loudspeaker played on while audio was lost, and had not yet begun while surplus audio was recorded."""
+        """Realigns the reference after the microphone has lost audio, or has delivered surplus audio."""
         if lost_s > 0:
             self._track_end_s += max(lost_s - self._unheard_s, 0)
             self._take(lost_s)

@@ -12,7 +12,7 @@ _ASSEMBLED_BLOCK_S, _PACKET_S = 0.05, 0.02
 
 
 class MicClock:
-    """Follows the blocks that were delayed least."""
+    """Tracks the minimum delay of the blocks, which is the one least affected by jitter."""
 
     def __init__(self) -> None:
         self.tick_s = _PACKET_S
@@ -31,7 +31,7 @@ class MicClock:
         return max((now - self._due_at) // self.tick_s, 0) * self.tick_s
 
     def give_up(self, lost_s: float) -> None:
-        """That much of what is pending will never come."""
+        """Counts that much of the pending audio as lost."""
         assert self._due_at is not None
         self._due_at += lost_s
 
@@ -55,7 +55,7 @@ class MicClock:
         return 0
 
     def _step_s(self, late_s: float, came_at: float) -> float:
-        """Back at once for an early block, and forward only by what all of a window's blocks were late."""
+        """The clock's correction: at once for an early block, and otherwise by the least lateness in a window."""
         if self._window_ends_at is None:
             self._window_ends_at, self._min_late_s = came_at + _WINDOW_S, math.inf
         self._min_late_s = min(self._min_late_s, max(late_s, 0))

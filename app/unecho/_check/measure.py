@@ -25,7 +25,7 @@ class Reader(Protocol):
 
 
 class Session(Protocol):
-    """One in this process, or the service's."""
+    """What a check needs of a session, which is either in this process or the service's."""
 
     @property
     def config(self) -> Config: ...

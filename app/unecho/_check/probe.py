@@ -38,7 +38,7 @@ class Probe:
         return round(duration_s * self.sample_rate)
 
     def _exponential_sweep(self) -> Signal:
-        """Farina's, after which a loudspeaker's distortion falls before the response instead of into it."""
+        """Farina's sweep: deconvolution puts a loudspeaker's distortion before the response instead of into it."""
         low, high = self.band_hz
         frequencies = np.geomspace(low, high, self.frames(_SWEEP_S))
         return np.asarray(_SWEEP_PEAK * np.sin(2 * np.pi * np.cumsum(frequencies) / self.sample_rate), np.float32)

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    logging.getLogger("unecho").setLevel(logging.WARNING)  # the session's news is meant for a daemon's log
+    logging.getLogger("unecho").setLevel(logging.WARNING)  # the session's INFO lines are meant for a daemon's log
     settings = with_flags(load_settings(), arguments)
     session = Session(settings.config(), SoundCard(settings.bare()), ready_to_play=True)
     session.keep_awake()

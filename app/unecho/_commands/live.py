@@ -104,7 +104,7 @@ def _flags(settings: Settings, arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _adapted_to_machine(options: RunOptions, *, names_devices: bool) -> RunOptions:
-    """A first run shows something on any machine. Whoever names devices gets those, or an error."""
+    """Falls back to what this machine has, so that a first run shows something. Named devices are never replaced."""
     if names_devices and not options.loopback:
         return options if _has_display() else replace(options, notice="there is no display, so no window opens.")
     lack = "" if options.loopback else _missing_sound_card()

@@ -1,1 +1,1 @@
-"""What the public classes are made of."""
+"""The canceller, the adaptive filters and their bindings to the C."""

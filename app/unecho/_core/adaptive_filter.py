@@ -89,7 +89,7 @@ class AdaptiveFilter:
         save_room(self._learner, path)
 
     def reset(self) -> None:
-        """As new."""
+        """Forgets all that it has learned."""
         with self._lock:
             self._native, self._learner = self._rule.create(self._create_filter, lib.ue_filter_destroy)
 

@@ -69,7 +69,7 @@ class EchoCanceller:
             max_gain_db,
         )
         self._native, self._learner = self._config.create_with_learner()
-        # The C takes one thread at each end, and runs without the GIL.
+        # The C runs without the GIL. It allows one thread in `process` and one in `push_reference` at a time.
         self._capture_lock = threading.Lock()
         self._pushed = PushedReference(self._native, self._config)
         self._sparseness = SparsenessGauge(self._config.sample_rate)

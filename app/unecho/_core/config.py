@@ -75,7 +75,7 @@ class Config:
         return {"noise_reduction": self.noise_reduction, "gain_control": bool(self.gain_control)}
 
     def enhanced(self, **enhancement: Any) -> Self:
-        """With those fields changed, and without reading a saved room again."""
+        """A copy with other noise reduction or gain control, made without reading a saved room again."""
         changed = copy.copy(self)
         vars(changed).update(enhancement)
         _check_limit("noise_reduction", changed.noise_reduction)
@@ -131,7 +131,7 @@ class Config:
 
 
 def checked_rate(sample_rate: int | None, default: int) -> int:
-    """Of a sound that may come at a rate of its own."""
+    """The validated rate of a sound that may have its own, or `default` for None."""
     if sample_rate is None:
         return default
     _check_limit("sample_rate", sample_rate)
@@ -140,7 +140,7 @@ def checked_rate(sample_rate: int | None, default: int) -> int:
 
 def _check_limit(name: str, value: Any) -> None:
     low, high = LIMITS[name]
-    if isinstance(value, bool) or not isinstance(value, (int, Real)):  # asking Real alone is slow
+    if isinstance(value, bool) or not isinstance(value, (int, Real)):  # `int` first, since the test for Real is slow
         raise TypeError(f"{name} is {value!r}, but has to be a number from {low} to {high}.")
     whole = name in _WHOLE_NUMBERS
     if not low <= float(value) <= high or (whole and value % 1):

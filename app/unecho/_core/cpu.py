@@ -16,7 +16,7 @@ _PATHS = {
 
 
 def available_paths() -> list[str]:
-    """The paths that this CPU can run, slowest first."""
+    """The SIMD targets that this CPU can run, slowest first."""
     return [name for name, path in _PATHS.items() if lib.ue_cpu_supports(path)]
 
 

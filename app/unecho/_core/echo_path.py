@@ -13,7 +13,7 @@ from unecho._core.sparseness import sparseness
 
 # The bands of a full-band filter's heat map, as wide as those of the subband filters.
 _BAND_HZ = 125
-# The sparseness takes as long as cancelling 0.1 s does. Who asks more often than that gets it renewed at this pace.
+# Computing the sparseness costs as much as cancelling 0.1 s. For callers that ask more often it is cached.
 _OFTEN_S, _RENEWAL_S = 0.1, 2
 
 
@@ -35,7 +35,7 @@ class EchoPath:
 
     @property
     def start_frames(self) -> int:
-        """From the reference to the filter's span. It is below zero where the filter looks ahead."""
+        """The delay from the reference to the filter's first tap. It is below zero where the filter looks ahead."""
         return math.floor(self.delay_frames)
 
     def window(self) -> NDArray[np.float32]:
@@ -77,7 +77,7 @@ class EchoPath:
 
 
 class SparsenessGauge:
-    """Keeps the sparseness from costing more than the canceller, for those who ask at every block."""
+    """Caches the sparseness, which would cost more than the canceller if computed for every block."""
 
     def __init__(self, sample_rate: int) -> None:
         self._often_frames, self._renewal_frames = int(_OFTEN_S * sample_rate), _RENEWAL_S * sample_rate
@@ -92,5 +92,5 @@ class SparsenessGauge:
 
 
 def _quick_fft_size(min_size: int) -> int:
-    """The next that has no prime factors but 2 and 3."""
+    """The next size that has no prime factors but 2 and 3."""
     return min(threes << ((min_size - 1) // threes).bit_length() for threes in (1, 3, 9, 27))

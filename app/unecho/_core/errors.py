@@ -1,4 +1,4 @@
-"""The failures that users are told of in one line."""
+"""Errors that are shown to users as one line, without a traceback."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""The echo path as `auto` last trusted it, without its delay: for a warm start of another canceller."""
+"""A checkpoint of `auto`'s converged echo path, without its delay, for a warm start of another canceller."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class LearnedRoom:
     weights: NDArray[np.complex64]
     """`(microphones, loudspeakers, bands, taps)`. At any sample rate bands are about 125 Hz apart, and taps 4 ms."""
     arrival_taps: tuple[int, ...]
-    """Of the direct sounds, earliest first. There is none if nothing has been learned."""
+    """The tap of each direct sound, earliest first. Empty if nothing has been learned."""
     strongest_tap: int
     high_passed: bool
     """The path includes the microphone's high-pass."""
@@ -47,7 +47,7 @@ class LearnedRoom:
 
     @classmethod
     def copied_from(cls, native: Any) -> Self:
-        """From a canceller that no other thread is using."""
+        """Copies the checkpoint of a canceller that no other thread is using."""
         floats = room_buffer(native)
         return cls.from_native(lib.ue_canceller_copy_room(native, ffi.from_buffer("float[]", floats)), floats)
 
@@ -74,7 +74,7 @@ class LearnedRoom:
             )
 
     def load_into(self, native: Any) -> None:
-        """For a new canceller with the same channels."""
+        """Loads it into a new canceller with the same channels."""
         mics, refs, bands, taps = self.weights.shape
         groups = bands // lib.UE_GROUP_BANDS
         rows = self.weights.reshape(mics, refs, groups, lib.UE_GROUP_BANDS, taps).swapaxes(-1, -2)

@@ -1,4 +1,4 @@
-"""The way into a canceller's queue of reference."""
+"""Checks and resamples what `push_reference` is given, and writes it to the canceller's queue."""
 
 import threading
 from typing import Any
@@ -23,7 +23,7 @@ class PushedReference:
 
     @property
     def unprocessed_frames(self) -> int:
-        """With those that the converter holds."""
+        """The queued frames, and those that the rate converter still holds."""
         return self.queued_frames + self._converter.held_frames
 
     def push(self, ref: Samples | RawSamples, sample_rate: int | None) -> None:

@@ -67,7 +67,7 @@ class RateConverter:
         return max(math.ceil(lib.ue_converter_held_frames(self._native)), 0) if self._native else 0
 
     def convert(self, samples: Samples, from_rate: int) -> Frames:
-        """All that is settled by now, which leaves `held_frames`."""
+        """The output frames whose input has all arrived. The rest are `held_frames`."""
         if not len(samples):
             return self._empty(0)
         if from_rate == self._from_rate:
@@ -75,7 +75,7 @@ class RateConverter:
         return np.concatenate([self._change_rate(from_rate), self._continue(samples)])
 
     def release(self, frames: int) -> Frames:
-        """That many of the held frames, made with a guess at how the sound goes on."""
+        """Flushes that many held frames, extrapolating the input that they lack."""
         if not self._native or frames <= 0:
             return self._empty(0)
         out = self._empty(frames)
@@ -93,7 +93,7 @@ class RateConverter:
         return out
 
     def _change_rate(self, from_rate: int) -> Frames:
-        """Returns the end of the sound before."""
+        """Returns the flushed end of the sound at the old rate."""
         owed_frames = self._owed_frames + (lib.ue_converter_held_frames(self._native) if self._native else 0)
         end = self.release(round(owed_frames))
         self.reset()

@@ -44,7 +44,7 @@ def check_same_length(mic: Samples, ref: Samples) -> None:
 
 
 def check_scale(name: str, samples: Samples) -> None:
-    """Of what `checked_samples` has returned."""
+    """Raises ValueError for floats far beyond full scale. Takes what `checked_samples` returns."""
     if samples.dtype in _STEPS or lib.ue_samples_are_in_scale(
         ffi.from_buffer(samples), FORMATS[samples.dtype], samples.size
     ):

@@ -1,5 +1,6 @@
-"""The short way through `process`. Checking a 10 ms block costs half as much as cancelling it, so a block that is like
-the last one skips the checks.
+"""The fast path of `process`.
+
+Validating a 10 ms block costs half as much as cancelling it, so a block with the last one's type and shape skips that.
 """
 
 import sys
@@ -14,13 +15,13 @@ from unecho._native import ffi, lib
 _MAX_FRAMES = 8192
 _PLAIN_TYPES = {np.ndarray, type(None)} | ({bytes} if sys.byteorder == "little" else set())
 
-# Looked up once: it shows in the cost.
+# Module-level aliases, since an attribute lookup for each block is measurable.
 _ndarray = np.ndarray
 _process_samples = lib.ue_canceller_process_samples
 
 
 def forms_of(mic: Any, ref: Any) -> object:
-    """All that the checks look at, but for the values."""
+    """The types and shapes of the two arguments: all that validation looks at, apart from the values."""
     if type(mic) is type(ref) is _ndarray:  # the usual case, without two more calls
         return mic.dtype, mic.shape, ref.dtype, ref.shape
     return _form_of(mic), _form_of(ref)

@@ -1,1 +1,1 @@
-"""The engine without a window, and the channel through which it is asked and ended."""
+"""The service: the engine without a window, and the control channel through which clients reach it."""

@@ -1,4 +1,4 @@
-"""Where the instance of one user and one sound server keeps its lock and listens."""
+"""The lock file and the socket of the one instance for each user and sound server."""
 
 import getpass
 import hashlib

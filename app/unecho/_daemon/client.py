@@ -1,4 +1,4 @@
-"""The other end of the control channel."""
+"""The client's end of the control channel."""
 
 import threading
 import time
@@ -63,7 +63,7 @@ class Client:
         return answer
 
     def _exchange(self, request: bytes) -> bytes:
-        """Answers that were given up on come first."""
+        """Sends a request, and skips the late answers to earlier ones that timed out."""
         self._connection.send_bytes(request)
         self._unanswered += 1
         while self._connection.poll(_ANSWER_TIMEOUT_S):

@@ -28,7 +28,7 @@ class AlreadyRunning(UnechoError):
 
 
 class ClientHandler(Protocol):
-    """The service as one client sees it, for as long as that is connected."""
+    """Answers one client's requests, for as long as that is connected."""
 
     def answer(self, request: Message) -> Message: ...
 

@@ -117,7 +117,7 @@ class Daemon:
         self._wake_ups.put(None)
 
     def _claim_instance(self, cleanup: ExitStack) -> Instance | None:
-        """A holder that does not answer is ending, or is clearing up after a crash."""
+        """Takes the instance's lock. It waits for a holder that does not answer, which is ending or cleaning up."""
         deadline = time.monotonic() + _CLAIM_TIMEOUT_S
         while True:
             try:

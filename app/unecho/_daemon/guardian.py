@@ -49,7 +49,7 @@ class LaunchSpec:
     """All that a new process needs to know to run the service."""
 
     settings: dict[str, Any] | None = None
-    """None only has it clear up."""
+    """With None, the new process only cleans up."""
     unattended: bool = False
     """False for a service that a window has started."""
     waits_for_devices: bool = True
@@ -93,7 +93,7 @@ class Guardian:
                 pass
 
     def update(self, service: Service) -> None:
-        """Whenever the service may have changed."""
+        """Sends the guardian the current launch spec. Call it whenever the service may have changed."""
         if self._process and self._process.poll() is not None:
             self._spawn()
         unattended = service.options.unattended

@@ -39,7 +39,7 @@ def log_folder() -> Path:
 
 
 def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = True) -> subprocess.Popen[bytes]:
-    """Returns once a service answers. A rereading of the file leaves those settings alone that differ from it now."""
+    """Returns once a service answers. Settings that differ from the file's stay in force when that is reloaded."""
     spec = LaunchSpec(asdict(settings), unattended=not for_window, waits_for_devices=waits_for_devices)
     log = _log_path()
     try:
@@ -59,7 +59,7 @@ def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = Tr
 
 
 def clear_up(address: Address) -> bool:
-    """What a killed service has left: its devices, the defaults, and muted fallbacks. Whether a call was on it."""
+    """Removes what a killed service has left: devices, defaults and mutes. Returns whether a call was using it."""
     if (lock := address.try_lock()) is None:  # the next service has come first, and sees to it
         return False
     with lock, closing(Catalog()) as catalog, suppress(UnechoError):

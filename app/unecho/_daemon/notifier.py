@@ -15,7 +15,7 @@ from unecho._live.driver import NOTICES, DriverStatus
 
 AT_LOGIN, IN_CALL = "unecho could not start as usual", "The echo is not removed from your call"
 
-_LASTING_S = 2  # what mends itself sooner is not worth a word
+_LASTING_S = 2  # a fault that is over sooner is not reported
 _SERVER = "org.freedesktop.Notifications"
 _TIMEOUT_S = 2
 _RETRY_S, _TRIES = 1, 120  # at login the desktop may come up after the service

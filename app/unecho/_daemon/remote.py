@@ -1,4 +1,4 @@
-"""The service's session, as another process works it. Its methods are those of a Session."""
+"""A proxy for the service's session in another process, with the methods of a Session."""
 
 import threading
 from dataclasses import replace

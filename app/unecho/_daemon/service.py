@@ -29,7 +29,7 @@ class Service:
         self, settings: Settings, options: RunOptions, memory_path: Path, on_change: Callable[[], None]
     ) -> None:
         self.settings = settings
-        """As wanted, with those that wait."""
+        """The requested settings, including those that wait for the end of a call."""
         self.options = options
         self.is_piping = settings.cleaned_output == STANDARD_OUTPUT
         self._memory_path, self._on_change = memory_path, on_change
@@ -40,7 +40,7 @@ class Service:
 
     @property
     def should_restart(self) -> bool:
-        """After a crash. Never a run that has a task of its own, such as a recording."""
+        """Whether to restart after a crash. Never for a run with a task of its own, such as a recording."""
         options = self.options
         has_task = self.is_piping or options.json or options.duration_s or options.record or options.play
         return not has_task and bool(options.unattended or options.for_window or self._keepers)
@@ -76,7 +76,7 @@ class Service:
         self._on_change()
 
     def apply_waiting(self) -> None:
-        """If nothing records. Where the new settings cannot start, the old ones go on, and it raises UnechoError."""
+        """Applies deferred settings if nothing records. If they fail, the old ones stay and it raises UnechoError."""
         with self._lock:
             if not self.waiting or self.session.ended or self.is_piping:
                 return

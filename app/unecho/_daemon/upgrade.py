@@ -26,7 +26,7 @@ def require_own_build(status: Mapping[str, Any]) -> None:
 
 
 def is_in_call(status: Mapping[str, Any]) -> bool:
-    """Whatever keeps it awake may be one. The first release never slept, so there the sound server is asked."""
+    """Anything that keeps it awake counts as a call. The first release never slept, so for it the server is asked."""
     if "idle" in status:
         return bool(status["apps"]) or (status["state"] == "running" and not status["idle"])
     with closing(Catalog()) as catalog:

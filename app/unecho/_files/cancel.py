@@ -13,7 +13,7 @@ from unecho._files.pair import Pair
 from unecho._files.progress import Progress
 from unecho._native import lib
 
-_WARM_UP_DETECTIONS = 6  # seconds of echo: more teach little, and the room may have changed by then
+_WARM_UP_DETECTIONS = 6  # seconds of echo: more add little, and the room may have changed by then
 _MAX_WARM_UP_S = 30
 _LEARNED_DB = 1
 _WARM_UP_BLOCK_S = 0.25
@@ -27,9 +27,9 @@ def canceller_for(config: Config) -> EchoCanceller:
 
 
 def learn_room(pair: Pair, canceller: EchoCanceller, progress: Progress) -> Pair:
-    """Lets the canceller hear the take's first echoes, so that it knows the room when it meets them again.
+    """Pre-converges the canceller on the take's first echoes, so that the real pass starts with the room known.
 
-    The pair that it returns has the reference moved by the clocks' drift meanwhile, which the canceller expects.
+    The returned pair has its reference shifted by the clock drift over that stretch, as the canceller now expects.
     """
     if pair.has_pipe or not pair.match.runs:
         return pair
@@ -45,7 +45,8 @@ def learn_room(pair: Pair, canceller: EchoCanceller, progress: Progress) -> Pair
         if heard_s >= end_s:
             break
     stats = canceller.stats()
-    if stats.erle_db > _LEARNED_DB > stats.linear_erle_db:  # a fresh canceller is warier than one that learned nothing
+    # a fresh canceller is more cautious than one that has failed to converge
+    if stats.erle_db > _LEARNED_DB > stats.linear_erle_db:
         canceller.reset()
         return pair
     break_s = stats.delay_ms / 1000 + _BREAK_S

@@ -64,7 +64,7 @@ class Pair:
     @property
     def warnings(self) -> list[str]:
         """For a pipe, complete only once all blocks are read."""
-        found = [*self.mic.source.warnings, *self.ref.source.warnings, self.verdict.doubt, self.verdict.no_echo]
+        found = [*self.mic.source.warnings, *self.ref.source.warnings, self.verdict.warning, self.verdict.no_echo]
         return [warning for warning in dict.fromkeys(found) if warning]
 
     def offset_at(self, time_s: float) -> float:
@@ -78,7 +78,7 @@ class Pair:
         return pair
 
     def survey(self, progress: Progress = unwatched) -> None:
-        """Reads all, to find which signal is which and where the echo is. A pipe is judged after its blocks instead."""
+        """Reads both signals to find which is which and where the echo is. A pipe is checked after `blocks` instead."""
         if not self.has_pipe:
             comparer = Comparer(self.inputs.sources, part_of(progress, 0, _READING_SHARE))
             self.mic, self.ref = find_roles(self.inputs, comparer)

@@ -29,7 +29,7 @@ class _Worker:
 
 
 def run_jobs(jobs: Sequence[Job], progress: Progress) -> Generator[Outcome, None, None]:
-    """As they end. Closing the iterator stops those that are running, and they leave no files."""
+    """Yields the outcomes as the jobs end. Closing the iterator stops the running ones, which leave no files."""
     sizes = {job.mic: _size(job) for job in jobs}
     waiting = sorted(jobs, key=lambda job: sizes[job.mic])  # the longest go first, so that the cores end together
     running: dict[Any, _Worker] = {}

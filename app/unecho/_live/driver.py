@@ -16,7 +16,7 @@ class Demand(NamedTuple):
     """What the session's own users want. A driver may know of others."""
 
     listens: bool
-    """To the cleaned signal."""
+    """The user listens to the cleaned signal."""
     plays: bool
 
 
@@ -54,7 +54,7 @@ class Driver(Protocol):
         """Raises UnechoError. `stop` is called even then."""
 
     def maintain(self, demand: Demand) -> None:
-        """Called several times a second, to renew the status and to mend what has failed."""
+        """Called several times a second, to update the status and to reopen what has failed."""
 
     def stop(self) -> None: ...
 

@@ -54,7 +54,7 @@ class Engine:
         return bool(lib.ue_engine_is_overloaded(self.native))
 
     def load(self) -> float:
-        """The share of real time that the cancellers have taken of late. For one thread."""
+        """The share of real time that the cancellers have taken recently. Only one thread may ask."""
         now_s, (then_s, busy_then_us) = self.time_s, self._load_since
         if now_s - then_s > _LOAD_WINDOW_S:
             busy_us = int(lib.ue_engine_busy_us(self.native))

@@ -31,8 +31,8 @@ _WORKING_ERLE_DB = 15
 _SPEECH_HZ = (200, 4000)
 _CLEAR_PEAK = 12  # times the correlation's deviation
 _SEGMENT_S = 0.17
-_RINGING_S = (0.002, 0.04)
-_RINGING_RATIO, _MIN_RINGING_SHARE = 3, 0.005
+_REVERB_S = (0.002, 0.04)
+_REVERB_RATIO, _MIN_REVERB_SHARE = 3, 0.005
 _MARGIN_S = 0.012  # by which the reference then leads
 
 _log = logging.getLogger(__name__)
@@ -47,10 +47,10 @@ def lateness_frames(mic: Signal, ref: Signal, sample_rate: int) -> int:
     if correlation.max() <= _CLEAR_PEAK * np.sqrt(np.mean(correlation**2)):
         return 0
     in_reach = lateness <= sample_rate * lib.UE_MAX_HOLD_MS / 1000
-    return lateness if in_reach and _rings_on(mic[:-lateness], ref[lateness:], sample_rate) else 0
+    return lateness if in_reach and _reverberates(mic[:-lateness], ref[lateness:], sample_rate) else 0
 
 
-def _rings_on(mic: Signal, ref: Signal, sample_rate: int) -> bool:
+def _reverberates(mic: Signal, ref: Signal, sample_rate: int) -> bool:
     length = 2 * round(_SEGMENT_S * sample_rate / 2)
     heard, played = (
         np.fft.rfft(np.lib.stride_tricks.sliding_window_view(signal, length)[:: length // 4] * np.hanning(length))
@@ -59,9 +59,9 @@ def _rings_on(mic: Signal, ref: Signal, sample_rate: int) -> bool:
     power = np.sum(np.abs(played) ** 2, axis=0)
     response = np.sum(heard * played.conj(), axis=0) / (power + 1e-4 * power.mean() + 1e-20)
     energies = np.fft.irfft(_in_speech_band(response, sample_rate)) ** 2
-    first, last = (round(seconds * sample_rate) for seconds in _RINGING_S)
+    first, last = (round(seconds * sample_rate) for seconds in _REVERB_S)
     after, before = energies[first:last].sum(), energies[-last:-first].sum()
-    return bool(after > max(_RINGING_RATIO * before, _MIN_RINGING_SHARE * energies.sum()))
+    return bool(after > max(_REVERB_RATIO * before, _MIN_REVERB_SHARE * energies.sum()))
 
 
 def _in_speech_band(spectrum: NDArray[np.complex128], sample_rate: int) -> NDArray[np.complex128]:
@@ -85,7 +85,7 @@ class LateMonitor:
         self._follows_output = False
 
     def reset(self) -> None:
-        """For other devices."""
+        """Drops the hold, for a change of devices."""
         self.rest()
         self._follows_output = False
         self._hold(0)
@@ -108,7 +108,7 @@ class LateMonitor:
                 self._tap, self._due = Tap(self._engine, threading.Event()), now + _TAKE_S
 
     def set_lateness(self, lateness: int) -> None:
-        """Of the reference, in frames, with the present hold."""
+        """Adjusts the microphone's hold to the reference's lateness in frames, as measured with the present hold."""
         rate = self._engine.config.sample_rate
         if self.hold_frames and abs(lateness - self._first_lateness) < self.hold_frames / 2:
             self._follows_output = True

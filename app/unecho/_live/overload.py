@@ -18,7 +18,7 @@ def fallback_for(config: Config) -> Config:
 
 
 def is_too_slow(config: Config) -> bool:
-    """By a trial of a moment. The quickest block counts, since a busy machine can only slow one down."""
+    """Times a few blocks. The quickest counts, since a busy machine can only slow one down."""
     if config == fallback_for(config):
         return False
     parameters = {name: value for name, value in config.parameters.items() if name not in _FILE_PARAMETERS}

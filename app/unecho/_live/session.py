@@ -62,7 +62,7 @@ class Session:
         self.stop()
 
     def start(self) -> None:
-        """Raises UnechoError if the devices cannot be opened. Later faults show in the snapshot and are mended."""
+        """Raises UnechoError if the devices cannot be opened. Later faults show in the snapshot, and are retried."""
         try:
             self._driver.start(self._engine, self._demand(), self._maintenance_due.set)
         except BaseException:
@@ -226,7 +226,7 @@ class Session:
         lib.ue_engine_set_guarded(self._engine.native, has_fallback)
 
     def _maintain(self) -> float | None:
-        """Returns how long it can wait."""
+        """Does the periodic work. Returns the seconds until it is due again, or None to wait for a request."""
         message = self._driver.status.message
         self._driver.maintain(self._demand())
         if self._driver.status.message != message:

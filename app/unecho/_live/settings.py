@@ -204,7 +204,9 @@ class _SettingsFile:
         return self._text.count("\n", 0, max((match.start() for match in starts), default=0)) + 1
 
     def _broken(self, line: int, cause: str) -> UnechoError:
-        return UnechoError(f'"{self._path}", line {line}: {cause} Mend the file, or delete it to start afresh.')
+        return UnechoError(
+            f'"{self._path}", line {line}: {cause} Fix the file, or delete it to return to the defaults.'
+        )
 
 
 def _encoding(raw: bytes) -> str:
@@ -221,7 +223,7 @@ def _name(key: str) -> str:
 
 
 def known_settings(values: Mapping[str, Any]) -> Settings:
-    """From those of another version's process."""
+    """Makes Settings from the values of another version's process, without the keys that this one lacks."""
     return Settings(**{each.name: values[each.name] for each in fields(Settings) if each.name in values})
 
 

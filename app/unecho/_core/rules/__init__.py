@@ -1,1 +1,1 @@
-"""The papers' rules: their table, their parameters, and their way to the C."""
+"""The papers' update rules: their table, their parameters, and their bindings to the C."""

@@ -7,11 +7,11 @@ from unecho._files.matching.flux import HOP, HOP_S, STEP_HOPS, flux_at
 from unecho._files.matching.narrowband import Narrowband
 from unecho._files.matching.tracker import Detection
 
-_QUIET_WORTH = 3  # in the units of a score: where the echo leaves a choice, the cut goes into a pause
+_QUIET_WORTH = 3  # a penalty on loud hops, in the units of a score, so that a cut prefers a pause
 
 
 def find_cut_s(mic: Narrowband, ref: Narrowband, last: Detection, first: Detection) -> float:
-    """The second of the reference up to which it belongs to the lag of `last`. What follows belongs to that of `first`.
+    """The time in the reference at which the lag changes from that of `last` to that of `first`.
 
     Where the lag grows, the microphone has a stretch that neither lag explains, unless the reference is heard again.
     Where it shrinks, the reference has such a stretch.

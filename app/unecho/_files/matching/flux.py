@@ -1,6 +1,6 @@
-"""What is compared of two recordings: how the fine structure of their spectra changes.
+"""Spectral flux for each bin, less that of its neighbours: the feature by which two recordings are correlated.
 
-That survives what a waveform does not: reverberation, a distorting loudspeaker, a moving microphone and clock drift.
+It survives what a waveform does not: reverberation, a distorting loudspeaker, a moving microphone and clock drift.
 Level and timbre do not count.
 """
 
@@ -23,7 +23,7 @@ _FIRST_BIN = 6
 _NEIGHBOURS = 4  # a bin is compared with this many on either side, which removes the rhythm that all speech shares
 _SPAN_HOPS = 2  # a change is measured over this time
 _FLOOR = 1e-4  # of a frame's mean power: below it is leakage
-_FAINTEST = 0.1  # a smaller change than this is not scaled up to count like the others
+_MIN_RMS = 0.1  # a hop with less flux is not normalised up to the others
 MARGIN = _FRAME + (_SPAN_HOPS - 1) * HOP
 """A signal has to be this much longer than its hops."""
 
@@ -40,7 +40,7 @@ def flux(signal: Block) -> Block:
     shared = sum(rises[:, first : first + BINS] for first in range(2 * _NEIGHBOURS + 1)) / (2 * _NEIGHBOURS + 1)
     changes = np.tanh((rises[:, _NEIGHBOURS:-_NEIGHBOURS] - shared) / 2)
     sizes = np.sqrt(np.square(changes).mean(axis=1, keepdims=True))
-    return np.asarray(changes / (np.maximum(sizes, _FAINTEST) * (BINS * STEP_HOPS) ** 0.25), np.float32)
+    return np.asarray(changes / (np.maximum(sizes, _MIN_RMS) * (BINS * STEP_HOPS) ** 0.25), np.float32)
 
 
 def flux_at(narrowband: Narrowband, first_hop: int, hops: int = STEP_HOPS) -> Block:

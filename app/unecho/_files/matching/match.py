@@ -12,13 +12,13 @@ from unecho._files.matching.tracker import MAX_JUMP_S, Detection, Tracker
 from unecho._files.progress import Progress
 
 _USUAL_LAG_S = (0.0005, 1)  # of an echo in tracks that started together
-_LAG_HINT_DB = 1  # what such a lag counts beside the ring, which is 1 to 8 dB on real devices and about 0 on a wire
-_CLEAR_DB = 0.75  # between what chance gives and what the lag alone does
+_LAG_HINT_DB = 1  # Such a lag adds this to `reverb_db`, which is 1 to 8 dB on real devices and about 0 on a wire.
+_CLEAR_DB = 0.75  # above what chance gives, and below what the lag's hint alone does
 _SURE_DB = 1.5
-_WIRE_DB, _ROOM_DB = 0.5, 2.5  # a ring under the first is not the same path as one over the second
+_WIRE_DB, _ROOM_DB = 0.5, 2.5  # a `reverb_db` under the first cannot be the same path as one over the second
 _SHORT_RUN_DETECTIONS = 6
 _RESPONSE_STEPS = 8
-_RESPONSES = 4  # spread over a run
+_RESPONSES = 4  # measured for each run, at even distances
 
 
 @dataclass(frozen=True)
@@ -27,21 +27,21 @@ class Run:
 
     detections: list[Detection]
     lag_s: float
-    """At its start."""
-    ring_db: float
-    ring_share: float
+    """The echo's lag at the start of the run."""
+    reverb_db: float
+    reverb_share: float
 
     @property
     def direction_db(self) -> float:
         """Positive where the first signal is the echo of the second, and negative where it is the other way round."""
         is_usual = _USUAL_LAG_S[0] < abs(self.lag_s) < _USUAL_LAG_S[1]
-        return self.ring_db + is_usual * float(np.sign(self.lag_s)) * _LAG_HINT_DB
+        return self.reverb_db + is_usual * float(np.sign(self.lag_s)) * _LAG_HINT_DB
 
 
 @dataclass(frozen=True)
 class Match:
     runs: list[Run]
-    """None where no echo was found."""
+    """Empty where no echo was found."""
 
     @property
     def direction_db(self) -> float:
@@ -61,12 +61,14 @@ class Match:
         return max(self.runs, key=lambda run: len(run.detections))
 
     def without_strays(self) -> "Match":
-        """Without what is alike in the two signals, but is no echo of this room. Cancelling it would take the voice."""
+        """Drops runs in which the signals match for another reason than this room's echo. Cancelling those would remove
+        the voice.
+        """
         runs = self.runs
         if sure := [run for run in runs if run.direction_db > _SURE_DB and len(run.detections) > 1]:
-            # Where the far end has an echo of its own, the near voice comes back in the reference, and rings there.
-            room_rings = max(sure, key=lambda run: len(run.detections)).ring_db > _ROOM_DB
-            runs = [run for run in runs if run.ring_db > (_WIRE_DB if room_rings else -_SURE_DB)]
+            # Where the far end has an echo of its own, the near voice returns in the reference with its reverberation.
+            room_reverberates = max(sure, key=lambda run: len(run.detections)).reverb_db > _ROOM_DB
+            runs = [run for run in runs if run.reverb_db > (_WIRE_DB if room_reverberates else -_SURE_DB)]
         return Match(
             [run for index, run in enumerate(runs) if not _is_out_of_turn(run, runs[:index], runs[index + 1 :])]
         )
@@ -84,7 +86,7 @@ def _is_out_of_turn(run: Run, earlier: list[Run], later: list[Run]) -> bool:
 
 
 def find_match(mic: Narrowband, ref: Narrowband, progress: Progress, max_detections: int | None = None) -> Match:
-    """Through jumps of up to MAX_JUMP_S each. With `max_detections` it reads no further than it has to."""
+    """Follows the echo through jumps of up to MAX_JUMP_S each. `max_detections` ends the search early."""
     if mic.is_silent or ref.is_silent:
         return Match([])
     return _match(mic, ref, islice(Tracker(mic, ref, 0, MAX_JUMP_S, jumps=True).detections(progress), max_detections))
@@ -113,7 +115,7 @@ def _match(mic: Narrowband, ref: Narrowband, detections: Iterable[Detection]) ->
 
 
 def _divided(earlier: list[Detection], later: list[Detection]) -> tuple[list[Detection], list[Detection]]:
-    """Where both lags were heard in the same steps, as in music that repeats, each keeps the side that it fits best."""
+    """Splits the steps in which both lags were detected, as in music that repeats, where the total score is best."""
 
     def parts(step: int) -> tuple[list[Detection], list[Detection]]:
         return [each for each in earlier if each.step <= step], [each for each in later if each.step >= step]
@@ -127,5 +129,5 @@ def _measured(mic: Narrowband, ref: Narrowband, detections: list[Detection]) -> 
         0, max(len(detections) - _RESPONSE_STEPS, 0) + 1, max(len(detections) // _RESPONSES, _RESPONSE_STEPS)
     )
     responses = [measure_response(mic, ref, detections[start : start + _RESPONSE_STEPS]) for start in starts]
-    ring_db, ring_share = np.mean([(response.ring_db, response.ring_share) for response in responses], axis=0)
-    return Run(detections, responses[0].lag_s, float(ring_db), float(ring_share))
+    reverb_db, reverb_share = np.mean([(response.reverb_db, response.reverb_share) for response in responses], axis=0)
+    return Run(detections, responses[0].lag_s, float(reverb_db), float(reverb_share))

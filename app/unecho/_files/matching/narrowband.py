@@ -1,4 +1,4 @@
-"""A recording in telephone quality, which can be read anywhere and takes no memory."""
+"""An 8 kHz copy of a recording in a temporary file, for random access in constant memory."""
 
 import copy
 import tempfile
@@ -63,7 +63,7 @@ class Narrowband:
         self.add(np.zeros((0, self._channels), np.float32), last=True)
 
     def of(self, columns: Sequence[int]) -> Self:
-        """Some channels of a finished signal, counted from 0."""
+        """A view of some channels, counted from 0. Call it after `finish`."""
         part = copy.copy(self)
         part._columns = list(columns)
         return part

@@ -74,7 +74,7 @@ def _jump(mic: Narrowband, ref: Narrowband, earlier: list[Detection], later: lis
 def _offsets(
     track: list[tuple[Detection, float]], reach_s: float, given_s: float | None
 ) -> Iterator[tuple[Detection, float]]:
-    """The offset from a detection on, for as few as keep the lags of `track` within reach while they drift."""
+    """Each offset with the detection at which it starts: as few as keep a drifting lag within reach."""
     placed_s = max(min(_PLACED_S, reach_s / 2), _MARGIN_S)
     span_s = max(reach_s - 2 * placed_s, 2 * _JITTER_S)
     spans = [(track[0][0], track[0][1], track[0][1])]

@@ -13,7 +13,7 @@ from unecho._files.matching.tracker import Detection
 
 _WINDOW = np.hanning(STEP)
 _COPY_ERROR = 0.03  # of a step's power: what a lossy codec leaves different, and less than any room or talker does
-_FAINT = 0.01  # of the mean power: quieter steps count by this
+_FAINT = 0.01  # of the mean power: a floor under each step's, so that quiet steps tolerate more error
 _SAME_MOMENT_S = 0.0001
 _SAME_PLACE_S = 0.003  # a metre of air
 _MIX_STEPS = 100
@@ -23,10 +23,10 @@ _LEVEL_FRAMES = 512
 _LEVEL_STEPS = 600
 _LEVEL_FLOOR = 1e-4  # of the mean power
 _TOGETHER_DB = 25  # two microphones in one room differ by up to 24 dB from moment to moment, a call's two ends by more
-_NONSTATIONARY_DB = 6  # steady noise keeps together with anything
-_ONE_WAY_DB = 1.25  # of ring; between two like microphones it is under 1 dB
-_ONE_WAY_AT_ONCE_DB = 5.5  # and where no time passes between the two, unlike ones reach 5 dB
-_DRY_SHARE = 0.045  # a lossy codec alone rings with up to 0.036, to either side, and real devices with 0.055 or more
+_NONSTATIONARY_DB = 6  # the least range of levels: two steady noises keep a constant ratio whatever their source
+_ONE_WAY_DB = 1.25  # of `reverb_db`; between two like microphones it is under 1 dB
+_ONE_WAY_AT_ONCE_DB = 5.5  # the same at zero lag, where two unlike microphones reach 5 dB
+_DRY_SHARE = 0.045  # of `reverb_share`: a lossy codec alone gives up to 0.036, real devices 0.055 or more
 
 
 class Relation(Enum):
@@ -50,8 +50,8 @@ def relation(first: Narrowband, second: Narrowband, match: Match) -> Relation:
     if np.ptp(np.percentile(levels[0][:frames] - levels[1][:frames], [1, 99])) > _TOGETHER_DB:
         return Relation.SEPARATE
     is_nonstationary = np.ptp(np.percentile(levels[0], [5, 95])) > _NONSTATIONARY_DB
-    is_dry = run.ring_share < _DRY_SHARE
-    is_one_way = abs(run.ring_db) > (_ONE_WAY_AT_ONCE_DB if at_once or is_dry else _ONE_WAY_DB)
+    is_dry = run.reverb_share < _DRY_SHARE
+    is_one_way = abs(run.reverb_db) > (_ONE_WAY_AT_ONCE_DB if at_once or is_dry else _ONE_WAY_DB)
     return Relation.STEREO if is_nonstationary and not is_one_way else Relation.CLOSE
 
 

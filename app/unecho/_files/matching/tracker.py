@@ -1,7 +1,7 @@
-"""Follows the lag of an echo through a take, a step at a time.
+"""Follows the lag of an echo through a take, a step at a time, by Page's CUSUM test.
 
-Every lag within reach sums up by how much it fits better than the present one, and forgets the sum when it falls to
-zero (Page's cumulative sum test). The first to gather enough takes over, from the step at which its sum began.
+Each lag within reach accumulates by how much its score beats the present lag's, floored at zero. The first to pass the
+threshold takes over, as from the step at which its sum left zero.
 """
 
 from collections.abc import Iterator
@@ -23,9 +23,9 @@ _CHANCE = 3  # taken off every score, so that the sums of unrelated sounds fall
 _DECISION_THRESHOLD = 30
 _RIVAL = 0.7  # a lag with this share of the best score explains the recording as well, as in music that repeats
 _NEAR_HOPS = 2  # so small a change is drift, or the canceller's own to follow
-_MEMORY = 0.7  # a step, of the scores by which drift is followed
-_LOCKED_STEPS = 4  # while the echo is heard where it was, other lags are looked at this seldom
-_FAR_STEPS = 4  # and while it is not, this seldom beyond the usual jumps, which costs ten times as much
+_MEMORY = 0.7  # forgetting factor, for each step, of the scores that track drift
+_LOCKED_STEPS = 4  # while the echo stays at its lag, other lags are searched once in so many steps
+_FAR_STEPS = 4  # while it is lost, the same for lags beyond the usual jumps, which cost ten times as much
 
 
 class Detection(NamedTuple):
@@ -60,7 +60,7 @@ class Tracker:
         self._near = np.zeros(2 * _NEAR_HOPS + 1, np.float32)
 
     def detections(self, progress: Progress) -> Iterator[Detection]:
-        """In order, but that the echo may be found as from a step that has been reported with the old lag."""
+        """In order of time, except that a new lag may be dated back to steps already reported with the old one."""
         looked_at = 0
         for step in range(-(-self._mic.frames // STEP)):
             progress(step * STEP / self._mic.frames)
@@ -84,7 +84,7 @@ class Tracker:
         return self._scorer.scores(mic, step, lag - reach, 2 * reach + 1)
 
     def _weigh(self, mic: Block, step: int, present: float) -> bool:
-        """Whether another lag has won."""
+        """Updates the cumulative sums. Returns whether another lag has passed the threshold."""
         is_due = self._unheard_steps % _FAR_STEPS == _FAR_STEPS // 2 or self._sums.max() >= _DECISION_THRESHOLD / 2
         reach = self._reach if present < HEARD and is_due else min(self._reach, _USUAL_JUMP_HOPS)
         self._since[self._sums == 0] = step

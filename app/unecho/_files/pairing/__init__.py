@@ -1,1 +1,1 @@
-"""Makes a microphone and its reference out of the files that people bring."""
+"""Decides which tracks and channels of the input files are the microphone and the reference."""

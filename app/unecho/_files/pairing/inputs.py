@@ -1,4 +1,4 @@
-"""Opens the files, and holds what the user has said against them."""
+"""Opens the input files, and checks the user's options against them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from unecho._files.reading.tracks import open_tracks
 
 @dataclass(frozen=True)
 class InputOptions:
-    """What is left unsaid is found out. Tracks and channels are counted from 1."""
+    """Whatever is left unset is detected. Tracks and channels are counted from 1."""
 
     mic_track: int | None = None
     ref_track: int | None = None
@@ -62,7 +62,7 @@ class Inputs:
         return not others and (mic is not ref or bool(self.options.mic_channels or self.options.ref_channels))
 
     def signals(self, mic: Source, ref: Source) -> tuple[Signal, Signal]:
-        """With the wished channels. Of one track, the reference is by default the last channel."""
+        """The two signals with the requested channels. In a single track, the last is the reference by default."""
         mic_numbers, ref_numbers = self.options.mic_channels, self.options.ref_channels
         if mic is ref:
             mic_numbers, ref_numbers = _share_channels(mic, mic_numbers, ref_numbers)

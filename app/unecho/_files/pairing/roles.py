@@ -15,7 +15,7 @@ Roles = tuple[Signal, Signal]
 
 
 def find_roles(inputs: Inputs, comparer: Comparer) -> Roles:
-    """Where no echo tells, the likeliest."""
+    """Returns `(mic, ref)`. Without an echo to decide by, it takes the likeliest pair."""
     pairs = inputs.track_pairs
     likeliest = inputs.signals(*pairs[0])
     if inputs.is_settled:
@@ -33,7 +33,7 @@ def find_roles(inputs: Inputs, comparer: Comparer) -> Roles:
 
 
 def _unlike(sources: list[Source], comparer: Comparer) -> list[Source]:
-    """A screen recorder may write the same sound to several tracks."""
+    """Without duplicates, since a screen recorder may write the same sound to several tracks."""
     copies = {
         two for one, two in combinations(sources, 2) if is_copy(comparer[Signal.of(one)], comparer[Signal.of(two)])
     }

@@ -15,7 +15,7 @@ _NAME_THE_REFERENCE = "Name what the loudspeaker played as well: MIC REF"
 
 @dataclass(frozen=True)
 class Verdict:
-    doubt: str = ""
+    warning: str = ""
     """A warning, if the result is likely to be wrong."""
     is_swapped: bool = False
     no_echo: str = ""
@@ -32,12 +32,14 @@ class PairCheck:
 
     def verdict(self, *, insisted: bool, offset_s: float | None) -> Verdict:
         """Raises UnechoError where there is no second signal. If the user has `insisted`, only if that is sure."""
-        doubt = self._check_relation(insisted)
+        warning = self._check_relation(insisted)
         if not self.match.runs:
             return Verdict(no_echo=self._why_no_echo(insisted, offset_s))
-        if not doubt and is_copy(self.heard, self.played, self.match.main_run.lag_s):
-            doubt = f"{self._both} hold the same sound, one later than the other, so nothing is left. Check the files."
-        return Verdict(self._swap(), is_swapped=True) if self.match.is_swapped and not doubt else Verdict(doubt)
+        if not warning and is_copy(self.heard, self.played, self.match.main_run.lag_s):
+            warning = (
+                f"{self._both} hold the same sound, one later than the other, so nothing is left. Check the files."
+            )
+        return Verdict(self._swap(), is_swapped=True) if self.match.is_swapped and not warning else Verdict(warning)
 
     @property
     def _in_one_file(self) -> bool:

@@ -40,7 +40,7 @@ def placed(stamped: Iterable[Stamped], sample_rate: int) -> Iterator[Block]:
 
 
 def _agreed(min_s: float, max_s: float) -> float:
-    """The lateness nearest to none that lies between the two."""
+    """The value nearest to zero between the two."""
     return min(max(min_s, 0), max_s)
 
 

@@ -1,1 +1,1 @@
-"""Tells how a run went."""
+"""The summary and the plot of a processed recording."""

@@ -1,6 +1,6 @@
-"""Listens to the output for echo, a second at a time, without asking the canceller.
+"""Measures the residual echo by correlating the output with the reference, a second at a time.
 
-A canceller that has lost the echo takes it for a near talker, so its own figures leave out the times when it fails.
+This is independent of the canceller's own figures, which can miss the times when it has lost the echo.
 """
 
 import math
@@ -15,7 +15,7 @@ from unecho._files.blocks import Block, mono
 from unecho._files.matching.flux import HOP, HOP_S, STEP, STEP_S, flux
 from unecho._files.matching.narrowband import RATE
 
-CLEAN_DB = 20  # where the output is this much under the microphone, it need not be listened to
+CLEAN_DB = 20  # an output this far under the microphone is taken to be free of echo, and is not correlated
 SLICES = 4  # of a step, so that the gaps between a near talker's words count
 SLICE_S = STEP_S / SLICES
 
@@ -33,7 +33,7 @@ class Findings(NamedTuple):
     mic_score: Block
     out_score: Block
     held_score: Block
-    """The microphone's at the canceller's delay."""
+    """The microphone's score at the canceller's delay."""
 
 
 class Audit:
@@ -62,7 +62,7 @@ class Audit:
             self._waiting = [signals]
 
     def finish(self) -> None:
-        """Listens to what is left of the last step."""
+        """Measures the last, partial step."""
         missing = -sum(block.shape[1] for block in self._waiting) % self._step_frames
         self.add(*[np.zeros((missing, 1), np.float32)] * 3)
 
@@ -77,7 +77,7 @@ class Audit:
         self._rows += np.array(np.broadcast_arrays(played, heard, left, background, *scores), np.float32).T.tobytes()
 
     def _scores(self, mic: Block, refs: Block, out: Block) -> tuple[float, float, float]:
-        """The microphone's and the output's at the lag that fits the microphone best, and the held one."""
+        """The microphone's and the output's score at the microphone's best lag, and `held_score`."""
         heard, left = (flux(self._downsampled(signal, STEP)) for signal in (mic, out))
         played = flux(self._downsampled(refs, STEP + (self._lags - 1) * HOP))
         by_lag = sliding_window_view(played, heard.shape)[:, 0]

@@ -68,7 +68,7 @@ def _container(path: Path, mic: Encoding) -> str:
 
 
 def _can_write(encoding: Encoding) -> bool:
-    """By trying, since libsndfile's own check passes combinations that it then refuses."""
+    """Tries a write, since libsndfile's own check passes combinations that it then refuses."""
     try:
         soundfile.SoundFile(
             io.BytesIO(), "w", encoding.sample_rate, encoding.channels, encoding.subtype, format=encoding.container

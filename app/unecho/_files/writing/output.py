@@ -37,7 +37,7 @@ def is_video(path: Path) -> bool:
 
 
 def check_output(path: Path, source: Source, channels: int) -> None:
-    """By opening it and giving up, so that a bad one is told of before the work starts."""
+    """Opens the output and discards it, so that a bad one is reported before the work starts."""
     if not is_stream(path):
         with suppress(_GivenUpError), open_output(path, source, channels, []):
             raise _GivenUpError
@@ -48,7 +48,7 @@ class _GivenUpError(Exception):
 
 
 def check_not_an_input(output: Path, inputs: list[Path]) -> None:
-    """By identity, so that links, other spellings and redirections count too."""
+    """Compares the files' identities, so that links, other spellings and redirections count too."""
     if (written := _identity(output, standard_stream=1)) is None:
         return
     for path in inputs:

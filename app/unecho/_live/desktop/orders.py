@@ -39,7 +39,7 @@ def await_view(catalog: Catalog, condition: Callable[[View], object], timeout_s:
 
 
 def await_default(catalog: Catalog, condition: Callable[[View], object]) -> bool:
-    """PulseAudio chooses at once. PipeWire's session manager takes a moment, and its news may be lost."""
+    """PulseAudio chooses at once. PipeWire's session manager takes a moment, and its event may be lost."""
     if not (catalog.server and catalog.server.is_pipewire):
         return bool(condition(catalog.look()))
     return any(await_view(catalog, condition) or condition(catalog.look_afresh()) for _ in range(3))

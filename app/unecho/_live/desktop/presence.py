@@ -1,4 +1,4 @@
-"""Makes the virtual devices, and keeps their volumes and the speaker's way in step with the real ones."""
+"""Creates the virtual devices, and keeps their volumes and the speaker's route in step with the real ones."""
 
 from contextlib import closing
 from functools import partial

@@ -41,7 +41,7 @@ class Reconciler:
 
     def _apply(self, plan: Plan, world: World) -> bool:
         """Whether anything has changed."""
-        # What the orders displace is noted before them, in case this process is killed; that they are done, after.
+        # Save what the orders replace before carrying them out, in case this process is killed. Save the rest after.
         earlier = self._memory_file.memory
         self._memory_file.store(replace(plan.memory, takeovers=earlier.takeovers | plan.memory.takeovers))
         if plan.orders:
@@ -65,7 +65,7 @@ class Reconciler:
         return True
 
     def _has_missed_event(self, plan: Plan, view: View) -> bool:
-        """An app that turns up on a raw microphone may have followed a change of the default that was not told."""
+        """An app that turns up on a raw microphone may have followed a change of default whose event was lost."""
         known, self._raw_apps = self._raw_apps, plan.raw_apps
         if not (plan.as_default and set(plan.raw_apps).difference(known)):
             return False

@@ -31,7 +31,7 @@ class RoomStore:
         self._has_warned = False
 
     def use_devices(self, microphone: str, loudspeaker: str) -> None:
-        """By their names. Call it before they are opened."""
+        """Switches to the room of these devices, given by name. Call it before they are opened."""
         digest = hashlib.sha256(json.dumps([microphone, loudspeaker]).encode()).hexdigest()
         path = self._folder / f"{digest[:16]}.npz"
         if path == self._path:
@@ -73,7 +73,7 @@ class RoomStore:
         return True
 
     def _set_aside_if_unusable(self, path: Path) -> None:
-        """It may be a later version's."""
+        """Renames an unreadable file instead of deleting it, since it may be a later version's."""
         if path in self._unusable and path.exists():
             path.replace(path.with_suffix(".unusable"))
         self._unusable.discard(path)

@@ -1,4 +1,4 @@
-"""Where the apps are: on the virtual devices, on real microphones, or astray since the virtual devices went."""
+"""Which apps are on the virtual devices, which on real microphones, and which have lost their virtual device."""
 
 from functools import cached_property
 

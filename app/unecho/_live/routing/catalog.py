@@ -42,7 +42,7 @@ class Catalog:
             self.server.close()
 
     def connect_pipewire(self, on_change: Callable[[], None]) -> None:
-        """If that is the server. The PulseAudio protocol may lead to another machine than PipeWire's own does."""
+        """Connects if the server is PipeWire, and is the same one that the PulseAudio protocol leads to."""
         connection = Connection.open(on_change) if self.server and self.server.is_pipewire else None
         outputs = {device.name for device in self.view.devices("output")}
         if connection and outputs and not outputs & connection.node_names():

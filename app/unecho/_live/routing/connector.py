@@ -45,7 +45,7 @@ class Connector:
         return backend
 
     def is_due(self) -> bool:
-        """Without a server there is no news, so the machine is looked at now and then."""
+        """Without a server there are no events, so the machine is polled."""
         if is_due := time.monotonic() >= self._poll_at:
             self._poll_at = time.monotonic() + _POLL_EVERY_S
         return is_due

@@ -29,7 +29,7 @@ class Failures:
         return {device: rest.cause for device, rest in self._rests.items()}
 
     def cause(self, route: Route) -> str:
-        """Of its last failure, unless it has run since."""
+        """The cause of the route's last failure, unless it has run since."""
         return self._causes.get(route, "")
 
     def to_open(self, route: Route) -> Route:
@@ -54,7 +54,7 @@ class Failures:
                     self._rest(pair, other)
 
     def end_rests(self, *, in_call: bool) -> None:
-        """Those that are over. A call is not interrupted to try a microphone again."""
+        """Ends the back-offs that have run out. A call is not interrupted to try a microphone again."""
         now = time.monotonic()
         ended = [
             each for each, rest in self._rests.items() if now > rest.until and not (in_call and rest.is_microphone)

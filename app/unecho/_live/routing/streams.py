@@ -77,7 +77,7 @@ class Streams:
             self.close()
 
     def close_faulty(self, backend: Backend) -> bool:
-        """Whether there were any."""
+        """Closes the streams that have failed. Returns whether there were any."""
         count, lost_blocks = len(self._open), 0
         for route, stream in list(self._open.items()):
             lost_before, thread_before, had_run = stream.lost_blocks, stream.thread_id, stream.has_run
@@ -103,7 +103,7 @@ class Streams:
         return len(self._open) < count
 
     def _try_to_open(self, backend: Backend, route: Route) -> None:
-        """A call's streams start after the loudspeaker's. They would keep the wait for it as a delay."""
+        """Opening the loudspeaker closes a call's streams, which would otherwise keep the wait for it as latency."""
         if route.loudspeaker:
             for other in [each for each in self._open if each.far_end or (each.cleaned and route.microphone)]:
                 self._open.pop(other).close()

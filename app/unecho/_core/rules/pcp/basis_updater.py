@@ -1,4 +1,4 @@
-"""Answers the path estimates that one microphone's PCP posts, with the basis that it should use next."""
+"""Updates one microphone's basis from the path estimates that its PCP filter posts to a mailbox."""
 
 from typing import Any
 

@@ -58,7 +58,7 @@ class Learner:
         threading.Thread(target=self._run, name="unecho-pcp", daemon=True).start()
 
     def pieces(self, frames: int) -> Iterator[slice]:
-        """Cuts up a call that may run faster than real time. Whatever the thread is late for is done in between."""
+        """Splits a block at the basis updates, and does any update that the thread has not finished in time."""
         size = self._period_frames // 4
         for start in range(0, frames, size):
             if any(basis_updater.is_overdue() for basis_updater in self._basis_updaters):
