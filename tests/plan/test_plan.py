@@ -58,6 +58,19 @@ def call(request):
     return Call(request.param)
 
 
+def test_an_app_is_moved_only_when_asked_and_never_from_a_muted_microphone_to_a_live_one(call):
+    def moved(*asked):
+        world = World(call.server.look(), True, has_made_devices=True, apps_to_move=frozenset(asked))
+        moves = make_plan(call.service.settings, world, call.service.plan.memory).orders.moves
+        return {stream.app: device.name for stream, device in moves.items()}
+
+    call.open("browser", "input", "built-in")
+    call.open("recorder", "input", "headset")
+    assert (moved(), moved("browser")) == ({}, {"browser": MICROPHONE})
+    call.set_mute("built-in", True)
+    assert moved("browser") == {}
+
+
 def source(name, **facts):
     return Node(Device(name, name, "input", on_server=True, is_monitor="monitors" in facts), **facts)
 

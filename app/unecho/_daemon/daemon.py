@@ -20,6 +20,7 @@ from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._daemon.guardian import Crash, Guardian
 from unecho._daemon.notifier import Notifier
 from unecho._daemon.pipe import STANDARD_OUTPUT, Pipe
+from unecho._daemon.recent_log import RECENT_LOG
 from unecho._daemon.report import describe
 from unecho._daemon.requests import Requests
 from unecho._daemon.service import Service
@@ -70,6 +71,8 @@ class Daemon:
 
     def run(self) -> int:
         with ExitStack() as cleanup:
+            logging.getLogger("unecho").addHandler(RECENT_LOG)
+            cleanup.callback(logging.getLogger("unecho").removeHandler, RECENT_LOG)
             cleanup.enter_context(self._notifier)
             service = self._service = self._make_service()
             self._handle_signals(cleanup)

@@ -41,7 +41,7 @@ def log_folder() -> Path:
 def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = True) -> subprocess.Popen[bytes]:
     """Returns once a service answers. Settings that differ from the file's stay in force when that is reloaded."""
     spec = LaunchSpec(asdict(settings), unattended=not for_window, waits_for_devices=waits_for_devices)
-    log = _log_path()
+    log = log_path()
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("wb") as output:
@@ -80,7 +80,7 @@ def restart_pause_s(crashes: int) -> float:
     return 0 if doublings < 0 else min(_FIRST_PAUSE_S << doublings, _LONGEST_PAUSE_S)
 
 
-def _log_path() -> Path:
+def log_path() -> Path:
     return log_folder() / f"service-{Address.of(loopback=False).lock_path.stem}.log"
 
 
@@ -91,8 +91,8 @@ def _recover(spec: LaunchSpec) -> None:
         return
     address = Address.of(loopback=False)
     with suppress(OSError):
-        _log_path().parent.mkdir(parents=True, exist_ok=True)
-        os.dup2(os.open(_log_path(), os.O_WRONLY | os.O_CREAT | os.O_APPEND), sys.stderr.fileno())
+        log_path().parent.mkdir(parents=True, exist_ok=True)
+        os.dup2(os.open(log_path(), os.O_WRONLY | os.O_CREAT | os.O_APPEND), sys.stderr.fileno())
     crashes = 1 if time.time() - spec.started_at_s > _LASTING_RUN_S else spec.crashes + 1
     pause_s = restart_pause_s(crashes)
     if spec.settings is None or pause_s or not marker.exists():

@@ -44,13 +44,16 @@ class Message(NamedTuple):
             raise ValueError("the message is neither a JSON object nor one with an array of floats.") from error
 
 
-def pack_snapshot(snapshot: Snapshot) -> Message:
-    return Message(snapshot.as_json() | {"delay_frames": snapshot.path.delay_frames}, snapshot.path.taps)
+def pack_snapshot(snapshot: Snapshot) -> dict[str, Any]:
+    """The path's taps go as the message's array."""
+    return snapshot.as_json() | {"delay_frames": snapshot.path.delay_frames}
 
 
-def unpack_snapshot(message: Message, *, with_sparseness: bool = True) -> Snapshot:
-    assert message.array is not None
-    path = EchoPath(message.array, message.values["delay_frames"], message.values["sample_rate"])
+def unpack_snapshot(message: Message, last_path: EchoPath | None = None, *, with_sparseness: bool = True) -> Snapshot:
+    path = last_path
+    if message.array is not None:
+        path = EchoPath(message.array, message.values["delay_frames"], message.values["sample_rate"])
+    assert path
     values: dict[str, Any] = message.values | {"sparseness": path.sparseness() if with_sparseness else 0.0}
     parts: dict[str, Any] = {
         "stats": Stats(**{field.name: values[field.name] for field in fields(Stats)}),

@@ -1,6 +1,7 @@
 """A proxy for the service's session in another process, with the methods of a Session."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -14,7 +15,7 @@ from unecho._daemon.client import Client, ServiceGone
 from unecho._daemon.messages import LONGEST_REQUEST_BYTES, STATUS, unpack_snapshot
 from unecho._daemon.upgrade import require_own_build
 from unecho._live.settings import SPEAKER_CHANNELS, Settings
-from unecho._live.snapshot import Levels, Snapshot
+from unecho._live.snapshot import Levels, Reading, Snapshot
 from unecho._live.tap import Take
 
 _TAP_POLL_S = 0.05
@@ -68,9 +69,10 @@ class RemoteSession:
     What it plays, records or listens to ends with it.
     """
 
-    def __init__(self) -> None:
-        self._address = Address.of(loopback=False)
+    def __init__(self, *, loopback: bool = False) -> None:
+        self._address = Address.of(loopback=loopback)
         self._client = Client(self._address)
+        self._path = Reading.of_silence(Settings.rate).path
         self.time_s = 0.0
         """As of the last snapshot."""
         self.waiting: list[str] = []
@@ -94,9 +96,11 @@ class RemoteSession:
         self._take_settings(self._client.ask("change", settings=changes).values)
 
     def snapshot(self, *, with_sparseness: bool = True) -> Snapshot:
-        answer = self._client.ask("snapshot")
-        snapshot, self.waiting = unpack_snapshot(answer, with_sparseness=with_sparseness), answer.values["waiting"]
-        self.time_s, self._sample_rate = snapshot.time_s, snapshot.sample_rate
+        """Without the sparseness, the path is not fetched either, and is the last one."""
+        answer = self._client.ask("snapshot", with_path=with_sparseness)
+        snapshot = unpack_snapshot(answer, self._path, with_sparseness=with_sparseness)
+        self.time_s, self._sample_rate, self._path = snapshot.time_s, snapshot.sample_rate, snapshot.path
+        self.waiting = answer.values["waiting"]
         return snapshot
 
     def levels(self) -> Levels:
@@ -105,6 +109,24 @@ class RemoteSession:
     @property
     def config(self) -> Config:
         return replace(self.settings.config(), sample_rate=self._sample_rate)
+
+    @property
+    def latency_frames(self) -> int:
+        return int(self._client.ask("latency").values["frames"])
+
+    def save_room(self, path: Path) -> None:
+        self._client.ask("save_room", path=str(path.absolute()))
+
+    def move_apps(self, apps: Sequence[str]) -> None:
+        """On a connection of its own, as it takes a moment."""
+        with Client(self._address) as client:
+            client.ask("move_apps", apps=apps)
+
+    def unmute(self) -> None:
+        self._client.ask("unmute")
+
+    def turn_down(self) -> None:
+        self._client.ask("turn_down")
 
     def set_watching(self, watching: bool) -> None:
         self._client.ask("watch", on=watching)

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from unecho._core.errors import UnechoError
 from unecho._daemon.build_id import own_build
 from unecho._daemon.messages import Message, pack_snapshot
+from unecho._daemon.recent_log import RECENT_LOG
 from unecho._daemon.service import Service
+from unecho._live.desktop import mixer
 from unecho._live.session import Session
 from unecho._live.settings import checked_setting
 from unecho._live.tap import Tap
@@ -47,10 +49,19 @@ class Requests:
     def do_status(self) -> Message:
         return Message(self._service.session.snapshot().as_json() | self._own_status())
 
-    def do_snapshot(self) -> Message:
+    def do_snapshot(self, with_path: bool = True) -> Message:
         """The status with the learned path, which is all that the plots show. The client works out the sparseness."""
-        values, path = pack_snapshot(self._service.session.snapshot(with_sparseness=False))
-        return Message(values | self._own_status(), path)
+        snapshot = self._service.session.snapshot(with_sparseness=False)
+        return Message(pack_snapshot(snapshot) | self._own_status(), snapshot.path.taps if with_path else None)
+
+    def do_log(self) -> Message:
+        return Message({"lines": list(RECENT_LOG.lines)})
+
+    def do_latency(self) -> Message:
+        return Message({"frames": self._service.session.latency_frames})
+
+    def do_save_room(self, path: str) -> None:
+        self._service.session.save_room(Path(path))
 
     def do_levels(self) -> Message:
         return Message({"levels": self._service.session.levels()})
@@ -72,9 +83,18 @@ class Requests:
         self._service.set_kept(self, True)
         self._undo["keep_running"] = partial(self._service.set_kept, self, False)
 
-    def do_stay(self) -> None:
-        """From now on it runs as if it had been started at login."""
-        self._service.stay()
+    def do_stay(self, on: bool = True) -> None:
+        """From now on it runs as if it had been started at login, or else by a window."""
+        self._service.set_staying(bool(on))
+
+    def do_move_apps(self, apps: list[str]) -> None:
+        self._service.sound_card.move_apps(frozenset(map(str, apps)))
+
+    def do_unmute(self) -> None:
+        mixer.unmute(self._service.sound_card.microphone)
+
+    def do_turn_down(self) -> None:
+        mixer.turn_down(self._service.sound_card.microphone)
 
     def do_watch(self, on: bool) -> None:
         self._service.set_watching(self, bool(on))

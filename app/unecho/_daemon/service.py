@@ -54,6 +54,12 @@ class Service:
         return self._driver.status
 
     @property
+    def sound_card(self) -> SoundCard:
+        if not isinstance(driver := self._driver, SoundCard):
+            raise UnechoError("a simulated room has no devices or apps.")
+        return driver
+
+    @property
     def has_ended(self) -> bool:
         with self._lock:
             return self.session.ended
@@ -104,8 +110,8 @@ class Service:
         (self._keepers.add if kept else self._keepers.discard)(keeper)
         self._on_change()
 
-    def stay(self) -> None:
-        self.options = replace(self.options, for_window=False, unattended=True, waits_for_devices=True)
+    def set_staying(self, stays: bool) -> None:
+        self.options = replace(self.options, for_window=not stays, unattended=stays, waits_for_devices=True)
         self._on_change()
 
     def _restart(self, settings: Settings, *, bypass: bool, patient: bool) -> None:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from unecho._core.config import Config
+from unecho._core.rules.algorithms import find_algorithm
 from unecho._native import ffi, lib
 
 _TRIAL_BLOCKS, _TRIAL_BLOCK_S = 6, 0.012  # whole hops, so that all blocks cost the same
 _MAX_LOAD = 0.5  # a live thread finds its caches cold, and two cancellers run during a change
-_FILE_PARAMETERS = ("room", "save_to")
 
 
 def fallback_for(config: Config) -> Config:
@@ -21,7 +21,7 @@ def is_too_slow(config: Config) -> bool:
     """Times a few blocks. The quickest counts, since a busy machine can only slow one down."""
     if config == fallback_for(config):
         return False
-    parameters = {name: value for name, value in config.parameters.items() if name not in _FILE_PARAMETERS}
+    parameters = find_algorithm(config.algorithm).without_files(config.parameters)
     canceller, frames = (
         replace(config, parameters=parameters).create_native(),
         round(_TRIAL_BLOCK_S * config.sample_rate),

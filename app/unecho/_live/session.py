@@ -136,6 +136,11 @@ class Session:
         stats = self._engine.poll().native_stats
         return Levels(stats.ref_dbfs, stats.mic_dbfs, stats.out_dbfs)
 
+    def save_room(self, path: Path) -> None:
+        """As it was known a moment ago. It writes nothing if nothing is known."""
+        if room := self._engine.room:
+            room.write(path)
+
     def set_bypass(self, bypass: bool) -> None:
         """Passes the bare microphone on. The canceller goes on learning."""
         self._bypass = bypass

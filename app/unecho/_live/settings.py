@@ -103,6 +103,11 @@ def load_usable_settings() -> tuple[Settings, list[str]]:
     return _SettingsFile(settings_path(), faults).settings, faults
 
 
+def read_settings_text() -> str:
+    """Broken or not; "" where there is no file."""
+    return _SettingsFile(settings_path(), []).text
+
+
 def forget_setting(name: str) -> None:
     """A file that holds nothing else is removed. A broken one raises UnechoError and is left alone."""
     _SettingsFile(settings_path()).forget(name)
@@ -121,9 +126,9 @@ class _SettingsFile:
         self._spellings: dict[str, str] = {}
         self.settings = Settings()
         try:
-            self._text = _FLAG_IN_ANY_CASE.sub(lambda match: match[1] + match[2].lower(), self._read())
+            self.text = _FLAG_IN_ANY_CASE.sub(lambda match: match[1] + match[2].lower(), self._read())
         except UnechoError as error:
-            self._text = ""
+            self.text = ""
             self._complain(error)
         self._document = self._parse()
         # The version decides how to read the rest, and the algorithm which parameters there are.
@@ -159,13 +164,13 @@ class _SettingsFile:
 
     def _parse(self) -> tomlkit.TOMLDocument:
         try:
-            return tomlkit.parse(self._text)
+            return tomlkit.parse(self.text)
         except ParseError as error:
             self._complain(self._broken(error.line, str(error).rpartition(" at line ")[0].rstrip(".") + "."))
         except TOMLKitError as error:
             self._complain(self._broken(self._line_of(str(error).split('"')[1]), str(error)))
         usable = ""
-        for line in self._text.splitlines(keepends=True):
+        for line in self.text.splitlines(keepends=True):
             with suppress(TOMLKitError):
                 tomlkit.parse(usable + line)
                 usable += line
@@ -200,8 +205,8 @@ class _SettingsFile:
 
     def _line_of(self, key: str) -> int:
         """Of the key's last assignment, which is the culprit where there are two."""
-        starts = re.finditer(rf"""(?m)^[ \t\["']*{re.escape(key)}["' \t]*[=.\]]""", self._text)
-        return self._text.count("\n", 0, max((match.start() for match in starts), default=0)) + 1
+        starts = re.finditer(rf"""(?m)^[ \t\["']*{re.escape(key)}["' \t]*[=.\]]""", self.text)
+        return self.text.count("\n", 0, max((match.start() for match in starts), default=0)) + 1
 
     def _broken(self, line: int, cause: str) -> UnechoError:
         return UnechoError(

@@ -15,6 +15,7 @@ from unecho._live.desktop.rooms import RoomStore, rooms_folder
 from unecho._live.driver import Demand, DriverStatus
 from unecho._live.engine import Engine
 from unecho._live.hosts.device import Device
+from unecho._live.hosts.virtual import DESCRIPTIONS, MICROPHONE
 from unecho._live.late_monitor import LateMonitor
 from unecho._live.plan.choice import choose, leaves_choice_to_system
 from unecho._live.plan.plan import Plan
@@ -28,6 +29,7 @@ from unecho._live.settings import Settings
 from unecho._native import lib
 
 _RETRY_S = 0.5
+_MOVE_TIMEOUT_S, _MOVE_POLL_S = 2, 0.1
 
 _log = logging.getLogger(__name__)
 
@@ -54,6 +56,7 @@ class SoundCard:
         self._engine: Engine | None = None
         self._rooms: RoomStore | None = None
         self._listening = False
+        self._apps_to_move: frozenset[str] = frozenset()
         self._request_maintenance: Callable[[], None] = lambda: None
         self._retry_at = 0.0
         self._announced = ""
@@ -62,6 +65,23 @@ class SoundCard:
     def at_rest(self) -> bool:
         is_watched = bool(self._backend and self._backend.catalog.server)
         return is_watched and self._planned_for is not None and not (self._streams or self._streams.failures.resting)
+
+    @property
+    def microphone(self) -> Device | None:
+        return self._plan.choice.microphone
+
+    def move_apps(self, apps: frozenset[str]) -> None:
+        """From real microphones to the virtual one. It waits for that, and raises UnechoError if one stays."""
+        self._apps_to_move, deadline = apps, time.monotonic() + _MOVE_TIMEOUT_S
+        while apps.intersection(self.status.raw_apps) and time.monotonic() < deadline:
+            self._request_maintenance()  # PipeWire 0.3 now and then answers a move without making it
+            time.sleep(_MOVE_POLL_S)
+        self._apps_to_move = frozenset()
+        if stayed := sorted(apps.intersection(self.status.raw_apps)):
+            raise UnechoError(
+                f'"{stayed[0]}" cannot be moved: it insists on its microphone, or that one is muted. '
+                f'Choose "{DESCRIPTIONS[MICROPHONE]}" in its own settings.'
+            )
 
     def change(self, settings: Settings) -> None:
         """Follows other devices, cables and `set_default`. The virtual devices stay, and so do the apps on them."""
@@ -164,13 +184,14 @@ class SoundCard:
                 raise UnechoError(fault.refusal)
 
     def _world(self, backend: Backend) -> World:
-        return World(backend.catalog.view, self._is_service, backend.host.hears_monitor, self._streams.failures.resting)
+        view, failures = backend.catalog.view, self._streams.failures.resting
+        return World(view, self._is_service, backend.host.hears_monitor, failures, apps_to_move=self._apps_to_move)
 
     def _needs_plan(self, backend: Backend) -> bool:
         had_faulty_streams = self._streams.close_faulty(backend)
         self._streams.failures.end_rests(in_call=bool(self._ends.apps) and self._streams.has_microphone)
         is_current = self._planned_for == (self._settings, self._streams.failures.resting)
-        return backend.has_changed() or had_faulty_streams or not is_current
+        return backend.has_changed() or had_faulty_streams or bool(self._apps_to_move) or not is_current
 
     def _replan(self, backend: Backend) -> None:
         settings, before = self._settings, self._plan

@@ -31,6 +31,11 @@ class Algorithm:
         choices = "; ".join(f"{parameter.name}, {parameter.allowed}" for parameter in offered)
         raise ValueError(f"{self.name} has no parameter {name!r}{where}. It takes {choices or 'none'}.")
 
+    def without_files(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The given parameters, less those that name a file to read or write."""
+        files = {parameter.name for parameter in self.parameters if parameter.kind == "file"}
+        return {name: value for name, value in given.items() if name not in files}
+
     def values(self, given: Mapping[str, Any], *, in_canceller: bool = True) -> dict[str, Any]:
         """Every parameter's value: the given one, checked, or else the default."""
         values = {parameter.name: parameter.default for parameter in self.parameters}

@@ -45,8 +45,8 @@ def switch_on() -> list[str]:
     return [sentence(message)] if (message := (running_status() or {}).get("message")) else []
 
 
-def switch_off() -> list[str]:
-    """A service that is in a call goes on until the user logs out, though not as the default."""
+def switch_off(*, for_window: bool = False) -> list[str]:
+    """A service that is in a call or has a window goes on, though not as the default."""
     forget_setting("set_default")
     login.set_installed(False)
     with suppress(ServiceGone), Client(Address.of(loopback=False)) as client:
@@ -54,9 +54,12 @@ def switch_off() -> list[str]:
         if not is_own_build(status):
             return ['Another version of unecho is still running. End it with "unecho stop".']
         if client.ask("change", settings={"set_default": False}).values["unattended"]:
-            if is_in_call(status):
+            if for_window:
+                client.ask("stay", on=False)
+            elif is_in_call(status):
                 return ['unecho is in a call, and goes on. End it afterwards with "unecho stop".']
-            stop_running()
+            else:
+                stop_running()
     return []
 
 

@@ -34,9 +34,14 @@ class Apps:
         return self._view.streams_on("input", MICROPHONE)
 
     @cached_property
+    def raw_streams(self) -> dict[AppStream, Node]:
+        """Those that record from a real microphone, each with that."""
+        nodes = {node.device.name: node for node in self.microphones}
+        return {stream: nodes[stream.device] for stream in self._view.app_streams("input") if stream.device in nodes}
+
+    @cached_property
     def on_raw_microphones(self) -> tuple[str, ...]:
-        names = {node.device.name for node in self.microphones}
-        return tuple(sorted({stream.app for stream in self._view.app_streams("input") if stream.device in names}))
+        return tuple(sorted({stream.app for stream in self.raw_streams}))
 
     @cached_property
     def strays(self) -> list[AppStream]:

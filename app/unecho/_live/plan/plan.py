@@ -83,7 +83,10 @@ def make_plan(settings: Settings, world: World, memory: Memory) -> Plan:
     fixes = {kind: each.fix for kind, each in defaults.items() if each.fix is not None}
     # The server takes apps along to a new default, but those on the microphone are in a call, and stay.
     staying = apps.on_microphone if fixes.get("input", MICROPHONE) != MICROPHONE else []
-    moved = [*apps.strays, *staying] if offered else []
+    # A move from a muted microphone to a live one would make a muted user heard.
+    movable = (stream for stream, node in apps.raw_streams.items() if mute.memory.muted or not node.level.muted)
+    asked = [stream for stream in movable if stream.app in world.apps_to_move]
+    moved = [*apps.strays, *staying, *asked] if offered else []
     moves = {stream: own for stream in moved if (own := view.device(stream.kind, FOR_APPS[stream.kind]))}
 
     reference = Reference(choice.loudspeaker)
@@ -112,6 +115,10 @@ def make_plan(settings: Settings, world: World, memory: Memory) -> Plan:
     )
 
 
+def on_raw_microphone(app: str) -> str:
+    return f'"{app}" records from the raw microphone, with the echo.'
+
+
 def _last_defaults(view: View, memory: Memory) -> dict[Kind, str]:
     return memory.last_defaults | {
         kind: real[0].device.name for kind in KINDS if (real := real_devices(view, kind, memory))
@@ -119,12 +126,12 @@ def _last_defaults(view: View, memory: Memory) -> dict[Kind, str]:
 
 
 def _why_uncancelled(settings: Settings, world: World, choice: Choice, apps: Apps, reference: Reference) -> list[str]:
-    causes = []
+    causes: list[str] = []
     if apps.callers or apps.landings:
         devices = {"input": choice.microphone, "output": reference.loudspeaker}
         causes += [choice.faults[setting].message for setting, device in devices.items() if device is None]
     if settings.virtual_devices and (settings.set_default or apps.is_default_ours("input")):
-        causes += [f'"{app}" records from the raw microphone, with the echo.' for app in apps.on_raw_microphones]
+        causes += map(on_raw_microphone, apps.on_raw_microphones)
     for stream in reference.unheard:
         device = world.view.device("output", stream.device)
         assert device

@@ -18,6 +18,8 @@ class World:
     """Devices that are there but do not work, and why."""
     has_made_devices: bool = False
     """The virtual devices in view are this process's, and not left by one that was killed."""
+    apps_to_move: frozenset[str] = frozenset()
+    """Those that the user has just asked to have on the virtual microphone."""
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,9 @@ class SoundServer:
         self._pulse = pulse
         self._watcher: tuple[SoundServer, threading.Thread] | None = None
         with self._asking():
-            self.is_pipewire = "PipeWire" in pulse.server_info().server_name
+            info = pulse.server_info()
+        self.is_pipewire = "PipeWire" in info.server_name
+        self.description = f"{info.server_name} {info.server_version}"
 
     @classmethod
     def connect(cls) -> Self | None:
