@@ -10,7 +10,17 @@ NATIVE, PACKAGE = ROOT / "native", ROOT / "app/unecho"
 
 # Each may use only its own files and those of later rows.
 C_ROWS = ["live", "chain", "suppress", "align", "auto", "rules", "bank", "base", "include"]
-PYTHON_ROWS = ["_commands", "_window", "_daemon", "_agents _check _papers", "_live", "_room _files", "_core", "_native"]
+PYTHON_ROWS = [
+    "_commands",
+    "_window",
+    "_report",
+    "_daemon",
+    "_agents _check _papers",
+    "_live",
+    "_room _files",
+    "_core",
+    "_native",
+]
 # The simulated room reads its sounds from files.
 SIDEWAYS = {("_room", "_files")}
 

@@ -17,6 +17,7 @@ COMMANDS = {
     "check": "measure the room and the devices with a test signal",
     "devices": "list the microphones and loudspeakers",
     "status": "ask the running unecho how it is doing",
+    "report": "save what someone else needs to find out why echo is left",
     "stop": "end the running unecho",
     "setup": "keep unecho always on, add it to the applications menu, or remove it",
     "reproduce": "run the experiments of the papers behind the algorithms",

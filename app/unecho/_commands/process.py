@@ -17,6 +17,7 @@ from unecho._files.formats import RAW_SUBTYPES, READABLE_SUFFIXES, STANDARD_STRE
 from unecho._files.pairing.inputs import InputOptions
 from unecho._files.workers import run_jobs
 from unecho._files.writing.output import check_not_an_input
+from unecho._report.replay import open_replay
 
 _MAX_OFFSET_S = 600
 _IMAGE_FORMATS = ("png", "svg", "pdf")
@@ -24,7 +25,7 @@ _IMAGE_FORMATS = ("png", "svg", "pdf")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("mic", metavar="MIC", type=Path, help="what the microphone heard, or a folder; - is standard input")
+    add("mic", metavar="MIC", type=Path, help="what the microphone heard, a folder, or a report; - is standard input")
     add("ref", metavar="REF", type=Path, nargs="?", help="what the loudspeaker played; if left out, MIC holds both")
     add("-o", "--output", metavar="OUT", type=Path, required=True, help="the result; - is raw PCM on standard output")
     add("--plot", metavar="FILE.png", type=Path, help="draw the coefficients, the sparseness and the ERLE")
@@ -48,9 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    job = _job(arguments)
-    file = sys.stderr if is_stream(job.output) else sys.stdout
+    file = sys.stderr if is_stream(arguments.output) else sys.stdout
     with closing(Console(file, quiet=arguments.quiet, as_json=arguments.json)) as console:
+        if arguments.mic.suffix.lower() == ".zip" and not os.path.isdir(arguments.mic):  # noqa: PTH112 - as below
+            return _replay(arguments, console)
+        job = _job(arguments)
         if os.path.isdir(job.mic) and job.mic != STANDARD_STREAM:  # noqa: PTH112 - Path's raises for too long a name
             return _run_folder(job, console)
         _check_destinations(job)
@@ -77,8 +80,8 @@ def _offset(text: str) -> float:
     raise argparse.ArgumentTypeError(f'"{text}" is no number of seconds from -{_MAX_OFFSET_S} to {_MAX_OFFSET_S}')
 
 
-def _job(arguments: argparse.Namespace) -> Job:
-    options = canceller_options(arguments)
+def _job(arguments: argparse.Namespace, default_algorithm: str = Config.algorithm) -> Job:
+    options = canceller_options(arguments, default_algorithm)
     input_options = InputOptions(
         arguments.mic_track,
         arguments.ref_track,
@@ -103,6 +106,16 @@ def _check_destinations(job: Job) -> None:
     if job.plot:
         with needs(f'cannot draw into "{job.plot}"', "matplotlib", "matplotlib"):
             importlib.import_module("unecho._files.report.plot")
+
+
+def _replay(arguments: argparse.Namespace, console: Console) -> int:
+    if arguments.ref:
+        raise UnechoError(f'"{arguments.mic}" is a report, which holds its own reference. Leave out REF.')
+    with open_replay(arguments.mic) as replay:
+        job, recorded_out_dbfs = _job(arguments, replay.options["algorithm"]), replay.recorded_out_dbfs()
+        _check_destinations(job)
+        console.tell(replay.run(job, console.progress), recorded_out_dbfs)
+    return 0
 
 
 def _run_folder(whole: Job, console: Console) -> int:

@@ -31,9 +31,12 @@ class Console:
     def close(self) -> None:
         self._bar.close()
 
-    def tell(self, summary: Summary) -> None:
+    def tell(self, summary: Summary, recorded_out_dbfs: float | None = None) -> None:
+        """The second is that of a report's live output."""
         self.close()
         rows = dict(summary.rows())
+        if recorded_out_dbfs is not None:
+            rows["Level"] += f"; live it was {recorded_out_dbfs:.1f} dBFS out"
         rows["Length"] += f", processed in {time.perf_counter() - self._started:.1f} s"
         self._tell(summary, "\n".join(f"{label:12} {value}" for label, value in rows.items()), about="")
 

@@ -11,6 +11,7 @@ from unecho._core.canceller import EchoCanceller
 from unecho._core.config import Config
 from unecho._files.blocks import Block
 from unecho._files.cancel import cancel_blocks, canceller_for, learn_room
+from unecho._files.matching.placement import unmoved
 from unecho._files.pair import Pair
 from unecho._files.pairing.inputs import InputOptions
 from unecho._files.progress import Progress, part_of, unwatched
@@ -38,6 +39,8 @@ class Job:
     options: dict[str, Any] = field(default_factory=dict)
     single_pass: bool = False
     plot: Path | None = None
+    lines_up: bool = True
+    """Whether jumps of the delay are undone beforehand. If not, the canceller meets them as it would live."""
 
     def run(self, progress: Progress = unwatched) -> Summary:
         """Every destination is tried before the work starts, so that a bad one is told of at once."""
@@ -45,6 +48,8 @@ class Job:
         check_output(self.output, pair.mic.source, pair.mic_channels if pair.inputs.is_settled else 1)
         with atomic_path(self.plot) if self.plot else nullcontext() as picture:
             pair.survey(part_of(progress, 0, _SURVEY_SHARE))
+            if not self.lines_up:
+                pair.pieces = unmoved(self.input_options.offset_s or 0)
             progress = part_of(progress, 0 if pair.has_pipe else _SURVEY_SHARE, 1)
             run = _Run(pair, Config(pair.sample_rate, **self.options), finely=bool(picture))
             summary = run.save(self.output, progress, single_pass=self.single_pass)
