@@ -44,7 +44,7 @@ def launch(qtbot, start_room):
     yield launch
     for presenter in presenters:
         presenter.end("quit")
-        presenter.window.deleteLater()
+        presenter.dispose()
     stop_running()  # one that a closed window has left for a call
 
 

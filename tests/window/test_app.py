@@ -8,12 +8,25 @@ from importlib import metadata
 
 import pytest
 from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QMessageBox, QSlider, QTextBrowser, QWidget
+from PySide6.QtGui import QAccessible
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QSlider,
+    QTextBrowser,
+    QWidget,
+)
 
 from unecho._core.assets import asset_path
 from unecho._live.options import RunOptions
-from unecho._window import memory, status
+from unecho._window import status, window_state
 from unecho._window.widgets.text import Line
+from unecho._window.window_state import WindowState
 
 LOOPBACK = (sys.executable, "-m", "unecho", "--loopback", "--rate", "16000")
 CONTROLS = (QAbstractButton, QComboBox, QLineEdit, QSlider)
@@ -48,43 +61,64 @@ def test_a_notice_from_the_command_line_is_shown_as_plain_text(launch):
     assert {label.textFormat() for label in shown(user.window, QLabel)} == {Qt.TextFormat.PlainText}
 
 
+def assert_nothing_is_cut_off(window):
+    assert window.width() <= 1024 and window.height() <= 600
+    widgets = shown(window, QLabel, *CONTROLS)
+    areas = [QRect(widget.mapTo(window, QPoint()), widget.size()) for widget in widgets]
+    for index, area in enumerate(areas):
+        assert window.rect().contains(area)
+        assert not any(area.intersects(other) for other in areas[:index])
+    for widget in shown(window, QLabel, QAbstractButton):
+        if isinstance(widget, QLabel) and widget.wordWrap():
+            assert widget.heightForWidth(widget.width()) <= widget.height(), widget.text()
+        else:
+            assert widget.fontMetrics().horizontalAdvance(widget.text()) <= widget.width(), widget.text()
+
+
 @pytest.mark.parametrize("keys", ["Ctrl+1", "Ctrl+2", "Ctrl+0"])
-def test_at_1024_by_600_nothing_is_cut_off_or_overlaps(user, keys):
+def test_at_1024_by_600_nothing_is_cut_off_or_overlaps_whatever_the_status(user, keys, monkeypatch):
     user.window.resize(1024, 600)
     user.shortcut(keys)
-    user.wait_for_sound(0.5)
-    assert user.window.width() <= 1024 and user.window.height() <= 600
-    widgets = shown(user.window, QLabel, *CONTROLS)
-    areas = [QRect(widget.mapTo(user.window, QPoint()), widget.size()) for widget in widgets]
-    for index, area in enumerate(areas):
-        assert user.window.rect().contains(area)
-        assert not any(area.intersects(other) for other in areas[:index])
-    for widget in shown(user.window, QLabel, QAbstractButton):
-        if not (isinstance(widget, QLabel) and widget.wordWrap()):
-            assert widget.fontMetrics().horizontalAdvance(widget.text()) <= widget.width(), widget.text()
-    headline, statuses = user.dashboard.status.headline, [*vars(status).values(), *status._PROBLEMS.values()]
-    for each in (each for each in statuses if isinstance(each, status.Status)):
-        assert headline.fontMetrics().horizontalAdvance(each.headline) < headline.width(), each.headline
+    for each in (each for each in [*vars(status).values(), *status.PROBLEMS.values()] if type(each) is status.Status):
+        monkeypatch.setattr(user.window._status, "update", lambda _, each=each: each)
+        user.settle()
+        user.wait_until(lambda each=each: user.detail == each.detail)
+        for _ in range(4):  # each lays out one level
+            QApplication.processEvents()
+        assert_nothing_is_cut_off(user.window)
 
 
-def test_the_compact_view_and_the_size_are_remembered(launch):
-    user = launch(RunOptions(loopback=True))
-    user.window.resize(1100, 640)
-    user.click(user.window.compact)
-    assert not user.dashboard.live.isVisible() and user.window.height() < 250
+def test_the_first_start_is_simple_and_the_full_view_is_remembered_once_chosen(launch):
+    launch(RunOptions(loopback=True)).window.close()
+    user = launch(RunOptions())
+    assert user.simple.isVisible() and user.window.height() <= 540  # with a title bar and a panel, 600
+    user.open_full_view().window.resize(1100, 640)
     user.window.close()
-    user = launch(RunOptions(loopback=True))
-    assert user.dashboard.start.isVisible() and not user.sidebar.isVisible()
-    user.click(user.window.compact)
+    user = launch(RunOptions())
     assert user.dashboard.live.isVisible() and user.window.height() == 640
-    assert memory.WindowMemory.load().width_px == 1100  # more than the offscreen platform's screen has
+    user.click(user.window.view_button)
+    assert WindowState.load().compact and user.window.height() <= 540
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"version": 2, "compact": true}', '{"version": 1, "width_px": "wide"}'])
-def test_a_damaged_memory_of_the_window_is_passed_over(text):
-    memory._path().parent.mkdir(parents=True)
-    memory._path().write_text(text)
-    assert memory.WindowMemory.load() == memory.WindowMemory()
+def test_the_full_view_leaves_room_for_its_title_bar_on_a_small_screen(launch):
+    WindowState(width_px=5000, height_px=5000).save()
+    window = launch(RunOptions(loopback=True)).window
+    assert window.height() + 30 < window.screen().availableSize().height()
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_the_state_that_an_earlier_release_stored_is_kept(compact):
+    stored = {"width_px": 1100, "height_px": 640, "maximised": True, "compact": compact, "told_of_staying": True}
+    window_state._path().parent.mkdir(parents=True)
+    window_state._path().write_text(json.dumps({"version": 1, **stored}))
+    assert WindowState.load() == WindowState(**stored)
+
+
+@pytest.mark.parametrize("text", ["", "[]", '{"version": 2, "compact": false}', '{"version": 1, "width_px": "wide"}'])
+def test_a_damaged_state_of_the_window_is_ignored(text):
+    window_state._path().parent.mkdir(parents=True)
+    window_state._path().write_text(text)
+    assert WindowState.load() == WindowState()
 
 
 def test_a_second_launch_raises_the_first_window():
@@ -110,18 +144,38 @@ def test_a_line_that_is_too_long_is_whole_in_its_tooltip(qtbot):
     assert line.toolTip().count("a &lt;long&gt; name") == 20
 
 
+def spoken_name(control):
+    """On Linux, Qt names a drop-down list by its choice, and a screen reader adds its label."""
+    if isinstance(control, QComboBox):
+        return control.accessibleName()
+    return QAccessible.queryAccessibleInterface(control).text(QAccessible.Text.Name)
+
+
+def assert_keyboard_reaches_named_controls(window):
+    controls = [control for control in shown(window, *CONTROLS) if control.isEnabled()]
+    reached = set()
+    for _ in range(2 * len(controls)):
+        window.focusNextChild()
+        reached.add(window.focusWidget())
+    # The arrow keys move among buttons of which one is down.
+    assert {each for each in controls if not getattr(each, "autoExclusive", bool)()} <= reached
+    assert controls and all(map(spoken_name, controls))
+
+
 def test_every_control_has_a_name_and_can_be_reached_by_keyboard(launch):
     user = launch(RunOptions(loopback=True), algorithm="pcp")
-    for show_tab in (lambda: None, user.open_advanced_tab):
-        show_tab()
-        controls = [control for control in shown(user.window, *CONTROLS) if control.isEnabled()]
-        reached = set()
-        for _ in range(2 * len(controls)):
-            user.window.focusNextChild()
-            reached.add(user.window.focusWidget())
-        # The arrow keys move among buttons of which one is down.
-        assert {each for each in controls if not getattr(each, "autoExclusive", bool)()} <= reached
-        assert all(control.accessibleName() or control.text() for control in controls)
+    steps = (
+        user.open_advanced_tab,
+        *(lambda keys=keys: user.shortcut(keys) for keys in ("Ctrl+2", "Ctrl+D", "Ctrl+0")),
+    )
+    for step in (user.settle, *steps):
+        step()
+        assert_keyboard_reaches_named_controls(user.window)
+    for button in (user.simple.difference, user.simple.check, user.simple.report):
+        user.press(button, Qt.Key.Key_Space)
+        (dialog,) = shown(user.window, QDialog)
+        assert_keyboard_reaches_named_controls(dialog)
+        user.press(dialog, Qt.Key.Key_Escape)
 
 
 def test_the_desktop_entry_names_the_command_and_the_icon(user):

@@ -57,7 +57,7 @@ def test_the_theme_changes_the_plots_too_and_is_remembered(user):
 
 def test_noise_reduction_and_gain_control_change_without_a_new_canceller(user):
     user.wait_for_sound(0.1)
-    voice, session = user.window.sidebar.voice, user.controller.session
+    voice, session = user.sidebar.voice, user.controller.session
     user.press(voice.noise_reduction.handle, Qt.Key.Key_End)
     user.click(voice.gain_control)
     for each in (session.config, load_settings()):
@@ -70,4 +70,4 @@ def test_noise_reduction_and_gain_control_change_without_a_new_canceller(user):
         0,
         False,
     )
-    assert not voice.isEnabled() and not user.notice
+    assert not (voice.noise_reduction.isEnabled() or voice.gain_control.isEnabled()) and not user.notice

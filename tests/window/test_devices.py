@@ -8,7 +8,7 @@ import sys
 import pytest
 from PySide6.QtWidgets import QLabel
 
-from tests.sound_server.call import Listener, level_db
+from tests.sound_server.call import Listener, hiss, level_db
 from tests.sound_server.program import FAR_SPEECH, Daemon
 from unecho._core.assets import asset_path
 from unecho._daemon.client import running_status
@@ -21,7 +21,8 @@ UNECHO = (sys.executable, "-m", "unecho")
 
 
 def test_devices_are_offered_to_apps_chosen_unplugged_and_taken_away(pipewire_room, launch):
-    user = launch(RunOptions(), rate=48000)
+    hiss(pipewire_room, "air")
+    user = launch(RunOptions(), rate=48000).open_full_view()
     call, wiring = user.sidebar.call, user.sidebar.wiring
     assert "unecho_mic" in pipewire_room.names("sources")
     user.wait_until(lambda: user.headline == "No app is using unecho")
@@ -34,10 +35,14 @@ def test_devices_are_offered_to_apps_chosen_unplugged_and_taken_away(pipewire_ro
     assert not any("unecho" in call.loudspeaker.itemText(row) for row in range(call.loudspeaker.count()))
 
     pipewire_room.pactl("unload-module", module.strip())
-    user.wait_until(lambda: user.notice == '"usb" is missing. "speaker" stands in.')
-    user.choose(call.loudspeaker, "System default")
+    user.wait_until(lambda: user.detail == '"usb" is missing. "speaker" stands in.')
+    user.wait_until(lambda: call.loudspeaker.currentText() == "usb (not found)")
+    user.apply_remedy("Use the default")
+    assert (load_settings().output, call.loudspeaker.currentText()) == ("", "speaker (default)")
     pipewire_room.pactl("set-source-mute", "mic", "1")
     user.wait_until(lambda: user.headline == "The microphone is muted" and call.facts.muted.text().startswith("Yes"))
+    user.apply_remedy("Unmute")
+    user.wait_until(lambda: not any(pipewire_room.is_muted("source", name) for name in ("mic", "unecho_mic")))
 
     user.open_advanced_tab()
     user.click(wiring.offer)
@@ -59,7 +64,7 @@ def test_listening_is_switched_off_on_the_way_to_the_real_microphone(pipewire_ro
 
 def test_a_daemon_is_worked_like_the_windows_own_service_but_outlasts_quit(pipewire_room, launch):
     daemon = Daemon(pipewire_room, "--play", FAR_SPEECH, "--strength", "0.8")
-    user = launch(RunOptions(overrides=("tail_ms",)))
+    user = launch(RunOptions(overrides=("tail_ms",))).open_full_view()
     assert (user.controller.settings.strength, daemon.ask("settings")["settings"]["tail_ms"]) == (0.8, 128)
     user.wait_until(lambda: user.dashboard.status.meters["ref_dbfs"].level_dbfs > -40)
     user.click(user.transport.start)
@@ -105,7 +110,7 @@ def test_the_check_reports_on_the_room_and_plays_the_takes(pipewire_room, launch
 
 def test_the_difference_is_recorded_and_played(pipewire_room, launch):
     user = launch(RunOptions())
-    user.click(user.sidebar.call.difference)
+    user.click(user.simple.difference)
     dialog = user.window.findChild(DifferenceDialog)
     user.click(dialog.begin)
     user.wait_until(dialog.begin.isEnabled)

@@ -1,3 +1,5 @@
+import zipfile
+
 import numpy as np
 import pytest
 import soundfile
@@ -6,6 +8,7 @@ from PySide6.QtGui import QImage
 
 from tests.files.recordings import call, read, removed_db
 from unecho._room import Scene, SimulatedRoom
+from unecho._window.dialogs.report import ReportDialog
 
 
 def read_table(path):
@@ -56,7 +59,7 @@ def test_cancelling_the_choice_of_recordings_changes_nothing(user, file_answers,
 def test_recordings_that_cannot_be_read_are_a_message(user, file_answers, tmp_path):
     file_answers += [tmp_path / "gone.wav", tmp_path / "ref.wav"]
     user.shortcut("Ctrl+O")
-    assert user.headline == "Could not start" and "gone.wav" in user.dashboard.status.detail.text()
+    assert user.headline == "Could not start" and "gone.wav" in user.detail
 
 
 def test_a_take_is_recorded_between_two_clicks(user, file_answers, tmp_path):
@@ -99,3 +102,30 @@ def test_a_place_that_cannot_be_written_is_a_message(user, file_answers, tmp_pat
     file_answers.append(tmp_path / "file" / "below")
     user.shortcut(keys)
     assert user.notice.startswith("Cannot") and user.controller.running
+
+
+def test_a_report_holds_sound_only_when_asked_and_one_cut_short_leaves_no_file(
+    user, file_answers, tmp_path, monkeypatch
+):
+    def save(name):
+        file_answers.append(tmp_path / name)
+        user.click(dialog.save)
+
+    def names_in(name):
+        user.wait_until(dialog.save.isEnabled)
+        assert dialog.message.text().startswith(f'Saved "{tmp_path / name}"')
+        with zipfile.ZipFile(tmp_path / name) as zipped:
+            return set(zipped.namelist())
+
+    monkeypatch.setattr("unecho._window.dialogs.report.AUDIO_S", 1)
+    user.pick_from_menu("&Report echo…")
+    dialog = user.window.findChild(ReportDialog)
+    save("plain")
+    assert "mic.flac" not in names_in("plain.zip")
+    user.click(dialog.with_sound)
+    save("sound.zip")
+    assert {"mic.flac", "ref.flac", "out.flac"} <= names_in("sound.zip")
+    monkeypatch.setattr("unecho._window.dialogs.report.AUDIO_S", 60)
+    save("cut.zip")
+    user.presenter.end("quit")
+    assert {path.name for path in tmp_path.iterdir()} == {"plain.zip", "sound.zip"}

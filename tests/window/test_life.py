@@ -12,9 +12,10 @@ import soundfile
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QSlider, QSystemTrayIcon, QWidget
 
-from tests.sound_server.call import Listener, level_db, loss_db, play
+from tests.sound_server.call import Listener, hiss, level_db, loss_db, play
 from tests.sound_server.program import FAR_SPEECH, Daemon, other_build, unecho
 from tests.sound_server.room import RATE, wait_for
+from tests.window.quitting import open_and_quit
 from unecho._daemon.client import running_status, stop_running
 from unecho._daemon.setup.entries import AUTOSTART, MENU
 from unecho._live.options import RunOptions
@@ -86,7 +87,7 @@ def work(user, control):
 def test_an_app_stays_on_the_microphone_and_without_echo_through_every_control(
     pipewire_room, launch, file_answers, tmp_path
 ):
-    user = launch(RunOptions(), rate=48000)
+    user = launch(RunOptions(), rate=48000).open_full_view()
     call = Call(pipewire_room)
     user.wait_until(lambda: user.headline.startswith("Removing") and user.sidebar.call.facts.apps.text() == "call")
     pair = [tmp_path / "mic.wav", tmp_path / "ref.wav"]
@@ -96,8 +97,8 @@ def test_an_app_stays_on_the_microphone_and_without_echo_through_every_control(
     answers = {sidebar.record: [tmp_path / "take"], sidebar.recordings.open: pair, sidebar.recordings.save: [""]}
     answers |= {choice: [""] for choice in sidebar.room.choices.values()}
     # These let the echo through or play it, by design; the others lead to further controls.
-    apart = {transport.start, user.dashboard.start, sidebar.wiring.listen, transport.listen}
-    apart |= {user.window.compact, *transport.source.buttons.values(), sidebar.canceller.suppressor}
+    apart = {transport.start, sidebar.wiring.listen, transport.listen}
+    apart |= {user.window.view_button, *transport.source.buttons.values(), sidebar.canceller.suppressor}
 
     start, worked = call.app.frames, set()
     for source in ("devices", "room", "recordings", "devices"):
@@ -111,7 +112,7 @@ def test_an_app_stays_on_the_microphone_and_without_echo_through_every_control(
                     worked.add(control)
                     work(user, control)
     for _ in range(2):
-        user.click(user.window.compact)
+        user.click(user.window.view_button)
     heard = call.app.since(start)
     assert len(worked) > 25
     assert max(map(level_db, np.array_split(heard, len(heard) // RATE))) < -50  # the echo comes at -28 dBFS
@@ -130,7 +131,7 @@ def test_an_app_stays_on_the_microphone_and_without_echo_through_every_control(
     call.await_cancelling()
     second = launch(RunOptions())
     second.window.close()
-    assert not hasattr(second.presenter, "exit_notice")
+    assert second.presenter.exit_notice is None
     call.await_cancelling()
     assert call.end() == {"unecho_mic"}
     assert not (AUTOSTART.is_installed or MENU.is_installed)
@@ -171,6 +172,15 @@ def test_unecho_stop_ends_the_window_with_its_service(pipewire_room):
     assert window.wait(10) == 0
 
 
+def test_quitting_at_any_moment_is_clean(pipewire_room):
+    """tools/open_and_quit.py does this a hundred times."""
+    assert open_and_quit(pipewire_room, [], "SIGTERM", 0) == ""
+    Listener(pipewire_room, "", "call")
+    assert open_and_quit(pipewire_room, ["always on", "compare", "report"], "quit", 0.3) == ""
+    assert open_and_quit(pipewire_room, ["loopback"], "close", 0.1) == ""
+    assert stop_running()
+
+
 class Paints(QObject):
     count = 0
 
@@ -184,12 +194,13 @@ def test_out_of_sight_it_draws_nothing_and_the_tray_stands_for_a_sleeping_servic
     pipewire_room, launch, monkeypatch, way
 ):
     monkeypatch.setattr(QSystemTrayIcon, "isSystemTrayAvailable", lambda: True)
+    hiss(pipewire_room, "air")
     user = launch(RunOptions())
     tray, paints = user.presenter.tray, Paints()
     user.wait_for_sound(0.2)
     getattr(user.window, way)()
     QApplication.processEvents()
-    user.dashboard.live.erle.canvas.viewport().installEventFilter(paints)
+    user.simple.before.installEventFilter(paints)
     user.wait_until(lambda: running_status()["idle"] and tray.state.text() == "No app is using unecho")
     assert paints.count == 0
 
@@ -199,6 +210,7 @@ def test_out_of_sight_it_draws_nothing_and_the_tray_stands_for_a_sleeping_servic
     tray.bypass.trigger()
     user.wait_until(lambda: running_status()["bypass"] and tray.state.text() == "The echo is left in")
     tray.open.trigger()
+    play(pipewire_room, "air", FAR_SPEECH)  # a meter is drawn only when it moves
     user.wait_until(lambda: paints.count and not running_status()["idle"])
     tray.quit.trigger()
     assert running_status() is None
@@ -208,7 +220,7 @@ def test_a_daemon_that_crashes_under_an_open_window_is_started_again(sound_serve
     daemon = Daemon(sound_server, "--strength", "0.8")
     user = launch(RunOptions())
     Listener(sound_server, "unecho_mic", "call")
-    user.wait_until(lambda: user.sidebar.call.facts.apps.text() == "call")
+    user.wait_until(lambda: user.controller.run.snapshot.apps == ("call",))
     first_run = user.controller.run
     daemon.kill()
     user.wait_until(lambda: user.controller.run not in (first_run, None) and user.controller.run.snapshot.apps)
@@ -218,11 +230,20 @@ def test_a_daemon_that_crashes_under_an_open_window_is_started_again(sound_serve
 @pytest.mark.parametrize("way", ["close", "quit"])
 def test_an_always_on_service_outlasts_the_window(pipewire_room, launch, way):
     user = launch(RunOptions())
-    for switch in (user.sidebar.call.set_default, user.sidebar.call.login):
-        user.click(switch)
+    user.click(user.simple.always_on)
     user.presenter.end(way)
     wait_for("the default", lambda: pipewire_room.pactl("get-default-source") == "unecho_mic")
     assert running_status()["offered"]
+
+
+def test_with_always_on_switched_off_again_the_service_ends_with_the_window(pipewire_room, launch):
+    user = launch(RunOptions())
+    for _ in range(2):
+        user.click(user.simple.always_on)
+    wait_for("the default", lambda: pipewire_room.pactl("get-default-source") == "mic")
+    assert user.controller.running and not (AUTOSTART.is_installed or user.simple.always_on.isChecked())
+    user.window.close()
+    assert running_status() is None
 
 
 def test_a_service_of_another_version_is_replaced_once_its_call_has_ended(pipewire_room, launch):

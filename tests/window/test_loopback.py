@@ -93,7 +93,7 @@ def test_a_users_file_is_taken_and_a_bad_one_changes_nothing(user, file_answers,
 def test_a_start_that_fails_says_why_and_can_be_mended(launch, tmp_path):
     user = launch(RunOptions(loopback=True, play=tmp_path / "missing.wav"))
     assert user.headline == "Could not start"
-    assert "missing.wav" in user.dashboard.status.detail.text()
+    assert "missing.wav" in user.detail
     user.choose(user.sidebar.room.choices["far_end"], "Speech")
     user.click(user.transport.start)
     assert user.controller.running
@@ -101,7 +101,6 @@ def test_a_start_that_fails_says_why_and_can_be_mended(launch, tmp_path):
 
 def test_a_machine_without_devices_is_a_message(user):
     user.shortcut("Ctrl+D")
-    user.wait_until(lambda: "no input device" in user.dashboard.status.detail.text())
-    assert user.headline == "Waiting for the devices"
-    user.click(user.transport.source.buttons["room"])
+    user.wait_until(lambda: user.headline == "No microphone")
+    user.apply_remedy("Try a simulated room")
     assert user.controller.run.room and user.controller.running

@@ -20,20 +20,35 @@ class User:
         self._qtbot = qtbot
         self.presenter, window = presenter, presenter.window
         self.window, self.controller = window, window.controller
-        self.sidebar, self.transport, self.dashboard = window.sidebar, window.sidebar.transport, window.dashboard
+        self.simple = window.simple
+
+    @property
+    def sidebar(self):
+        return self.window.full.sidebar
+
+    @property
+    def transport(self):
+        return self.sidebar.transport
+
+    @property
+    def dashboard(self):
+        return self.window.full.dashboard
+
+    @property
+    def detail(self):
+        return self.window.view.status.detail.text()
 
     @property
     def headline(self):
-        return self.dashboard.status.headline.text()
+        return self.window.view.status.headline.text()
 
     @property
     def notice(self):
-        bar = self.dashboard.notice
-        return bar.message.text() if bar.isVisible() else ""
+        return self.window.view.notice.text()
 
     def wait_until(self, condition):
         def check():
-            assert condition(), f'the window says "{self.headline}"'
+            assert condition(), f'the window says "{self.headline}: {self.detail}" {self.notice}'
 
         self._qtbot.waitUntil(check, timeout=_TIMEOUT_MS)
 
@@ -53,12 +68,23 @@ class User:
         QTest.mouseClick(button, Qt.MouseButton.LeftButton)
         self.settle()
 
+    def apply_remedy(self, title):
+        """Once the window offers it."""
+        button = self.window.view.status.remedy
+        self.wait_until(lambda: button.isVisible() and button.text() == title)
+        self.click(button)
+
+    def open_full_view(self):
+        self.click(self.window.view_button)
+        assert self.window.full.isVisible()
+        return self
+
     def choose(self, choice, title):
         assert choice.isVisible() and choice.isEnabled()
         choice.showPopup()
         self.settle()
+        self.wait_until(lambda: choice.findText(title) >= 0)
         index = choice.findText(title)
-        assert index >= 0
         choice.view().setCurrentIndex(choice.model().index(index, 0))
         self.press(choice.view(), Qt.Key.Key_Return)
 

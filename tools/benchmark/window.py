@@ -1,9 +1,9 @@
-"""The real window with all plots live at 48 kHz: how soon it is up, frames a second, lost blocks and CPU.
+"""The real window at 48 kHz: how soon it is up, frames a second, lost blocks and CPU.
 
 python -m tools.benchmark.window [--seconds 30] [--size 1920 1080] [--beside OTHER_CHECKOUT]
 
-It runs once in a call on a private PipeWire, and once on the simulated room. With --beside, the built checkout of
-another version takes turns with this one.
+It runs each view in a call on a private PipeWire, and the full one on the simulated room.
+With --beside, the built checkout of another version takes turns with this one.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import os
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ from tools.benchmark.usage import cpu_s, load, with_children
 
 _ROOT = Path(__file__).resolve().parents[2]
 _WARM_UP_S = 4
-# The real command, made to report each paint of its ERLE plot: what reaches the screen, not what was asked for.
+# The real command, made to report each paint of its ERLE plot or first meter: what really reaches the screen.
 _COUNTING = """
 import sys, time
 from PySide6.QtCore import QEvent, QObject
@@ -36,20 +37,27 @@ class Counter(QObject):
             print(time.monotonic(), flush=True)
         return False
 def show(window):
-    window.dashboard.live.erle.canvas.viewport().installEventFilter(Counter(window))
-    window.resize(%d, %d)
+    if %r:
+        window.simple.before.installEventFilter(Counter(window))
+    else:
+        if window.view is window.simple:
+            window.view_button.click()
+        window.full.dashboard.live.erle.canvas.viewport().installEventFilter(Counter(window))
+        window.resize(%d, %d)
     window.setVisible(True)
 MainWindow.show = show
 sys.exit(main(sys.argv[1:]))
 """
 
 
-def measure(checkout: Path, seconds: float, size: tuple[int, int], *, loopback: bool) -> tuple[float, str]:
+def measure(
+    checkout: Path, seconds: float, size: tuple[int, int], *, simple: bool, loopback: bool
+) -> tuple[float, str]:
     """The CPU time is that of the window and of the service that it starts."""
     with Room("pipewire") as room, (room.home / "report").open("wb") as report:
         speech, rate = soundfile.read(FAR_SPEECH, dtype="int16")
         soundfile.write(room.home / "far.wav", np.resize(speech, round((seconds + 20) * rate)), rate)
-        command, started = [sys.executable, "-P", "-c", _COUNTING % size, "--json"], time.monotonic()
+        command, started = [sys.executable, "-P", "-c", _COUNTING % (simple, *size), "--json"], time.monotonic()
         variables = {"PYTHONPATH": str(checkout / "app")}
         window = room.spawn(*command, *["--loopback"] * loopback, stdout=report, env=variables)
         if not loopback:
@@ -83,11 +91,13 @@ def main() -> None:
     if not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     print(f"{'':18}{'up, s':>8}{'frames':>8}{'gap, ms':>9}{'lost':>6}{'window':>9}{'in all':>9}")
-    for title, loopback in (("In a call", False), ("Loopback", True)):
-        ours, text = measure(_ROOT, arguments.seconds, tuple(arguments.size), loopback=loopback)
+    runs = {"Simple view": (True, False), "Full view": (False, False), "Loopback": (False, True)}
+    for title, (simple, loopback) in runs.items():
+        run = partial(measure, seconds=arguments.seconds, size=tuple(arguments.size), simple=simple, loopback=loopback)
+        ours, text = run(_ROOT)
         print(f"{title:18}{text}", flush=True)
         if arguments.beside:
-            theirs, text = measure(arguments.beside, arguments.seconds, tuple(arguments.size), loopback=loopback)
+            theirs, text = run(arguments.beside)
             print(f"{'  the other':18}{text}   ours is {ours / theirs:.2f} of that", flush=True)
 
 

@@ -117,15 +117,14 @@ def _adapted_to_machine(options: RunOptions, *, names_devices: bool) -> RunOptio
 
 
 def _missing_sound_card() -> str:
-    """What is missing, or ""."""
-    from unecho._live.hosts.device import KINDS
+    """What is missing, or "". With only the microphone missing, the window waits for one."""
     from unecho._live.routing.catalog import list_devices
 
     try:
-        kinds = {device.kind for device in list_devices() if not device.is_monitor}
+        devices = list_devices()
     except UnechoError as error:
         return str(error)
-    return "" if kinds == set(KINDS) else "no sound card with a microphone and a loudspeaker was found."
+    return "" if devices else "no sound card was found."
 
 
 def _has_display() -> bool:

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
-from PySide6.QtCore import QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, QMetaObject, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -44,6 +44,7 @@ def run_window(settings: Settings, options: RunOptions) -> int:
         with suppress(AlreadyRunning):
             instance = cleanup.enter_context(Instance(Address.of_window()))
         presenter, launch_listener = open_window(settings, options), LaunchListener()
+        cleanup.callback(presenter.dispose)
         cleanup.callback(presenter.end, "close")
         presenter.ended.connect(lambda: application.exit())
         launch_listener.launched.connect(presenter.on_second_launch)
@@ -94,7 +95,7 @@ def _after_start(presenter: Presenter, period_s: float, act: Callable[[], None])
     interval_ms = min(round(1000 * period_s), _LONGEST_TIMER_MS)
     timer = QTimer(presenter, timerType=Qt.TimerType.PreciseTimer, interval=interval_ms)
     timer.timeout.connect(act)
-    presenter.controller.worker.do(lambda: QTimer.singleShot(0, timer, timer.start))
+    presenter.controller.worker.do(lambda: QMetaObject.invokeMethod(timer, "start", Qt.ConnectionType.QueuedConnection))
 
 
 def _explain_missing_display(kind: QtMsgType, _: QMessageLogContext, message: str) -> None:

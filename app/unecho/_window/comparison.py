@@ -19,18 +19,18 @@ _MAX_SAMPLE_RATE = 16000
 
 
 @dataclass
-class Contender:
+class Candidate:
     algorithm: str
     history: History = field(default_factory=History)
     path: EchoPath | None = None
 
 
 class Comparison:
-    """All start from nothing, with their default parameters and no suppressor. An empty name is a free place."""
+    """All start from nothing, with their default parameters and no suppressor. An empty name is an empty slot."""
 
     def __init__(self, run: Run, algorithms: list[str]) -> None:
         self.run = run
-        self.contenders = [Contender(algorithm) for algorithm in algorithms]
+        self.candidates = [Candidate(algorithm) for algorithm in algorithms]
         self._config = run.session.config
         self.sample_rate = min(self._config.sample_rate, _MAX_SAMPLE_RATE)
         self._tap = run.session.tap()
@@ -49,13 +49,13 @@ class Comparison:
 
     def _compare(self) -> None:
         with self._tap:
-            entrants = [(each, self._make_canceller(each.algorithm)) for each in self.contenders if each.algorithm]
+            cancellers = [(each, self._make_canceller(each.algorithm)) for each in self.candidates if each.algorithm]
             for block in self._blocks():
                 time_s = self.time_s + len(block) / self.sample_rate
-                for contender, canceller in entrants:
+                for candidate, canceller in cancellers:
                     canceller.process(block[:, 0], block[:, 1:])
-                    contender.path = canceller._echo_path()
-                    contender.history.add(time_s, canceller.stats(), self.run.misalignment_db(contender.path))
+                    candidate.path = canceller._echo_path()
+                    candidate.history.add(time_s, canceller.stats(), self.run.misalignment_db(candidate.path))
                 self.time_s = time_s
 
     def _blocks(self) -> Iterator[NDArray[np.float32]]:

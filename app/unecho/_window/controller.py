@@ -11,16 +11,17 @@ from PySide6.QtCore import QObject, Signal
 
 from unecho._core.errors import UnechoError
 from unecho._daemon.remote import RemoteSession
-from unecho._daemon.setup import login
+from unecho._daemon.setup import installation, login
 from unecho._daemon.setup.entries import MENU
 from unecho._files.pair import Pair, open_pair
-from unecho._live.hosts.device import Device
+from unecho._live.hosts.device import KINDS, Kind
 from unecho._live.options import RunOptions
-from unecho._live.routing.catalog import list_devices
+from unecho._live.overload import fallback_for
 from unecho._live.session import Session
 from unecho._live.settings import Settings, save_settings
 from unecho._room import Scene
-from unecho._window.runs import OwnRun, RecordingsRun, RoomRun, Run, ServiceRun
+from unecho._window.device_watcher import DeviceList, DeviceWatcher
+from unecho._window.runs import OwnRun, RecordingsRun, RoomRun, Run, ServiceRun, Visibility
 from unecho._window.service_link import ExitReason, ServiceLink
 from unecho._window.worker import Worker, explain
 
@@ -55,13 +56,14 @@ class Controller(QObject):
     noticed = Signal(str)
     service_stopped = Signal()
 
-    def __init__(self, settings: Settings, options: RunOptions) -> None:
-        super().__init__()
+    def __init__(self, parent: QObject, settings: Settings, options: RunOptions) -> None:
+        super().__init__(parent)
         self.settings = settings
         self.source = "room" if options.loopback else "devices"
         self.scene = Scene(far_end=options.play or Scene.far_end)
         self.pair: Pair | None = None
-        self.devices: list[Device] = []
+        self.devices: DeviceList | None = None
+        """None until they are known."""
         self.link = ServiceLink()
         self.run: Run | None = None
         """The last one stays after its end, and so do its plots."""
@@ -71,10 +73,13 @@ class Controller(QObject):
         self._options = options
         self._record_at_start = options.record
         self._unsent = set(options.overrides)  # the settings that a running service has not been told
-        self._is_seen = self._own_bypass = self._own_listening = self._closing = False
-        self.worker = Worker()
+        self._visibility: Visibility = "hidden"
+        self._own_bypass = self._own_listening = self._closing = False
+        self.worker = Worker(self)
         self.worker.failed.connect(self.noticed)
         self.worker.finished.connect(self.changed)
+        self._watcher = DeviceWatcher(self._set_devices)
+        self._watcher.start()
 
     @property
     def running(self) -> bool:
@@ -85,9 +90,32 @@ class Controller(QObject):
         run = self.run
         return run.session if run and run.running else None
 
+    @property
+    def is_bypassed(self) -> bool:
+        return bool((run := self.run) and run.snapshot.bypass)
+
+    @property
+    def is_cancelling(self) -> bool:
+        """What Start and Stop switch."""
+        return self.starting or (self.running and not (self.source == "devices" and self.is_bypassed))
+
+    @property
+    def is_always_on(self) -> bool:
+        return login.is_always_on(self.settings)
+
+    @property
+    def missing_devices(self) -> list[Kind]:
+        """Of the microphone and the loudspeaker, those that the settings name in vain."""
+        devices, names = self.devices, {kind: getattr(self.settings, kind) for kind in KINDS}
+        return [kind for kind, name in names.items() if name and devices and not devices.find(kind, name)]
+
+    def rescan_devices(self) -> None:
+        self._watcher.rescan()
+
     def close(self, reason: ExitReason = "quit") -> bool:
         """Returns whether the service stays for a call."""
         self._closing = True
+        self._watcher.stop()
         self.worker.close()
         self._stop_own_run()
         return self.link.leave(reason)
@@ -101,7 +129,7 @@ class Controller(QObject):
     def open_recordings(self, mic: Path, ref: Path) -> None:
         def survey() -> None:
             self.pair = None
-            self.pair = open_pair(mic, None if ref == mic else ref, lambda _: self._give_up_if_closing())
+            self.pair = open_pair(mic, None if ref == mic else ref, lambda _: self._abort_if_closing())
 
         self.source = "recordings"
         self._restart(survey)
@@ -124,12 +152,12 @@ class Controller(QObject):
             self._stop_own_run()
 
     @_request
-    def set_seen(self, seen: bool) -> None:
-        self._is_seen = seen
-        self._watch()
+    def set_visibility(self, visibility: Visibility) -> None:
+        self._visibility = visibility
+        self._update_visibility()
 
     @_request
-    def look_for_service(self) -> None:
+    def poll_service(self) -> None:
         """After one has gone, or where none was needed."""
         if self.link.connected:
             return
@@ -140,9 +168,45 @@ class Controller(QObject):
                 self._restart()
 
     @_request
-    def find_devices(self) -> None:
-        with suppress(UnechoError):  # starting on the devices says why there are none
-            self.devices = list_devices()
+    def reread_settings(self) -> None:
+        if self.source == "devices" and (service := self.link.connected):
+            with suppress(UnechoError):  # the next snapshot says what is wrong
+                service.session.read_settings()
+                self.settings = replace(service.session.settings, theme=self.settings.theme)
+
+    @_request
+    def set_always_on(self, on: bool) -> None:
+        remarks = installation.switch_on() if on else installation.switch_off(for_window=True)
+        self.settings = replace(self.settings, set_default=on, virtual_devices=on or self.settings.virtual_devices)
+        if service := self.link.connected:
+            service.session.read_settings()
+            if on:
+                service.session.set_bypass(False)
+        if remarks:
+            self.noticed.emit(" ".join(remarks))
+
+    @_request
+    def move_raw_apps(self) -> None:
+        if service := self.link.connected:
+            service.session.move_apps(service.snapshot.raw_apps)
+
+    @_request
+    def unmute(self) -> None:
+        if service := self.link.connected:
+            service.session.unmute()
+
+    @_request
+    def turn_down(self) -> None:
+        if service := self.link.connected:
+            service.session.turn_down()
+
+    def forget_missing_devices(self) -> None:
+        self.change_settings(**dict.fromkeys(self.missing_devices, ""))
+
+    def use_fallback(self) -> None:
+        """Settles for what runs in the place of an algorithm that is too slow."""
+        config = fallback_for(self.settings.config())
+        self.change_settings(algorithm=config.algorithm, parameters={}, tail_ms=config.tail_ms)
 
     @_request
     def change_settings(self, /, **changes: Any) -> None:
@@ -196,6 +260,10 @@ class Controller(QObject):
     def save(self, write: Callable[[], Path]) -> None:
         self.noticed.emit(f'Saved "{write()}".')
 
+    @_request
+    def _set_devices(self, devices: DeviceList) -> None:
+        self.devices = devices
+
     def _apply(self, changes: dict[str, Any]) -> None:
         old, settings, run = self.settings, replace(self.settings, **changes), self.run
         if isinstance(run, ServiceRun) and run.running:
@@ -225,7 +293,7 @@ class Controller(QObject):
             self.failure = explain(error)
         finally:
             self.starting = False
-            self._watch()
+            self._update_visibility()
         if isinstance(self.run, OwnRun) and self._own_listening:
             self.run.session.set_listening(True)
 
@@ -257,12 +325,13 @@ class Controller(QObject):
         if isinstance(self.run, OwnRun):
             self.run.stop()
 
-    def _watch(self) -> None:
+    def _update_visibility(self) -> None:
         """The service may sleep unless its plots are in view."""
         for run in {self.run, self.link.connected} - {None}:
             assert run
-            run.set_seen(run is self.run and (self._is_seen or self._options.json))
+            visibility = "meters" if self._options.json and self._visibility == "hidden" else self._visibility
+            run.set_visibility(visibility if run is self.run else "hidden")
 
-    def _give_up_if_closing(self) -> None:
+    def _abort_if_closing(self) -> None:
         if self._closing:
             raise UnechoError("the window was closed while the recordings were read.")

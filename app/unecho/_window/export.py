@@ -12,7 +12,7 @@ from PySide6.QtGui import QImage
 
 from unecho._core.atomic import atomic_path, cannot_write
 from unecho._core.echo_path import EchoPath
-from unecho._window.history import History
+from unecho._window.history import EXPORTED, History
 
 _Table = Mapping[str, NDArray[Any]]
 
@@ -22,7 +22,7 @@ def export_data(parent: Path, histories: Mapping[str, History], paths: Mapping[s
     tables: dict[str, _Table] = {}
     for name, history in histories.items():
         rows = history.rows
-        tables[f"{name}-history"] = {column: rows[column] for column in rows.dtype.names or ()}
+        tables[f"{name}-history"] = {column: rows[column] for column in EXPORTED}
     for name, path in paths.items():
         tables |= {f"{name}-path": _path_table(path), f"{name}-subbands": _band_table(path)}
     try:

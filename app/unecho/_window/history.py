@@ -22,7 +22,9 @@ _OF_STATS = (
     "mic_dbfs",
     "out_dbfs",
 )
-_ROW = np.dtype([(name, np.float64) for name in ("time_s", *_OF_STATS, "misalignment_db")])
+_WITHOUT_ECHO = ("no reference", "no echo found", "silent microphone")
+_ROW = np.dtype([(name, np.float64) for name in ("time_s", *_OF_STATS, "misalignment_db", "removed_db")])
+EXPORTED = ("time_s", *_OF_STATS, "misalignment_db")
 
 
 class History:
@@ -32,14 +34,16 @@ class History:
         self._store = np.empty(2 * KEPT_ROWS, _ROW)
         self.rows: NDArray[np.void] = self._store[:0]
 
-    def add(self, time_s: float, stats: Stats, misalignment_db: float) -> None:
-        """The misalignment is NaN where the true path is unknown."""
+    def add(self, time_s: float, stats: Stats, misalignment_db: float, *, is_heard: bool = True) -> None:
+        """The misalignment is NaN where the true path is unknown. `is_heard`: the output is the canceller's."""
         rows = self.rows
         if len(rows) and time_s <= rows[-1]["time_s"]:
             return
         if len(rows) == len(self._store):
             self._store, rows = np.roll(self._store, KEPT_ROWS), rows[KEPT_ROWS:]
-        self._store[len(rows)] = (time_s, *attrgetter(*_OF_STATS)(stats), misalignment_db)
+        # ERLE holds its last value while there is no echo.
+        removed_db = stats.erle_db if is_heard and stats.problem not in _WITHOUT_ECHO else 0
+        self._store[len(rows)] = (time_s, *attrgetter(*_OF_STATS)(stats), misalignment_db, removed_db)
         self.rows = self._store[: len(rows) + 1]
 
     def since(self, time_s: float) -> NDArray[np.void]:

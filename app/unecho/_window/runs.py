@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +24,25 @@ from unecho._live.snapshot import Levels, Snapshot
 from unecho._room import Scene, SimulatedRoom
 from unecho._window.history import STEP_S, History
 
-_LEVELS_A_STEP = 2
+Visibility = Literal["hidden", "meters", "plots"]
+"""How much of a run is on the screen."""
+
 _MISALIGNMENT_STEP_S = 0.45  # it costs more than all the other figures together
-_UNSEEN_STEP_S = 1  # of the service, for the tray icon
+
+
+class _Pace(NamedTuple):
+    tick_s: float
+    """The levels are fetched at every tick."""
+    ticks_per_snapshot: int
+    ticks_per_path: int
+
+
+_PACES: dict[Visibility, _Pace] = {
+    "hidden": _Pace(STEP_S, 1, 2),
+    "meters": _Pace(0.08, 3, 24),
+    "plots": _Pace(STEP_S / 2, 2, 4),
+}
+_HIDDEN_SERVICE_PACE = _Pace(1, 1, 2)  # for the tray icon
 
 
 class Run:
@@ -39,9 +56,8 @@ class Run:
         self.snapshot: Snapshot = session.snapshot()
         self.levels = Levels(-math.inf, -math.inf, -math.inf)
         self._refreshing = threading.Lock()
-        self._path_turns = itertools.cycle((True, False))  # the path is drawn at every second step
         self._misalignment = -math.inf, math.nan  # when, and in dB
-        self._is_seen = False
+        self._visibility: Visibility = "hidden"
         self._stopping = False
         self._wake_up = threading.Event()
         self._thread = threading.Thread(target=self._follow, name="unecho history", daemon=True)
@@ -60,8 +76,8 @@ class Run:
         if self._thread.is_alive():
             self._thread.join()
 
-    def set_seen(self, seen: bool) -> None:
-        self._is_seen = seen
+    def set_visibility(self, visibility: Visibility) -> None:
+        self._visibility = visibility
         self._wake_up.set()
 
     def refresh(self, *, with_path: bool = True) -> None:
@@ -84,30 +100,30 @@ class Run:
     def _take_levels(self) -> None:
         self.levels = self.session.levels()
 
-    def _step_s(self) -> float:
-        return STEP_S / _LEVELS_A_STEP if self._is_seen else STEP_S
+    def _pace(self) -> _Pace:
+        return _PACES[self._visibility]
 
     def _follow(self) -> None:
         for tick in itertools.count():
-            self._wake_up.wait(self._step_s())
-            self._wake_up.clear()
+            if self._wake_up.wait(self._pace().tick_s):
+                self._wake_up.clear()
             if self._stopping or not self.running:
                 return
-            if tick % _LEVELS_A_STEP and self._is_seen:
+            if tick % self._pace().ticks_per_snapshot:
                 self._take_levels()
             else:
-                self._add_to_history()
+                self._add_to_history(with_path=tick % self._pace().ticks_per_path == 0)
 
-    def _add_to_history(self) -> None:
+    def _add_to_history(self, *, with_path: bool) -> None:
         before_s = self.snapshot.time_s
-        self.refresh(with_path=next(self._path_turns))
+        self.refresh(with_path=with_path)
         snapshot, stats = self.snapshot, self.snapshot.stats
         self.levels = Levels(stats.ref_dbfs, stats.mic_dbfs, stats.out_dbfs)
         if snapshot.time_s < before_s:  # the service has begun a new session
             self.history = History()
         if abs(snapshot.time_s - self._misalignment[0]) > _MISALIGNMENT_STEP_S:
             self._misalignment = snapshot.time_s, self.misalignment_db(snapshot.path)
-        self.history.add(snapshot.time_s, snapshot.stats, self._misalignment[1])
+        self.history.add(snapshot.time_s, snapshot.stats, self._misalignment[1], is_heard=not snapshot.bypass)
 
 
 class ServiceRun(Run):
@@ -122,10 +138,10 @@ class ServiceRun(Run):
         super().stop()
         self.session.close()
 
-    def set_seen(self, seen: bool) -> None:
+    def set_visibility(self, visibility: Visibility) -> None:
         with suppress(ServiceGone):
-            self.session.set_watching(seen)
-        super().set_seen(seen)
+            self.session.set_watching(visibility != "hidden")
+        super().set_visibility(visibility)
 
     def _take_snapshot(self, *, with_sparseness: bool) -> Snapshot:
         try:
@@ -141,8 +157,8 @@ class ServiceRun(Run):
         with suppress(UnechoError):  # the next snapshot says what is wrong
             super()._take_levels()
 
-    def _step_s(self) -> float:
-        return super()._step_s() if self._is_seen else _UNSEEN_STEP_S
+    def _pace(self) -> _Pace:
+        return _HIDDEN_SERVICE_PACE if self._visibility == "hidden" else super()._pace()
 
 
 class OwnRun(Run):

@@ -2,12 +2,16 @@
 
 from dataclasses import asdict, dataclass
 from string import Template
+from typing import Literal
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QWidget
 
 from unecho._core.assets import asset_path
+
+Tone = Literal["faint", "accent", "good", "warning", "bad"]
+"""The colours that say how things stand."""
 
 
 @dataclass(frozen=True)

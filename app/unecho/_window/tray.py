@@ -1,12 +1,13 @@
 """The icon in the desktop's tray, which stands for the service."""
 
-from PySide6.QtCore import QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QIcon, QPainter
-from PySide6.QtWidgets import QMenu, QSystemTrayIcon
+from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
 
 from unecho._window import status
 from unecho._window.controller import Controller
-from unecho._window.theme import DARK
+from unecho._window.status_tracker import service_context
+from unecho._window.theme import DARK, Tone
 
 _ICON_PX = 64
 _DOT_RADIUS_PX = 14
@@ -16,12 +17,12 @@ class Tray(QSystemTrayIcon):
     open_asked = Signal()
     quit_asked = Signal()
 
-    def __init__(self, parent: QObject, controller: Controller) -> None:
+    def __init__(self, parent: QWidget, controller: Controller) -> None:
         super().__init__(parent)
         self._controller = controller
         self._shown: status.Status | None = None
         self._noise_reduction_when_on = 1.0
-        self._menu = QMenu()
+        self._menu = QMenu(parent)
         self.state = self._menu.addAction("")
         self.state.setEnabled(False)
         self._menu.addSeparator()
@@ -39,7 +40,7 @@ class Tray(QSystemTrayIcon):
 
     def show_state(self) -> None:
         run = self._controller.link.connected
-        shown = status.describe(run.snapshot, has_users=self._controller.link.is_in_call) if run else status.NO_SERVICE
+        shown = status.describe(run.snapshot, service_context(self._controller)) if run else status.NO_SERVICE
         self.bypass.setEnabled(run is not None)
         self.bypass.setChecked(bool(run and run.snapshot.bypass))
         settings = self._controller.settings
@@ -61,7 +62,7 @@ class Tray(QSystemTrayIcon):
             self.open_asked.emit()
 
 
-def _with_dot(tone: status.Tone) -> QIcon:
+def _with_dot(tone: Tone) -> QIcon:
     picture = QGuiApplication.windowIcon().pixmap(_ICON_PX)
     centre = picture.deviceIndependentSize().width() - _DOT_RADIUS_PX
     with QPainter(picture) as painter:

@@ -17,8 +17,8 @@ class Worker(QObject):
     failed = Signal(str)
     finished = Signal()
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
         self._thread = ThreadPoolExecutor(1, "unecho worker")
         self._closed = False
 
@@ -40,7 +40,7 @@ class Worker(QObject):
 
 
 def explain(error: Exception) -> str:
-    """Logs it too; with a traceback, unless it is one that the user can mend."""
+    """Logs it too; with a traceback, unless it is one that the user can fix."""
     expected = isinstance(error, UnechoError | ValueError | MemoryError)
     _log.warning("%s", error, exc_info=None if expected else error)
     return str(error) if expected else f"something unforeseen went wrong: {error!r}"

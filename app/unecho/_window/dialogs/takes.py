@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from unecho._check.probe import Signal as Sound
 from unecho._core.errors import sentence
@@ -16,6 +16,7 @@ from unecho._live.sound_card import SoundCard
 from unecho._window.controller import Controller
 from unecho._window.widgets.button import Button
 from unecho._window.widgets.layout import SPACE, column, row
+from unecho._window.widgets.progress import Progress
 from unecho._window.widgets.text import Text
 from unecho._window.worker import Worker
 
@@ -36,10 +37,10 @@ class TakesDialog(QDialog):
         self.session: Session | RemoteSession | None = None
         self.sounds: dict[str, Sound] = {}
         self._controller = controller
-        self._cleanup, self._closing, self._worker = ExitStack(), threading.Event(), Worker()
+        self._cleanup, self._closing, self._worker = ExitStack(), threading.Event(), Worker(self)
         self.message = Text(introduction, wrap=True)
         self.message.setFixedWidth(_WIDTH_PX)
-        self.progress = QProgressBar(textVisible=False)
+        self.progress = Progress("Recording")
         self.begin, close = Button("Start", primary=True), Button("Close")
         self.takes = {name: Button(f"Play {name}") for name in ("before", "after")}
         buttons = row(*self.takes.values(), SPACE, close, self.begin)

@@ -10,7 +10,7 @@ from unecho._core.rules.algorithms import CANCELLER_ALGORITHMS
 from unecho._live.settings import Settings
 from unecho._window.panels.parameter_form import ParameterForm
 from unecho._window.widgets.choice import Choice
-from unecho._window.widgets.layout import captioned, column, form
+from unecho._window.widgets.layout import column, form, labelled
 from unecho._window.widgets.slider import Slider
 from unecho._window.widgets.text import Text
 
@@ -33,8 +33,9 @@ class CancellerPanel(QWidget):
         self.tail = Slider("Filter length", LIMITS["tail_ms"], 8, lambda ms: f"{ms:.0f} ms")
         self.tail.setToolTip("How long the room rings")
         suppressor = form()
-        suppressor.addRow(Text("Suppressor"), self.suppressor)
-        self._rule = column(captioned(self.algorithm), self._summary, self.parameters, gap=8)
+        suppressor.addRow(label := Text("Suppressor"), self.suppressor)
+        label.setBuddy(self.suppressor)
+        self._rule = column(labelled(self.algorithm), self._summary, self.parameters, gap=8)
         self.setLayout(column(self._rule, self.tail, suppressor, self.strength, gap=12))
         self.algorithm.chosen.connect(self._choose_algorithm)
         self.suppressor.chosen.connect(self._choose_suppressor)

@@ -22,6 +22,9 @@ class NoticeBar(Card):
         layout.setContentsMargins(16, 6, 8, 6)
         self.hide()
 
+    def text(self) -> str:
+        return "" if self.isHidden() else self.message.text()
+
     def show_message(self, message: str) -> None:
         self.message.setText(sentence(message))
         self.setVisible(bool(message))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from unecho._core.config import Config
 from unecho._core.errors import sentence
@@ -16,7 +16,8 @@ from unecho._window.controller import Controller
 from unecho._window.dialogs.files import ask_where_to_save
 from unecho._window.runs import RecordingsRun
 from unecho._window.widgets.button import Button
-from unecho._window.widgets.layout import SPACE, captioned, column
+from unecho._window.widgets.layout import SPACE, column, labelled
+from unecho._window.widgets.progress import Progress
 from unecho._window.widgets.slider import Slider
 from unecho._window.widgets.text import Line, Text
 from unecho._window.worker import Worker
@@ -31,7 +32,7 @@ class RecordingsPanel(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self._saving, self._giving_up, self._worker = False, threading.Event(), Worker()
+        self._saving, self._cancelling, self._worker = False, threading.Event(), Worker(self)
         self.microphone, self.reference = Line(style="title"), Line(style="title")
         self.microphone.setAccessibleName("Microphone")
         self.reference.setAccessibleName("Loudspeaker")
@@ -40,19 +41,19 @@ class RecordingsPanel(QWidget):
         self.position.handle.setSingleStep(_SEEK_STEPS // 100)
         self.position.handle.setPageStep(_SEEK_STEPS // 10)
         self.open, self.save = Button("Open recordings…"), Button(_SAVE, "The whole take, with the present settings")
-        self.progress = QProgressBar(textVisible=False)
+        self.progress = Progress("Saving")
         self.progress.hide()
-        names = map(captioned, (self.microphone, self.reference))
+        names = map(labelled, (self.microphone, self.reference))
         self.setLayout(column(*names, self.chosen, self.position, self.open, self.save, self.progress, SPACE))
         self.position.chosen.connect(lambda share: controller.seek(share * self._duration_s()))
-        self.save.clicked.connect(self._save_or_give_up)
+        self.save.clicked.connect(self._save_or_cancel)
         self._progressed.connect(self.progress.setValue)
         self._worker.failed.connect(controller.noticed)
         self._worker.finished.connect(lambda: self._show_saving(False))
 
-    def give_up_saving(self) -> None:
+    def cancel_saving(self) -> None:
         """For good. It leaves no file."""
-        self._giving_up.set()
+        self._cancelling.set()
         self._worker.close()
 
     def show_state(self) -> None:
@@ -76,14 +77,14 @@ class RecordingsPanel(QWidget):
         times_s = (round(part * self._duration_s()) for part in (share, 1))
         return " of ".join(f"{time_s // 60}:{time_s % 60:02}" for time_s in times_s)
 
-    def _save_or_give_up(self) -> None:
+    def _save_or_cancel(self) -> None:
         if self._saving:
-            self._giving_up.set()
+            self._cancelling.set()
         elif pair := self._controller.pair:
             mic = pair.mic.source.path
             if output := ask_where_to_save(self, "Save the cleaned file", str(mic.with_name(f"{mic.stem}-clean.wav"))):
                 config = self._controller.settings.config()
-                self._giving_up.clear()
+                self._cancelling.clear()
                 self._show_saving(True)
                 self._worker.do(lambda: self._write(pair, output, config))
 
@@ -95,7 +96,7 @@ class RecordingsPanel(QWidget):
 
     def _write(self, pair: Pair, output: Path, config: Config) -> None:
         def follow(share: float) -> None:
-            if self._giving_up.is_set():
+            if self._cancelling.is_set():
                 raise CancelledError
             self._progressed.emit(round(100 * share))
 

@@ -1,18 +1,16 @@
 """The line in plain words, and the three level meters."""
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from unecho._live.snapshot import Levels
-from unecho._window.status import Status, Tone
-from unecho._window.theme import current_theme
-from unecho._window.widgets.layout import SPACE, Card, column, row
+from unecho._window.panels.status_line import StatusLine
+from unecho._window.status import Status
+from unecho._window.widgets.layout import Card, row
 from unecho._window.widgets.meter import FLOOR_DBFS, Meter
-from unecho._window.widgets.text import Line, Text, number
+from unecho._window.widgets.text import Text, number
 
-# Each tone has its own sign as well as its own colour.
-_SIGNS: dict[Tone, str] = {"faint": "–", "accent": "…", "good": "✓", "warning": "!", "bad": "×"}
+_WIDTH_FOR_ALL_PX = 940  # below it, the meters give way to a remedy's button
 _METERS = {
     "ref_dbfs": ("Reference", "muted", "What the loudspeaker plays"),
     "mic_dbfs": ("Microphone", "orange", "What the microphone hears, echo included"),
@@ -20,45 +18,24 @@ _METERS = {
 }
 
 
-class Badge(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setFixedSize(44, 44)
-        self.tone: Tone = "faint"
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme, font = current_theme(), self.font()
-        font.setPixelSize(22)
-        font.setBold(True)
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(theme.colour(self.tone, 0.18))
-            painter.drawEllipse(QRectF(self.rect()))
-            painter.setPen(theme.colour(self.tone))
-            painter.setFont(font)
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, _SIGNS[self.tone])
-
-
 class StatusCard(Card):
     def __init__(self) -> None:
         super().__init__()
-        self.badge, self.headline, self.detail = Badge(), Line(style="headline"), Text(style="caption", wrap=True)
+        self.line = StatusLine(large=False)
         self.meters = {key: Meter(title, role) for key, (title, role, _) in _METERS.items()}
         self._peaks = {key: Text(style="caption") for key in _METERS}
-        words = column(SPACE, self.headline, self.detail, SPACE, gap=3)
-        layout = row(self.badge, words, self._lay_out_meters(), gap=14)
-        layout.setStretch(1, 8)
-        layout.setStretch(2, 3)
+        self._meters = QWidget()
+        self._meters.setLayout(self._lay_out_meters())
+        layout = row(self.line, self._meters, gap=14)
+        layout.setStretch(0, 9)
+        layout.setStretch(1, 3)
         layout.setContentsMargins(16, 10, 16, 10)
         self.setLayout(layout)
+        self.line.setMinimumHeight(self._meters.sizeHint().height())
 
     def show_status(self, status: Status) -> None:
-        self.headline.setText(status.headline)
-        self.detail.setText(status.detail)
-        if status.tone != self.badge.tone:
-            self.badge.tone = status.tone
-            self.badge.update()
+        self.line.show_status(status)
+        self._meters.setVisible(status.remedy is None or self.width() >= _WIDTH_FOR_ALL_PX)
 
     def show_levels(self, levels: Levels | None) -> None:
         for key, meter in self.meters.items():
@@ -73,6 +50,7 @@ class StatusCard(Card):
 
     def _lay_out_meters(self) -> QGridLayout:
         grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(8)
         grid.setVerticalSpacing(5)
         grid.setColumnStretch(1, 1)

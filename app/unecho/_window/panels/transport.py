@@ -14,34 +14,20 @@ LISTEN_TOOLTIP = "Plays the output through the loudspeaker. With a real micropho
 _STOP_TOOLTIP = "Stop passes the sound through untouched. Apps stay on unecho's devices."
 
 
-class StartButton(Button):
-    def __init__(self, controller: Controller) -> None:
-        super().__init__("Start", primary=True, checkable=True)
-        self._controller = controller
-        self.clicked.connect(lambda on: controller.set_cancelling(on))
-
-    def show_snapshot(self, snapshot: Snapshot | None) -> None:
-        controller, on_devices = self._controller, self._controller.source == "devices"
-        is_on = controller.starting or (controller.running and not (on_devices and snapshot and snapshot.bypass))
-        if not self.isDown():
-            self.setChecked(is_on)
-        self.setText("Stop" if is_on else "Start")
-        self.setToolTip(_STOP_TOOLTIP if on_devices else "")
-
-
 class Transport(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
         self.source = Segments("Source", SOURCES)
         self.source.buttons["room"].setToolTip("A simulated room, which needs no sound hardware")
-        self.start = StartButton(controller)
+        self.start = Button("Start", primary=True, checkable=True)
         self.bypass = Switch("Bypass", "Passes the microphone on untouched, to hear the difference", "warning")
         self.listen = Switch("Listen", LISTEN_TOOLTIP)
         self._switches = QWidget()
         self._switches.setLayout(shared(row(self.bypass, self.listen, gap=8)))
         self.setLayout(column(self.source, self.start, self._switches))
         self.source.chosen.connect(self._choose_source)
+        self.start.clicked.connect(lambda on: controller.set_cancelling(on))
         self.bypass.clicked.connect(lambda on: controller.set_bypass(on))
         self.listen.clicked.connect(lambda on: controller.set_listening(on))
 
@@ -55,10 +41,14 @@ class Transport(QWidget):
 
     def show_state(self) -> None:
         self.source.show_choice(self._controller.source)
+        self.start.setToolTip(_STOP_TOOLTIP if self._controller.source == "devices" else "")
         self._switches.setVisible(self._controller.source != "devices")  # there, Stop is the bypass
 
     def show_snapshot(self, snapshot: Snapshot | None) -> None:
-        self.start.show_snapshot(snapshot)
+        is_on = self._controller.is_cancelling
+        if not self.start.isDown():
+            self.start.setChecked(is_on)
+        self.start.setText("Stop" if is_on else "Start")
         self.bypass.setChecked(bool(snapshot and snapshot.bypass))
         self.listen.setChecked(bool(snapshot and snapshot.listening))
 

@@ -3,12 +3,12 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from unecho._live.hosts.device import Device
 from unecho._live.settings import Settings
+from unecho._window.device_watcher import DeviceList
 from unecho._window.panels.transport import LISTEN_TOOLTIP
 from unecho._window.widgets.choice import Choice
 from unecho._window.widgets.device_choice import DeviceChoice
-from unecho._window.widgets.layout import captioned, column
+from unecho._window.widgets.layout import column, labelled
 from unecho._window.widgets.switch import Switch
 from unecho._window.widgets.text import Text
 
@@ -29,26 +29,26 @@ class WiringPanel(QWidget):
         self.listen = Switch("Listen", LISTEN_TOOLTIP)
         self._hint = Text(_OFF_SERVER, "caption", wrap=True)
         self.cables = {
-            "far_end_input": DeviceChoice("Far end comes from", "input", "No cable"),
-            "cleaned_output": DeviceChoice("Cleaned sound goes to", "output", "No cable"),
+            "far_end_input": DeviceChoice("Far end comes from", "input"),
+            "cleaned_output": DeviceChoice("Cleaned sound goes to", "output"),
         }
         self._of_devices = QWidget()
-        cables = map(captioned, self.cables.values())
-        self._of_devices.setLayout(column(captioned(self.host), self.offer, self._hint, *cables, self.listen))
-        self.setLayout(column(captioned(self.rate), self._of_devices))
+        cables = map(labelled, self.cables.values())
+        self._of_devices.setLayout(column(labelled(self.host), self.offer, self._hint, *cables, self.listen))
+        self.setLayout(column(labelled(self.rate), self._of_devices))
         self.offer.clicked.connect(lambda on: self.changed.emit({"virtual_devices": on}))
         choices: dict[str, Choice] = {**self.cables, "rate": self.rate, "host": self.host}
         for name, choice in choices.items():
             choice.chosen.connect(lambda value, name=name: self.changed.emit({name: value}))
 
-    def show_settings(self, settings: Settings, devices: list[Device], source: str) -> None:
-        on_server = any(device.on_server for device in devices)
+    def show_settings(self, settings: Settings, devices: DeviceList | None, source: str) -> None:
+        on_server = bool(devices and devices.on_server)
         self._of_devices.setVisible(source == "devices")
         self._hint.setVisible(not on_server)
         self.offer.setVisible(on_server)
         self.offer.setChecked(settings.virtual_devices)
         for name, cable in self.cables.items():
-            cable.show_devices(devices, getattr(settings, name))
+            cable.show_devices(devices, getattr(settings, name), "No cable")
         self.host.show_choice(settings.host)
         self.rate.show_choice(settings.rate, _rate_title(settings.rate))
         self.rate.setEnabled(source != "recordings")

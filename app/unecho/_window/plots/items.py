@@ -20,7 +20,7 @@ class Layer(pg.GraphicsObject):  # type: ignore[misc]
         super().__init__()
         self._bounds = QRectF()
 
-    def keep_picture(self) -> None:
+    def cache_rendering(self) -> None:
         """For a layer that is painted more often than it changes."""
         self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
 
@@ -48,7 +48,7 @@ class Grid(Layer):
         self._x_axis, self._y_axis = x_axis, y_axis
         self._lines: list[QLineF] = []
         self._laid_out_for = QTransform()
-        self.keep_picture()
+        self.cache_rendering()
 
     def draw(self, painter: QPainter, to_pixels: QTransform) -> None:
         if to_pixels != self._laid_out_for:

@@ -69,7 +69,7 @@ class TimePlot(PlotCard):
         self.shading = self.add(Curve(_DOUBLE_TALK))
         self.curves = [self.add(Curve(each, bold=True)) for each in series]
         for curve in (self.shading, *self.curves):
-            curve.keep_picture()
+            curve.cache_rendering()
         for each in [*series, _DOUBLE_TALK] if legend else []:
             self.header.addWidget(LegendEntry(each))
         self.show_range(X, -_SHORT_SPAN_S, 0)

@@ -29,9 +29,17 @@ class Choice(QComboBox):
     def set_titles(self, titles: Mapping[Any, str]) -> None:
         if list(titles.items()) == [(key, self.itemText(index)) for index, key in enumerate(self._keys)]:
             return  # an open list keeps its place
+        view = self.view()
+        chosen, highlighted = (self._keys[row : row + 1] for row in (self.currentIndex(), view.currentIndex().row()))
         self._keys = list(titles)
         self.clear()
         self.addItems(list(titles.values()))
+        for key in titles.keys() & chosen:
+            self.setCurrentIndex(self._keys.index(key))
+        if view.isVisible():
+            self._lay_out_popup()
+            for key in titles.keys() & highlighted:
+                view.setCurrentIndex(self.model().index(self._keys.index(key), 0))
 
     def choice(self) -> Any:
         return self._keys[self.currentIndex()]
@@ -41,7 +49,8 @@ class Choice(QComboBox):
         if key not in self._keys:
             self._keys.append(key)
             self.addItem(title or str(key))
-        self.setCurrentIndex(self._keys.index(key))
+        if not self.view().isVisible() or key != self.choice():  # it would take the highlight from the user
+            self.setCurrentIndex(self._keys.index(key))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """A title that does not fit ends in an ellipsis, not in half a letter."""
@@ -57,6 +66,9 @@ class Choice(QComboBox):
         event.ignore()
 
     def showPopup(self) -> None:
+        self._lay_out_popup()
+        self.opened.emit()
+
+    def _lay_out_popup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 2 * self.height())
         super().showPopup()
-        self.opened.emit()

@@ -40,9 +40,11 @@ def form() -> QFormLayout:
     return layout
 
 
-def captioned(control: QWidget) -> QVBoxLayout:
-    """With its accessible name above it."""
-    return column(Text(control.accessibleName(), "caption"), control, gap=3)
+def labelled(control: QWidget, style: str = "caption") -> QVBoxLayout:
+    """With its accessible name above it. On Linux, a screen reader names a drop-down list only by such a label."""
+    label = Text(control.accessibleName(), style)
+    label.setBuddy(control)
+    return column(label, control, gap=3)
 
 
 def scrolling(page: QWidget) -> QScrollArea:

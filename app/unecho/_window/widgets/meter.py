@@ -3,7 +3,7 @@
 import time
 from functools import cache
 
-from PySide6.QtCore import QLine
+from PySide6.QtCore import QLine, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -12,16 +12,16 @@ from unecho._window.theme import current_theme
 FLOOR_DBFS = -80.0
 # Slow enough to read the peak of a word, fast enough to follow a sentence.
 _PEAK_FALL_DB_PER_S = 12.0
-_HEIGHT_PX = 10
 _GAP_PX = 2
 _PITCH_PX = 6
 
 
 class Meter(QWidget):
-    def __init__(self, name: str, role: str) -> None:
+    def __init__(self, name: str, role: str, *, height_px: int = 10) -> None:
         super().__init__()
         self.setAccessibleName(f"{name} level")
-        self.setFixedHeight(_HEIGHT_PX)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFixedHeight(height_px)
         self.setMinimumWidth(96)
         self._role = role
         self.level_dbfs = self.peak_dbfs = FLOOR_DBFS
@@ -43,11 +43,13 @@ class Meter(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = current_theme()
         cells, lit, peak = self._painted = self._cells()
+        height_px = self.height()
         with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.colour("card"))
             for first, end, role in ((lit, cells, "line"), (0, lit, self._role), (max(peak - 1, 0), peak, self._role)):
-                painter.fillRect(first * _PITCH_PX, 0, (end - first) * _PITCH_PX, _HEIGHT_PX, theme.colour(role))
+                painter.fillRect(first * _PITCH_PX, 0, (end - first) * _PITCH_PX, height_px, theme.colour(role))
             painter.setPen(QPen(theme.colour("card"), _GAP_PX))
-            painter.drawLines(_gaps(cells))
+            painter.drawLines(_gaps(cells, height_px))
 
     def _cells(self) -> tuple[int, int, int]:
         """All, those that are lit, and those up to the peak."""
@@ -57,5 +59,5 @@ class Meter(QWidget):
 
 
 @cache
-def _gaps(cells: int) -> list[QLine]:
-    return [QLine(cell * _PITCH_PX, 0, cell * _PITCH_PX, _HEIGHT_PX) for cell in range(cells + 1)]
+def _gaps(cells: int, height_px: int) -> list[QLine]:
+    return [QLine(cell * _PITCH_PX, 0, cell * _PITCH_PX, height_px) for cell in range(cells + 1)]

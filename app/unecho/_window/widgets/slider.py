@@ -21,7 +21,9 @@ class Slider(QWidget):
 
     chosen = Signal(float)
 
-    def __init__(self, title: str, limits: tuple[float, float], step: float, words: Callable[[float], str]) -> None:
+    def __init__(
+        self, title: str, limits: tuple[float, float], step: float, words: Callable[[float], str], style: str = ""
+    ) -> None:
         super().__init__()
         self._step, self._words = step, words
         self.value = Text(style="caption")
@@ -31,7 +33,7 @@ class Slider(QWidget):
         self.handle.setTracking(False)
         self.handle.sliderMoved.connect(self._show_steps)
         self.handle.valueChanged.connect(self._choose)
-        self.setLayout(column(row(Text(title), SPACE, self.value), self.handle, gap=0))
+        self.setLayout(column(row(Text(title, style), SPACE, self.value), self.handle, gap=0))
 
     def show_value(self, value: float) -> None:
         if self.handle.isSliderDown():

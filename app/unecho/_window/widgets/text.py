@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel, QSizePolicy
 
 
 class Text(QLabel):
-    """`style` is "headline", "title", "caption" or "error" of the style sheet."""
+    """`style` is the name of a QLabel's rule in the style sheet."""
 
     def __init__(self, text: str = "", style: str = "", *, wrap: bool = False) -> None:
         super().__init__()

@@ -15,13 +15,14 @@ _FORMAT_VERSION = 1
 
 
 @dataclass
-class WindowMemory:
-    """None of it is worth a message, so a file that cannot be read or written is passed over."""
+class WindowState:
+    """None of it is worth a message, so a file that cannot be read or written is ignored."""
 
     width_px: int = 1280
     height_px: int = 760
     maximised: bool = False
-    compact: bool = False
+    compact: bool = True
+    """The simple view. The size is the full view's."""
     told_of_staying: bool = False
 
     @classmethod
