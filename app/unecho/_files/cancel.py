@@ -54,8 +54,13 @@ def learn_room(pair: Pair, canceller: EchoCanceller, progress: Progress) -> Pair
     return pair.delayed(-canceller.stats().drift_ppm * 1e-6 * (heard_s + break_s))
 
 
-def cancel_blocks(pair: Pair, canceller: EchoCanceller, frames: int) -> Iterator[tuple[Block, Block, Block]]:
-    """`(mic, ref, out)`, all in step and of one length, to the microphone's end."""
+def cancel_blocks(
+    pair: Pair, canceller: EchoCanceller, frames: int, *, is_cut: bool = False
+) -> Iterator[tuple[Block, Block, Block]]:
+    """`(mic, ref, out)`, all in step and of one length, to the microphone's end.
+
+    Where the sound `is_cut` off there, the last milliseconds are silent, since they depend on what came after.
+    """
     latency = canceller.latency_samples
     waiting = _silence(pair, 0)
     for mic, ref in pair.blocks(frames):
@@ -66,7 +71,8 @@ def cancel_blocks(pair: Pair, canceller: EchoCanceller, frames: int) -> Iterator
         ready = max(len(mic) - latency, 0)
         yield mic[:ready], ref[:ready], out[len(out) - ready :]
         waiting = mic[ready:], ref[ready:]
-    yield *waiting, canceller.process(*_silence(pair, latency))[latency - len(waiting[0]) :]
+    last = canceller.process(*_silence(pair, latency))[latency - len(waiting[0]) :]
+    yield *waiting, np.zeros_like(last) if is_cut else last
 
 
 def _silence(pair: Pair, frames: int) -> tuple[Block, Block]:

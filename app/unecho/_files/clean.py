@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from unecho._core.atomic import atomic_path, cannot_write
 from unecho._core.canceller import EchoCanceller
 from unecho._core.config import Config
@@ -39,8 +41,8 @@ class Job:
     options: dict[str, Any] = field(default_factory=dict)
     single_pass: bool = False
     plot: Path | None = None
-    lines_up: bool = True
-    """Whether jumps of the delay are undone beforehand. If not, the canceller meets them as it would live."""
+    lead_in: Block | None = None
+    """For a piece of a live call: the room's noise, which the canceller hears first. Nothing is then lined up."""
 
     def run(self, progress: Progress = unwatched) -> Summary:
         """Every destination is tried before the work starts, so that a bad one is told of at once."""
@@ -48,11 +50,11 @@ class Job:
         check_output(self.output, pair.mic.source, pair.mic_channels if pair.inputs.is_settled else 1)
         with atomic_path(self.plot) if self.plot else nullcontext() as picture:
             pair.survey(part_of(progress, 0, _SURVEY_SHARE))
-            if not self.lines_up:
+            if self.lead_in is not None:
                 pair.pieces = unmoved(self.input_options.offset_s or 0)
             progress = part_of(progress, 0 if pair.has_pipe else _SURVEY_SHARE, 1)
             run = _Run(pair, Config(pair.sample_rate, **self.options), finely=bool(picture))
-            summary = run.save(self.output, progress, single_pass=self.single_pass)
+            summary = run.save(self.output, progress, single_pass=self.single_pass, lead_in=self.lead_in)
             if picture and self.plot:
                 run.draw(picture, self.plot)
         return summary
@@ -76,15 +78,17 @@ class _Run:
         self._history = History(rate, interval_s)
         self._audit = Audit(rate, config.max_delay_ms)
 
-    def save(self, output: Path, progress: Progress, *, single_pass: bool) -> Summary:
+    def save(self, output: Path, progress: Progress, *, single_pass: bool, lead_in: Block | None = None) -> Summary:
         warnings: list[str] = []
         source = self._pair.mic.source
         if is_video(output) and self._pair.ref.source.has_picture and not source.has_picture:
             warnings.append(f'"{output}" has no picture, since only that of the microphone\'s own file is kept.')
         with open_output(output, source, self._pair.mic_channels, warnings) as write:
-            if not single_pass:
+            if lead_in is not None:
+                self._canceller.process(lead_in, np.zeros((len(lead_in), self._pair.ref_channels), np.float32))
+            elif not single_pass:
                 self._pair = learn_room(self._pair, self._canceller, part_of(progress, 0, 0))
-            self._cancel(write, progress)
+            self._cancel(write, progress, is_cut=lead_in is not None)
         return summarise(self._pair, self._history, self._audit, str(output), warnings)
 
     def draw(self, draft: Path, name: Path) -> None:
@@ -96,9 +100,9 @@ class _Run:
         except OSError as error:
             raise cannot_write(name, error.strerror or str(error)) from error
 
-    def _cancel(self, write: Callable[[Block], None], progress: Progress) -> None:
+    def _cancel(self, write: Callable[[Block], None], progress: Progress, *, is_cut: bool) -> None:
         pair, history = self._pair, self._history
-        for mic, ref, out in cancel_blocks(pair, self._canceller, self._block_frames):
+        for mic, ref, out in cancel_blocks(pair, self._canceller, self._block_frames, is_cut=is_cut):
             write(out)
             history.add_audio(mic, out)
             if history.moment_is_due:

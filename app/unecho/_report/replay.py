@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from unecho._core.config import Config
+from unecho._core.config import LIMITS, Config
 from unecho._core.errors import UnechoError
 from unecho._core.rules.algorithms import find_algorithm
+from unecho._files.blocks import Block
 from unecho._files.clean import Job
 from unecho._files.progress import Progress
 from unecho._files.report.summary import Summary
@@ -24,7 +25,10 @@ from unecho._report import archive
 
 _MAX_FILE_BYTES = 1 << 28  # a stereo reference of the longest report at the highest rate is smaller
 _FROM_FILES = ("sample_rate", "mic_channels", "ref_channels")
+_MAX_FRAMES = archive.MAX_AUDIO_S * LIMITS["sample_rate"][1]
 _SILENCE_POWER = 1e-12
+_MOMENT_S, _QUIET_SHARE = 0.1, 0.25
+_LEAD_IN_S = 3  # the estimate of the background takes 2.4 s to settle
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Replay:
     """Fields of Config, as they were live."""
 
     def run(self, job: Job, progress: Progress) -> Summary:
-        """The job's own options override the recorded ones. It starts from the recorded room, in a single pass."""
+        """The job's own options override the recorded ones. It starts from the recorded room and its noise."""
         options = self.options | job.options
         is_same = options["algorithm"] == self.options["algorithm"]
         room = self.folder / archive.ROOM
@@ -46,7 +50,7 @@ class Replay:
         }
         mic, ref = self.folder / archive.MIC, self.folder / archive.REF
         inputs = replace(job.input_options, offset_s=job.input_options.offset_s or 0)
-        job = replace(job, mic=mic, ref=ref, input_options=inputs, options=options, single_pass=True, lines_up=False)
+        job = replace(job, mic=mic, ref=ref, input_options=inputs, options=options, lead_in=self._room_noise())
         try:
             summary = job.run(progress)
         except (UnechoError, ValueError) as error:
@@ -59,11 +63,30 @@ class Replay:
         )
 
     def recorded_out_dbfs(self) -> float:
+        out, _ = self._read(archive.OUT)
+        return 10 * math.log10(np.square(out, dtype=np.float64).mean() + _SILENCE_POWER)
+
+    def _room_noise(self) -> Block:
+        """The quietest moments of the recording. The live canceller had heard the room in the far end's pauses."""
+        (mic, rate), (out, _) = self._read(archive.MIC), self._read(archive.OUT)
+        frames = min(round(_MOMENT_S * rate), len(mic), len(out))
+        moments = np.concatenate([each[: len(each) // frames * frames].reshape(-1, frames) for each in (mic, out)])
+        quietest = np.argsort(moments.var(axis=1))[: math.ceil(_QUIET_SHARE * len(moments))]
+        return np.resize(moments[np.sort(quietest)], (round(_LEAD_IN_S * rate), 1))
+
+    def _read(self, name: str) -> tuple[Block, int]:
+        """A mono file, and its rate."""
         try:
-            out, _ = soundfile.read(self.folder / archive.OUT, dtype="float32")
+            with soundfile.SoundFile(self.folder / name) as file:
+                if (
+                    file.channels != 1
+                    or not 0 < file.frames <= _MAX_FRAMES
+                    or file.samplerate < LIMITS["sample_rate"][0]
+                ):
+                    raise _damaged(self.report, f"{name} is not as unecho writes it")
+                return np.nan_to_num(file.read(dtype="float32")).clip(-1, 1), file.samplerate
         except soundfile.SoundFileError as error:
-            raise _damaged(self.report, f"{archive.OUT} cannot be read") from error
-        return 10 * math.log10(np.square(out, dtype=np.float64).sum() / max(out.size, 1) + _SILENCE_POWER)
+            raise _damaged(self.report, f"{name} cannot be read") from error
 
     def _named(self, text: str) -> str:
         """The user knows the report, and not the temporary folder."""
