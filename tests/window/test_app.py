@@ -23,7 +23,9 @@ from PySide6.QtWidgets import (
 )
 
 from unecho._core.assets import asset_path
+from unecho._daemon.setup.entries import AUTOSTART
 from unecho._live.options import RunOptions
+from unecho._live.settings import settings_path
 from unecho._window import status, window_state
 from unecho._window.widgets.text import Line
 from unecho._window.window_state import WindowState
@@ -100,6 +102,15 @@ def test_the_first_start_is_simple_and_the_full_view_is_remembered_once_chosen(l
     assert WindowState.load().compact and user.window.height() <= 540
 
 
+def test_always_on_stays_off_and_says_why_while_the_settings_file_is_broken(launch):
+    settings_path().parent.mkdir(parents=True)
+    settings_path().write_text("rate = fast")
+    user = launch(RunOptions())
+    user.click(user.simple.always_on)
+    assert "line 1" in user.notice and not (user.simple.always_on.isChecked() or AUTOSTART.is_installed)
+    assert settings_path().read_text() == "rate = fast"
+
+
 def test_the_full_view_leaves_room_for_its_title_bar_on_a_small_screen(launch):
     WindowState(width_px=5000, height_px=5000).save()
     window = launch(RunOptions(loopback=True)).window
@@ -145,10 +156,14 @@ def test_a_line_that_is_too_long_is_whole_in_its_tooltip(qtbot):
 
 
 def spoken_name(control):
-    """On Linux, Qt names a drop-down list by its choice, and a screen reader adds its label."""
+    """On Linux, Qt names a drop-down list by its choice, and a screen reader adds its label or description."""
+    accessible = QAccessible.queryAccessibleInterface(control)
     if isinstance(control, QComboBox):
-        return control.accessibleName()
-    return QAccessible.queryAccessibleInterface(control).text(QAccessible.Text.Name)
+        labels = [
+            label.text(QAccessible.Text.Name) for label, _ in accessible.relations(QAccessible.RelationFlag.Label)
+        ]
+        return control.accessibleName() and (labels or control.accessibleDescription())
+    return accessible.text(QAccessible.Text.Name)
 
 
 def assert_keyboard_reaches_named_controls(window):
@@ -159,7 +174,7 @@ def assert_keyboard_reaches_named_controls(window):
         reached.add(window.focusWidget())
     # The arrow keys move among buttons of which one is down.
     assert {each for each in controls if not getattr(each, "autoExclusive", bool)()} <= reached
-    assert controls and all(map(spoken_name, controls))
+    assert controls and [control for control in controls if not spoken_name(control)] == []
 
 
 def test_every_control_has_a_name_and_can_be_reached_by_keyboard(launch):

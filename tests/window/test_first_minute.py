@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import soundfile
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from tests.sound_server.browser import Browser, needs_chromium
 from tests.sound_server.call import Listener, hiss, level_db, play
@@ -104,6 +105,32 @@ def test_it_waits_for_a_microphone_and_an_open_list_follows_the_plugging(pipewir
     user.press(microphone.view(), Qt.Key.Key_Escape)
     user.wait_until(lambda: user.headline == "No app is using unecho")
     assert user.controller.settings.input == ""
+
+
+def test_a_microphone_that_comes_during_the_simulation_is_announced(pipewire_room, launch):
+    pipewire_room.unplug("mic")
+    user = launch(RunOptions(loopback=True))
+    user.wait_until(lambda: user.controller.lacks_microphone)
+    user.settle()
+    pipewire_room.plug_in_microphone("Yeti")
+    user.wait_until(lambda: user.notice.startswith("A microphone has been plugged in"))
+
+
+def test_always_on_keeps_a_mute_and_outlasts_the_sound_server(pipewire_room, launch):
+    pipewire_room.pactl("set-source-mute", "mic", "1")
+    user = launch(RunOptions())
+    for _ in range(3):  # an impatient user
+        QTest.mouseClick(user.simple.always_on, Qt.MouseButton.LeftButton)
+    user.settle()
+    wait_for("the default", lambda: pipewire_room.pactl("get-default-source") == "unecho_mic")
+    user.wait_until(lambda: user.headline == "The microphone is muted" and user.simple.always_on.isChecked())
+    assert pipewire_room.is_muted("source", "unecho_mic")
+
+    pipewire_room.kill_server()
+    user.wait_until(lambda: "sound server has gone" in user.detail and "mic" not in titles(user.simple.microphone))
+    pipewire_room.start_server()
+    user.wait_until(lambda: user.simple.microphone.currentText() == "mic (default)")
+    user.wait_until(lambda: user.headline == "The microphone is muted")
 
 
 def test_a_clipping_microphone_is_turned_down_by_the_button(pipewire_room, launch, tmp_path):

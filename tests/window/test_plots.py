@@ -42,6 +42,16 @@ def test_a_wavering_peak_does_not_flip_the_axis():
     assert ceiling_db(0.1, 0) == -10
 
 
+def test_the_keyboard_zooms_and_pans_the_path(qtbot, path_plot):
+    start_ms, end_ms = whole = path_plot.range(X)
+    for key in (Qt.Key.Key_Plus, Qt.Key.Key_Right):
+        qtbot.keyClick(path_plot, key)
+    path_plot.show_paths(None, [one_tap(4800)])
+    assert path_plot.range(X) == pytest.approx(start_ms + (end_ms - start_ms) * np.array([0.35, 0.85]))
+    qtbot.keyClick(path_plot, Qt.Key.Key_Home)
+    assert path_plot.range(X) == whole
+
+
 def test_the_path_is_shown_in_decibels_or_linear(qtbot, path_plot):
     assert path_plot.curves[1].points[:, 1].max() == pytest.approx(-6.02, abs=0.01)
     qtbot.mouseClick(path_plot.scale.buttons["linear"], Qt.MouseButton.LeftButton)

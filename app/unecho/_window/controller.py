@@ -104,6 +104,10 @@ class Controller(QObject):
         return login.is_always_on(self.settings)
 
     @property
+    def lacks_microphone(self) -> bool:
+        return bool((devices := self.devices) and "input" not in devices.defaults)
+
+    @property
     def missing_devices(self) -> list[Kind]:
         """Of the microphone and the loudspeaker, those that the settings name in vain."""
         devices, names = self.devices, {kind: getattr(self.settings, kind) for kind in KINDS}

@@ -53,8 +53,8 @@ class MainWindow(QMainWindow):
         self.simple = SimpleView(controller)
         self.view: SimpleView | FullView = self.simple
         self.view_button = Button("", "With or without the plots and all controls", quiet=True)
-        self._theme = self._remark = ""
-        self._source = controller.source
+        self._theme = self._notice = ""
+        self._source, self._lacks_microphone = controller.source, False
         self._visibility: Visibility = "hidden"
         self._shown: tuple[Snapshot | None, bool] = None, False
         self._status = StatusTracker(controller)
@@ -275,6 +275,9 @@ class MainWindow(QMainWindow):
         previous, self._source = self._source, self.controller.source
         if self._source not in (previous, "devices"):
             self._show_full_view()
+        lacked, self._lacks_microphone = self._lacks_microphone, self.controller.lacks_microphone
+        if lacked and not self._lacks_microphone and self._source != "devices":
+            self.show_notice("A microphone has been plugged in. To use it, choose Simple view or Devices.")
         self.view.show_state()
         self._show_snapshot()
 
@@ -284,10 +287,10 @@ class MainWindow(QMainWindow):
         self._shown = snapshot, bool(run and run.running)
         status = self._status.update(snapshot)
         self.view.show_snapshot(run, snapshot, status)
-        remark = _remark_on(run, status)
-        if remark != self._remark and (remark or self.view.notice.text() == self._remark):
-            self.show_notice(remark)
-        self._remark = remark
+        notice = _notice_for(run, status)
+        if notice != self._notice and (notice or self.view.notice.text() == self._notice):
+            self.show_notice(notice)
+        self._notice = notice
 
     def _apply_theme(self) -> None:
         self._theme = self.controller.settings.theme
@@ -299,7 +302,7 @@ def _open(dialog: QDialog) -> None:
     dialog.open()
 
 
-def _remark_on(run: Run | None, status: Status) -> str:
+def _notice_for(run: Run | None, status: Status) -> str:
     """What is worth knowing, and is not in the status."""
     if run and run.snapshot.state == "running" and (message := sentence(run.snapshot.message)) not in status.detail:
         return message

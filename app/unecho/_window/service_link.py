@@ -55,9 +55,9 @@ class ServiceLink:
                 return run
         except OtherBuild as error:  # its successor takes its settings and its place
             with Client(Address.of(loopback=False)) as client:
-                told = client.ask("settings").values if "idle" in error.status else {}
-            settings = replace(known_settings(told["settings"]), **changes) if told else settings
-            for_window = told.get("for_window", False)
+                answer = client.ask("settings").values if "idle" in error.status else {}
+            settings = replace(known_settings(answer["settings"]), **changes) if answer else settings
+            for_window = answer.get("for_window", False)
             retire(error.status)
         self._process = launch(settings, for_window=for_window, waits_for_devices=waits_for_devices)
         if (run := self._connect()) is None:

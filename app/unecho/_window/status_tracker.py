@@ -43,7 +43,7 @@ def service_context(controller: Controller) -> Context:
         has_users=controller.link.is_in_call,
         is_default=controller.settings.set_default,
         on_server=devices is None or devices.on_server,
-        has_microphone=devices is None or "input" in devices.defaults,
+        has_microphone=not controller.lacks_microphone,
         has_missing_device=bool(controller.missing_devices),
     )
 

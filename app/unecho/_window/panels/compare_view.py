@@ -37,6 +37,7 @@ class AlgorithmBar(Card):
         slots = row(gap=8)
         for (algorithm, series), choice, score in zip(_SLOTS.items(), self.choices, self.scores, strict=True):
             choice.show_choice(algorithm)
+            choice.setAccessibleDescription(choice.accessibleName())  # it has no label
             slots.addLayout(column(choice, row(Swatch(series), score, gap=6), gap=5), 1)
         slots.addWidget(self.restart, alignment=Qt.AlignmentFlag.AlignTop)
         self.setLayout(layout := column(slots, self.note, gap=6))

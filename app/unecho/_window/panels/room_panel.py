@@ -40,7 +40,8 @@ class RoomPanel(QWidget):
         self.move_microphone.clicked.connect(lambda: self.changed.emit("mic_position", self._scene.mic_position + 1))
         choices = form()
         for choice in self.choices.values():
-            choices.addRow(Text(choice.accessibleName()), choice)
+            choices.addRow(label := Text(choice.accessibleName()), choice)
+            label.setBuddy(choice)
         self.setLayout(
             column(
                 Text(_SIMULATION, "caption", wrap=True),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from unecho._core.config import Config
 from unecho._core.echo_path import EchoPath
@@ -17,7 +17,8 @@ from unecho._window.widgets.text import number
 
 TIME_AXIS = "Time after the reference (ms)"
 _EXPLANATION = (
-    "The magnitude of each coefficient of the filter. Scroll to zoom, drag to pan, and double-click to see it all."
+    "The magnitude of each coefficient of the filter. Scroll to zoom, drag to pan, and double-click to see it all. "
+    "By keyboard: plus and minus, left and right, and Home."
 )
 _TRUE_PATH = Series("True", "faint", Qt.PenStyle.NoPen, 0.45)
 _SPAN_DB = 80
@@ -28,6 +29,8 @@ _LEVEL_STEP_DB = 10
 _LINEAR_STEP_DB = 2
 _HEADROOM_DB = (0.5, 3)
 _SMALLEST_PEAK = 1e-5
+_ZOOM_KEYS: dict[int, float] = {Qt.Key.Key_Plus: 0.5, Qt.Key.Key_Equal: 0.5, Qt.Key.Key_Minus: 2}
+_PAN_KEYS: dict[int, float] = {Qt.Key.Key_Left: -0.2, Qt.Key.Key_Right: 0.2}  # as a share of the range
 
 
 class PathPlot(PlotCard):
@@ -44,6 +47,7 @@ class PathPlot(PlotCard):
         self._paths: list[EchoPath | None] = [None] * len(self.curves)
         self._zoomed = False
         self._top_db = 0.0
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.view.setMouseEnabled(x=True, y=False)
         self.view.setLimits(xMin=-_TIME_STEP_MS, minXRange=1, maxXRange=20_000)
         self.show_range(X, 0, Config.tail_ms)
@@ -58,11 +62,25 @@ class PathPlot(PlotCard):
         self._draw()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._zoomed = False
-        self._draw()
+        self._reset_zoom()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, (start_ms, end_ms) = event.key(), self.range(X)
+        if key == Qt.Key.Key_Home:
+            self._reset_zoom()
+        elif key in _ZOOM_KEYS or key in _PAN_KEYS:
+            self.view.scaleBy(x=_ZOOM_KEYS.get(key, 1))
+            self.view.translateBy(x=_PAN_KEYS.get(key, 0) * (end_ms - start_ms))
+            self._keep_zoom()
+        else:
+            super().keyPressEvent(event)
 
     def readout(self, x: float, y: float) -> str:
         return f"{x:.1f} ms, " + (f"{number(y)} dB" if self.scale.choice() == "db" else f"{y:.3g}")
+
+    def _reset_zoom(self) -> None:
+        self._zoomed = False
+        self._draw()
 
     def _keep_zoom(self) -> None:
         self._zoomed = True
