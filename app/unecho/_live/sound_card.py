@@ -218,6 +218,9 @@ class SoundCard:
         if hears_monitor and any(route.microphone and route not in self._streams for route in to_open):
             lib.ue_engine_wake(self._engine.native)
         failure = self._streams.follow(backend, routes)
+        if failure and self._has_device_gone(backend):  # perhaps as it was opened, which is no fault of that device
+            self._replan(backend)
+            return self._run_streams(backend, demand)
         if failure:
             self._planned_for = None
         if hears_monitor and not self._listening:
@@ -228,6 +231,11 @@ class SoundCard:
         if self._rooms:
             self._rooms.maintain(idle=idle)
         return failure
+
+    def _has_device_gone(self, backend: Backend) -> bool:
+        """Since the last look."""
+        before = {node.device for node in backend.catalog.view.nodes}
+        return bool(before - {node.device for node in backend.catalog.look().nodes})
 
     def _report(self, backend: Backend, failure: str, *, idle: bool) -> None:
         assert self._engine
