@@ -12,21 +12,32 @@
 #include <unistd.h>
 
 /* More than are ever open at once. */
-enum { MAX_THREADS = 8 };
+enum { MAX_THREADS = 32 };
 
 static atomic_int protected_threads[MAX_THREADS];
-static atomic_uint protected_count;
 
 int own_thread_id(void) { return (int)syscall(SYS_gettid); }
 
-/* The signal does not say which thread is meant. A number that is no longer ours may be another program's by now. */
+/* A number that is no longer ours may be another program's by now. */
+static bool is_own(int thread_id) { return thread_id && syscall(SYS_tgkill, getpid(), thread_id, 0) == 0; }
+
+/* In the place of a thread that has ended. */
+static bool enlist(int thread_id) {
+    for (int i = 0; i < MAX_THREADS; i++) {
+        int holder = atomic_load(&protected_threads[i]);
+        if (holder == thread_id) return true;
+        if (!is_own(holder) && atomic_compare_exchange_strong(&protected_threads[i], &holder, thread_id)) return true;
+    }
+    return false;
+}
+
+/* The signal does not say which thread is meant. */
 static void demote_all(int signal_number) {
     (void)signal_number;
     int callers_errno = errno;
     for (int i = 0; i < MAX_THREADS; i++) {
         int thread = atomic_load(&protected_threads[i]);
-        if (thread && syscall(SYS_tgkill, getpid(), thread, 0) == 0)
-            sched_setscheduler(thread, SCHED_OTHER | SCHED_RESET_ON_FORK, &(struct sched_param){0});
+        if (is_own(thread)) sched_setscheduler(thread, SCHED_OTHER | SCHED_RESET_ON_FORK, &(struct sched_param){0});
     }
     errno = callers_errno;
 }
@@ -35,7 +46,7 @@ bool ue_priority_protect(int thread_id) {
     struct sigaction present;
     if (sigaction(SIGXCPU, NULL, &present) != 0) return false;
     if (present.sa_handler != SIG_DFL && present.sa_handler != demote_all) return false;
-    atomic_store(&protected_threads[atomic_fetch_add(&protected_count, 1) % MAX_THREADS], thread_id);
+    if (!enlist(thread_id)) return false;
     return sigaction(SIGXCPU, &(struct sigaction){.sa_handler = demote_all, .sa_flags = SA_RESTART}, NULL) == 0;
 }
 #else

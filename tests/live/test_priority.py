@@ -22,6 +22,9 @@ import resource, threading, time
 from unecho._live.hosts import priority
 resource.setrlimit(resource.RLIMIT_RTTIME, (200_000, 200_000))
 priority.promote(thread := threading.get_native_id())
+for _ in range(40):  # those of other streams come and go
+    (other := threading.Thread(target=lambda: priority.promote(threading.get_native_id()))).start()
+    other.join()
 print(priority.is_real_time(thread))
 while time.thread_time() < 1: pass
 print(priority.is_real_time(thread))
