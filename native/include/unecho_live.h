@@ -43,6 +43,9 @@ typedef struct {
     uint64_t lost_blocks;
     uint64_t longest_gap_us; /* between two callbacks, since the last call of ue_port_health */
     int thread_id;           /* Linux's number for the thread that calls, or 0 */
+    /* The clock less the duration of all input so far: its least since the last call, or INFINITY. It grows by what
+     * queues up in the host. Only PortAudio's callbacks measure it. */
+    double min_input_lag_s;
 } UePortHealth;
 
 UePort *ue_port_create(UeEngine *engine, int input_channels, int output_channels);

@@ -25,6 +25,7 @@ UeEngine *ue_engine_create(UeCanceller *canceller, int sample_rate, int speaker_
     Arena arena = {0};
     UeEngine *engine = arena_take(&arena, 1, sizeof *engine);
     if (!engine) return NULL;
+    engine->sample_rate = sample_rate;
     engine->speaker_channels = speaker_channels;
     handover_init(&engine->handover, &arena, canceller, sample_rate);
     ring_init(&engine->playback, &arena, (size_t)sample_rate * UE_PLAYBACK_CAPACITY_S, speaker_channels);

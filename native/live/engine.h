@@ -23,6 +23,7 @@ typedef struct {
 
 struct UeEngine {
     Arena arena;
+    int sample_rate;
     int speaker_channels;
     Handover handover;
     Line lines[UE_LINE_COUNT];

@@ -1,6 +1,7 @@
 /* The callbacks: between a device's channels and block sizes and the engine's. */
 #include "live/port.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,7 +9,7 @@
 #include "live/priority.h"
 
 /* From portaudio.h, whose ABI is stable; the build then needs no PortAudio headers. */
-enum { PA_CONTINUE = 0, PA_UNDERFLOW_OR_OVERFLOW = 0x0f };
+enum { PA_CONTINUE = 0, PA_INPUT_UNDERFLOW = 0x01, PA_UNDERFLOW_OR_OVERFLOW = 0x0f };
 
 UePort *ue_port_create(UeEngine *engine, int input_channels, int output_channels) {
     UePort *port = calloc(1, sizeof *port);
@@ -16,6 +17,7 @@ UePort *ue_port_create(UeEngine *engine, int input_channels, int output_channels
     port->engine = engine;
     port->input_channels = input_channels;
     port->output_channels = output_channels;
+    port->min_input_lag_s = INFINITY;
     return port;
 }
 
@@ -41,7 +43,8 @@ UePortHealth ue_port_health(UePort *port) {
     return (UePortHealth){.frames = atomic_load(&port->frames),
                           .lost_blocks = atomic_load(&port->lost_blocks),
                           .longest_gap_us = atomic_exchange(&port->longest_gap_us, 0),
-                          .thread_id = atomic_load(&port->thread_id)};
+                          .thread_id = atomic_load(&port->thread_id),
+                          .min_input_lag_s = atomic_exchange(&port->min_input_lag_s, INFINITY)};
 }
 
 /* Some hosts report no lost blocks, so the gaps are timed too. */
@@ -55,9 +58,16 @@ void port_count_block(UePort *port, size_t frames) {
     atomic_fetch_add(&port->frames, frames);
 }
 
+static void count_input(UePort *port, size_t frames) {
+    port->input_frames += frames;
+    double lag_s = 1e-6 * (double)port->last_call_us - (double)port->input_frames / port->engine->sample_rate;
+    if (lag_s < atomic_load(&port->min_input_lag_s)) atomic_store(&port->min_input_lag_s, lag_s);
+}
+
 static int finish_callback(UePort *port, size_t frames, unsigned long flags) {
     if (flags & PA_UNDERFLOW_OR_OVERFLOW) atomic_fetch_add(&port->lost_blocks, 1);
     port_count_block(port, frames);
+    if (!(flags & PA_INPUT_UNDERFLOW)) count_input(port, frames);
     return PA_CONTINUE;
 }
 

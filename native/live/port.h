@@ -12,8 +12,10 @@ struct UePort {
     _Atomic uint64_t frames;
     _Atomic uint64_t lost_blocks;
     _Atomic uint64_t longest_gap_us;
+    _Atomic double min_input_lag_s;
     atomic_int thread_id;
     uint64_t last_call_us;
+    uint64_t input_frames;
     float mono[CHUNK_FRAMES];
     float speaker[CHUNK_FRAMES * UE_MAX_CHANNELS];
 };

@@ -3,10 +3,12 @@
 import os
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 from unecho._native import lib
 
 _PRIORITY = 5  # ahead of ordinary programs, and behind the sound server
+HELPER_PRIORITY = _PRIORITY + 1  # for a thread that an audio thread waits for, perhaps by spinning
 # How long a real-time thread may run without a pause. rtkit serves only a process that accepts the second as its end.
 _WARNING_US, _KILL_US = 100_000, 200_000
 _RTKIT = "org.freedesktop.RealtimeKit1"
@@ -22,19 +24,29 @@ def is_real_time(thread_id: int) -> bool:
         return False
 
 
-def promote(thread_id: int) -> None:
+def threads_named(name: str) -> set[int]:
+    """Of this process, on Linux."""
+    found = set()
+    for task in Path("/proc/self/task").glob("*"):
+        with suppress(OSError):  # it has ended
+            if (task / "comm").read_bytes().strip() == name.encode():
+                found.add(int(task.name))
+    return found
+
+
+def promote(thread_id: int, priority: int = _PRIORITY) -> None:
     """Where it is refused, the thread runs as it did."""
     if sys.platform != "linux":
         return
     is_protected = lib.ue_priority_protect(thread_id)
     with suppress(OSError):
         if not is_real_time(thread_id):  # the host may have seen to it
-            os.sched_setscheduler(thread_id, os.SCHED_RR | os.SCHED_RESET_ON_FORK, os.sched_param(_PRIORITY))
+            os.sched_setscheduler(thread_id, os.SCHED_RR | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
     needs_rtkit = not is_real_time(thread_id)
     if is_protected:
         _limit_running_time(with_end=needs_rtkit)
         if needs_rtkit:
-            _ask_rtkit(thread_id)
+            _ask_rtkit(thread_id, priority)
 
 
 def _limit_running_time(*, with_end: bool) -> None:
@@ -53,12 +65,12 @@ def _limit_running_time(*, with_end: bool) -> None:
     resource.setrlimit(resource.RLIMIT_RTTIME, (warning_us, kill_us))
 
 
-def _ask_rtkit(thread_id: int) -> None:
+def _ask_rtkit(thread_id: int, priority: int) -> None:
     from jeepney import DBusAddress, new_method_call
     from jeepney.io.blocking import open_dbus_connection
 
     rtkit = DBusAddress(f"/{_RTKIT.replace('.', '/')}", _RTKIT, _RTKIT)
     # jeepney raises these for a bus that is absent, silent or switched off.
     with suppress(OSError, ValueError, RuntimeError), open_dbus_connection("SYSTEM", auth_timeout=_TIMEOUT_S) as bus:
-        request = new_method_call(rtkit, "MakeThreadRealtime", "tu", (thread_id, _PRIORITY))
+        request = new_method_call(rtkit, "MakeThreadRealtime", "tu", (thread_id, priority))
         bus.send_and_get_reply(request, timeout=_TIMEOUT_S)

@@ -117,7 +117,11 @@ class Stream(ABC):
             self._frames, self._deadline = health.frames, now + _DEATH_S
         if now > self._deadline:
             return "fell silent"
-        return f"stalled for {gap_s:.2f} s" if stalled else ""
+        return f"stalled for {gap_s:.2f} s" if stalled else self._own_fault(health)
+
+    def _own_fault(self, health: Any) -> str:
+        """One that only this kind of stream has. `health` is a UePortHealth."""
+        return ""
 
     @abstractmethod
     def _start(self) -> None:

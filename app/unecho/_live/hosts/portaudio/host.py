@@ -1,6 +1,8 @@
 """Everything on duplex sounddevice streams. The reference is what the room's stream plays."""
 
+from unecho._live.hosts import priority
 from unecho._live.hosts.host import Host, Wiring
+from unecho._live.hosts.portaudio.backlog import Backlog
 from unecho._live.hosts.portaudio.stream import PortAudioStream
 from unecho._live.hosts.stream import BRIDGE_MARGIN_S, Engine, Route, Stream
 from unecho._live.hosts.virtual import is_own
@@ -12,6 +14,7 @@ class PortAudioHost(Host):
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
+        self._backlogs: dict[Route, Backlog] = {}
 
     def routes(self, wiring: Wiring) -> list[Route]:
         in_use = wiring.microphone or wiring.feeds_loudspeaker
@@ -26,4 +29,9 @@ class PortAudioHost(Host):
         return routes
 
     def open(self, route: Route) -> Stream:
-        return PortAudioStream(self._engine, route, BRIDGE_MARGIN_S)
+        if len(route.devices) > 1 and route.devices[0].on_server:
+            self._backlogs[route] = Backlog(self._backlogs.get(route))
+        stream = PortAudioStream(self._engine, route, BRIDGE_MARGIN_S, self._backlogs.get(route))
+        for thread_id in stream.plugin_thread_ids:
+            priority.promote(thread_id, priority.HELPER_PRIORITY)
+        return stream

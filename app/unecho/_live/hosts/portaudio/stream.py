@@ -1,20 +1,24 @@
 """A sounddevice stream whose callback is C, so that the audio thread never needs the GIL."""
 
 import os
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from unecho._core.errors import UnechoError
+from unecho._live.hosts import priority
 from unecho._live.hosts.device import Device
 from unecho._live.hosts.portaudio import library
-from unecho._live.hosts.stream import BLOCK_S, TITLES, Stream
+from unecho._live.hosts.portaudio.backlog import Backlog
+from unecho._live.hosts.stream import BLOCK_S, TITLES, Engine, Route, Stream
 from unecho._live.hosts.virtual import stream_properties
 from unecho._native import ffi, lib
 
 _BUFFER_S = 0.03  # the "low" that devices suggest is a single block, which a busy desktop misses
 _WAY_OUT = "Close programs that hold the device, or choose another device or rate."
 _SERVER_PLUGIN = "pulse"
+_PLUGIN_THREAD = "threaded-ml"  # libpulse's name for it; there is one for each direction
 _HOSTS_CHOICE = 0
 
 _running: set[Stream] = set()  # keeps their ports and engines alive, whatever becomes of their owners
@@ -24,6 +28,12 @@ class PortAudioStream(Stream):
     """Serves either the room or a call. It reaches a sound server's devices through ALSA's plugin."""
 
     longest_stall_s = 0.1  # some hosts add every stall to the delay for good
+
+    def __init__(self, engine: Engine, route: Route, margin_s: float, backlog: Backlog | None = None) -> None:
+        self.plugin_thread_ids: set[int] = set()
+        """The threads that carry its audio to the sound server and back."""
+        self._backlog = backlog
+        super().__init__(engine, route, margin_s)
 
     @property
     def latency_ms(self) -> float:
@@ -38,6 +48,12 @@ class PortAudioStream(Stream):
         wrap_s = 2**32 / self._engine.config.sample_rate
         return max(latency_s - wrap_s * round(latency_s / wrap_s), BLOCK_S)
 
+    def _own_fault(self, health: Any) -> str:
+        if not self._backlog:
+            return ""
+        self._backlog.update(time.monotonic(), health.min_input_lag_s, health.lost_blocks)
+        return f"fell {self._backlog.duration_s:.2f} s behind" if self._backlog.is_excessive else ""
+
     def _start(self) -> None:
         route = self.route
         source, sink = route.microphone or route.far_end, route.loudspeaker or route.cleaned
@@ -51,8 +67,16 @@ class PortAudioStream(Stream):
                 "Ask for fewer, or choose another input."
             )
         failure = f"cannot open {route} at {self._engine.config.sample_rate} Hz"
-        with library.calling(failure, _WAY_OUT) as sounddevice, self._aimed_at_server(source, sink):
+        with (
+            library.calling(failure, _WAY_OUT) as sounddevice,
+            self._aimed_at_server(source, sink),
+            ExitStack() as temporary,
+        ):
+            other_threads = priority.threads_named(_PLUGIN_THREAD)
             self._stream = self._open(sounddevice, source, sink)
+            self.plugin_thread_ids = priority.threads_named(_PLUGIN_THREAD) - other_threads
+            if route.devices[0].on_server:
+                self._await_links(sounddevice, source, sink, temporary)
             _running.add(self)
             if not library.start(self._stream, on_closed=lambda: _running.discard(self)):
                 raise UnechoError(f"{failure}: it does not start. {_WAY_OUT}")
@@ -83,6 +107,16 @@ class PortAudioStream(Stream):
             callback=ffi.addressof(lib, callback),
             userdata=user_data,
         )
+
+    def _await_links(self, sounddevice: Any, source: Device | None, sink: Device | None, temporary: ExitStack) -> None:
+        """Starting replaces the plugin's streams with new ones. If WirePlumber is still linking an old one, it
+        destroys it by its number, which a new one has by then. It works in order, so once it has taken up one more
+        stream, it is done with ours. That one has to outlast the start, for the same reason."""
+        try:
+            temporary.callback(self._open(sounddevice, None if sink else source, sink).close)
+        except BaseException:
+            self._stream.close(ignore_errors=True)
+            raise
 
     def _callback(self) -> tuple[str, Any]:
         if self.route.microphone and (array := self._engine.mic_array):
