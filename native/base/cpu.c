@@ -2,10 +2,10 @@
 
 #include "unecho.h"
 
-#if defined(CPU_IS_X86) && defined(_MSC_VER)
+#ifdef CPU_IS_X86
+/* Not __builtin_cpu_supports, which needs a start-up routine that some linkers leave out of a library. */
+#ifdef _MSC_VER
 #include <intrin.h>
-
-static bool has_bits(unsigned long long value, unsigned long long bits) { return (value & bits) == bits; }
 
 static unsigned cpuid(int leaf, int reg) {
     int registers[4];
@@ -13,18 +13,35 @@ static unsigned cpuid(int leaf, int reg) {
     return (unsigned)registers[reg];
 }
 
+static unsigned saved_registers(void) { return (unsigned)_xgetbv(0); }
+#else
+#include <cpuid.h>
+
+static unsigned cpuid(int leaf, int reg) {
+    unsigned registers[4];
+    __cpuid_count(leaf, 0, registers[0], registers[1], registers[2], registers[3]);
+    return registers[reg];
+}
+
+static unsigned saved_registers(void) {
+    unsigned low, high;
+    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return low;
+}
+#endif
+
+static bool has_bits(unsigned value, unsigned bits) { return (value & bits) == bits; }
+
 /* FMA and OSXSAVE, the operating system's saving of YMM, and AVX2. */
 static bool has_avx2(void) {
-    return has_bits(cpuid(1, 2), 1U << 12 | 1U << 27) && has_bits(_xgetbv(0), 0x06) && has_bits(cpuid(7, 1), 1U << 5);
+    return cpuid(0, 0) >= 7 && has_bits(cpuid(1, 2), 1U << 12 | 1U << 27) && has_bits(saved_registers(), 0x06) &&
+           has_bits(cpuid(7, 1), 1U << 5);
 }
 
 /* The saving of ZMM, and AVX-512 F and BW. */
 static bool has_avx512(void) {
-    return has_avx2() && has_bits(_xgetbv(0), 0xe6) && has_bits(cpuid(7, 1), 1U << 16 | 1U << 30);
+    return has_avx2() && has_bits(saved_registers(), 0xe6) && has_bits(cpuid(7, 1), 1U << 16 | 1U << 30);
 }
-#elif defined(CPU_IS_X86)
-static bool has_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
-static bool has_avx512(void) { return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw"); }
 #endif
 
 static const Kernels *kernels_of(UeCpuPath path) {
