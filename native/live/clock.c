@@ -4,10 +4,12 @@
 #ifdef _WIN32
 #include <windows.h>
 
+/* Windows' other clocks tick only 64 times a second. */
 uint64_t clock_us(void) {
-    ULONGLONG tenths_of_us = 0;
-    QueryUnbiasedInterruptTime(&tenths_of_us);
-    return tenths_of_us / 10;
+    LARGE_INTEGER now, rate;
+    QueryPerformanceCounter(&now);
+    QueryPerformanceFrequency(&rate);
+    return (uint64_t)(now.QuadPart / rate.QuadPart * 1000000 + now.QuadPart % rate.QuadPart * 1000000 / rate.QuadPart);
 }
 #else
 #include <time.h>

@@ -1,4 +1,4 @@
-/* A clock that is never set, and stands still while the machine is suspended. Reading it does not enter the kernel. */
+/* A clock that is never set. Reading it does not enter the kernel. Except on Windows, a suspend does not count. */
 #pragma once
 
 #include <stdint.h>

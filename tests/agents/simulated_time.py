@@ -50,6 +50,7 @@ def run(coroutine, timeout_s=200):
     clock = _Clock()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(time, "monotonic", lambda: clock.now_s)
+        patch.setattr(time, "perf_counter", lambda: clock.now_s)
         patch.setattr(time, "monotonic_ns", lambda: round(clock.now_s * 1e9))
         patch.setattr(time, "time", lambda: clock.now_s + 1.8e9)
         with asyncio.Runner(loop_factory=lambda: _Loop(clock)) as runner:

@@ -37,7 +37,7 @@ class Call:
         self._waiting_s = 0.0
         self._track_end_s = -math.inf  # where the queue's end is in the outgoing track
         self.played_at = -math.inf
-        """When sound was last handed over, by `time.monotonic`."""
+        """When sound was last handed over, by `time.perf_counter`."""
 
     @property
     def unplayed_s(self) -> float:
@@ -57,7 +57,7 @@ class Call:
 
     def play(self, sound: Sound, track_position_s: float | None = None) -> None:
         """A transport that sends one unbroken track can tell exactly where in it the sound starts."""
-        self.played_at = time.monotonic()
+        self.played_at = time.perf_counter()
         if (lost_s := self._pending_s() - _MAX_STALL_S) > 0:  # or the sound would pile up behind a muted microphone
             self._clock.give_up(lost_s)
             self._shift(lost_s)
@@ -93,7 +93,7 @@ class Call:
         if (sample_rate, channels) != self._format:
             self._canceller = EchoCanceller(sample_rate, mic_channels=channels, **self._options)
             self._format = sample_rate, channels
-        self._shift(self._clock.advance(frames, sample_rate, time.monotonic() - backlog_s))
+        self._shift(self._clock.advance(frames, sample_rate, time.perf_counter() - backlog_s))
         block_s = frames / sample_rate
         self._track_end_s += max(block_s - self._unheard_s, 0)
         for sound in self._take(block_s + _LEAD_S - self._queued_s):
@@ -110,7 +110,7 @@ class Call:
         return self._waiting_s + self._queued_s
 
     def _pending_s(self) -> float:
-        return self._clock.pending_s(time.monotonic())
+        return self._clock.pending_s(time.perf_counter())
 
     def _shift(self, lost_s: float) -> None:
         """Realigns the reference after the microphone has lost audio, or has delivered surplus audio."""

@@ -33,7 +33,7 @@ class CleanedInput(AudioInput):
             await self._read()
         frame = self._backlog.popleft()
         self._backlog_s -= frame.duration
-        self._gap_from = time.monotonic() + frame.duration + _GAP_S
+        self._gap_from = time.perf_counter() + frame.duration + _GAP_S
         cleaned = self._call.clean(frame.data, frame.sample_rate, frame.num_channels, self._backlog_s)
         if not self.enabled:
             return frame
@@ -44,7 +44,7 @@ class CleanedInput(AudioInput):
     async def _read(self) -> None:
         reading, self._reading = self._reading, None
         self._append(await (reading or super().__anext__()))
-        if time.monotonic() < self._gap_from:
+        if time.perf_counter() < self._gap_from:
             return
         while self._backlog_s < _MAX_BURST_S:
             # A read that is too slow is left running: cancelling it would end a source that is a generator.

@@ -28,7 +28,7 @@ class Watchdog:
     def note_speech(self) -> None:
         """The framework says that the agent has begun to speak."""
         if not self._has_warned and not self._timer:
-            self._spoke_at = time.monotonic()
+            self._spoke_at = time.perf_counter()
             self._timer = asyncio.get_running_loop().call_later(_GRACE_S, self.check)
 
     def check(self) -> None:

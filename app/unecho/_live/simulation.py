@@ -95,15 +95,15 @@ class Simulation:
         assert self._engine
         engine, rate = self._engine, self._engine.config.sample_rate
         port = owned(lib.ue_port_create(engine.native, 1, 1), lib.ue_port_destroy)
-        due = time.monotonic()
-        while not self._stopping.wait(max(0, due - time.monotonic())):
+        due = time.perf_counter()
+        while not self._stopping.wait(max(0, due - time.perf_counter())):
             if (block := self._next_block(round(_BLOCK_S * rate))) is None:
                 return
             started = time.thread_time()
             _process(engine, port, *block)
             load = (time.thread_time() - started) / _BLOCK_S
             due += len(block[0]) / rate
-            behind_s = time.monotonic() - due
+            behind_s = time.perf_counter() - due
             lost_s = behind_s if behind_s > _MAX_BEHIND_S else 0
             due += lost_s
             self._report(load, round(lost_s / _BLOCK_S))
