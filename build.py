@@ -14,6 +14,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ROOT = Path(__file__).resolve().parent
 NATIVE = ROOT / "native"
+INCLUDES = [NATIVE, NATIVE / "include"]
+LIMITED_API = ("Py_LIMITED_API", "0x030B0000")
 WINDOWS = sys.platform == "win32"
 EXTENSION = ROOT / "app/unecho" / ("_native.pyd" if WINDOWS else "_native.abi3.so")
 
@@ -42,21 +44,29 @@ def check_python() -> None:
         )
 
 
-def compile_extension(*, warnings_are_errors: bool = False) -> None:
-    headers = sorted((NATIVE / "include").glob("*.h"))
-    flags = MSVC_FLAGS if WINDOWS else GNU_FLAGS + ["-Werror"] * warnings_are_errors
+def libraries(*, windows: bool) -> list[str]:
+    return ["avrt", "ole32"] if windows else ["m"]  # without m, the wheel would not say which version of it it needs
+
+
+def make_ffi(*, windows: bool, flags: list[str]) -> FFI:
+    headers = [path for path in sorted(NATIVE.glob("include/*.h")) if windows or path.name != "unecho_wasapi.h"]
     ffi = FFI()
     ffi.cdef("\n".join(map(declarations, headers)))
     ffi.set_source(
         "unecho._native",
         "\n".join(f'#include "{header.name}"' for header in headers),
         sources=[str(path) for path in sorted(NATIVE.rglob("*.c"))],
-        include_dirs=[str(NATIVE), str(NATIVE / "include")],
-        libraries=[] if WINDOWS else ["m"],  # or the wheel would not say which version of it it needs
+        include_dirs=[str(path) for path in INCLUDES],
+        libraries=libraries(windows=windows),
         extra_compile_args=flags,
-        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        define_macros=[LIMITED_API],
         py_limited_api=True,
     )
+    return ffi
+
+
+def compile_extension(*, warnings_are_errors: bool = False) -> None:
+    ffi = make_ffi(windows=WINDOWS, flags=MSVC_FLAGS if WINDOWS else GNU_FLAGS + ["-Werror"] * warnings_are_errors)
     if sys.platform == "linux":  # Python's own command may add its folder to the search path of every user's machine
         os.environ.setdefault("LDSHARED", f"{os.environ.get('CC', sysconfig.get_config_var('CC'))} -shared")
     scratch = ROOT / ".build"
@@ -66,14 +76,16 @@ def compile_extension(*, warnings_are_errors: bool = False) -> None:
 
 
 def fill_wheel(version: str, build_data: dict[str, Any]) -> None:
-    """With all but the Python. headless/ uses this too."""
+    """With all but the Python. headless/ uses this too. A cross-build hands in its extension and its platform's tag."""
+    extension = Path(os.environ.get("UNECHO_WHEEL_EXTENSION", EXTENSION))
+    platform = os.environ.get("UNECHO_WHEEL_PLATFORM", re.sub(r"[-.]", "_", sysconfig.get_platform()))
     check_python()
-    if not is_current():
+    if extension == EXTENSION and not is_current():
         compile_extension()
     build_data["pure_python"] = False
-    build_data["tag"] = "cp311-abi3-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
+    build_data["tag"] = f"cp311-abi3-{platform}"
     if version != "editable":
-        build_data["force_include"][str(EXTENSION)] = f"unecho/{EXTENSION.name}"
+        build_data["force_include"][str(extension)] = f"unecho/{extension.name}"
         build_data["force_include"][str(ROOT / "assets")] = "unecho/assets"
         for page in ROOT.glob("docs/*.md"):  # for the window's Help menu
             build_data["force_include"][str(page)] = f"unecho/docs/{page.name}"

@@ -67,6 +67,17 @@ int ue_call_callback(const void *input, void *output, unsigned long frames, cons
  * delivered nothing. Only one stream at a time may cancel, and only one may feed the loudspeaker. */
 void ue_monitor_callback(const float *mic, const float *monitor, size_t frames, UePort *port);
 
+/* Feeds that callback from a microphone and a loopback that deliver on their own, all on one thread. The loopback may
+ * pause, and may run on another clock. */
+typedef struct UePairing UePairing;
+
+UePairing *ue_pairing_create(UePort *port, int sample_rate);
+void ue_pairing_destroy(UePairing *pairing);
+void ue_pairing_add_microphone(UePairing *pairing, const float *samples, size_t frames);
+void ue_pairing_add_reference(UePairing *pairing, const float *samples, size_t frames);
+/* Cancels what is ready. Returns for how many frames the microphone usually waits. */
+size_t ue_pairing_advance(UePairing *pairing);
+
 /* On Linux, a real-time thread that does not pause in time is first warned with SIGXCPU, and then kills its process.
  * From now on the warning ends that thread's priority instead. False if the program has a handler of its own. */
 bool ue_priority_protect(int thread_id);

@@ -56,7 +56,7 @@ def test_mingw_builds_a_windows_library(tmp_path):
     compiler = "x86_64-w64-mingw32-gcc"
     require(compiler)
     objects = compile_objects(compiler, ["-O0"], tmp_path)
-    run([compiler, "-shared", *objects, "-o", tmp_path / "unecho.dll"])
+    run([compiler, "-shared", *objects, "-lavrt", "-lole32", "-o", tmp_path / "unecho.dll"])
     assert b"ue_canceller_process" in (tmp_path / "unecho.dll").read_bytes()
 
 

@@ -46,6 +46,8 @@ def describe(status: Mapping[str, Any]) -> str:
         + f", {priority} priority" * bool(status["time_s"]),
         "Processed": f"{status['time_s']:.1f} s" + ", recording" * status["recording"],
     }
+    if status.get("cable"):
+        rows["Apps"] = f'{", ".join(status["apps"]) or "none seen"}, on the microphone "{status["cable"]}"'
     if status.get("waiting"):
         rows["Waiting"] = f"{', '.join(status['waiting'])} will change once nothing records"
     if "pid" in status and not is_own_build(status):

@@ -91,7 +91,7 @@ class Requests:
         self._service.sound_card.move_apps(frozenset(map(str, apps)))
 
     def do_unmute(self) -> None:
-        mixer.unmute(self._service.sound_card.microphone)
+        mixer.unmute(self._service.sound_card.microphone, self._service.sound_card.cable)
 
     def do_turn_down(self) -> None:
         mixer.turn_down(self._service.sound_card.microphone)

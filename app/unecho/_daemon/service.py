@@ -1,5 +1,6 @@
 """A session that follows changes of its settings without taking an app off its devices."""
 
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -136,4 +137,7 @@ class Service:
         return Simulation(SimulatedRoom(settings.rate, Scene(far_end=self.options.play or "speech")).read)
 
     def _for_card(self, settings: Settings) -> Settings:
-        return replace(settings, cleaned_output="") if self.is_piping else settings
+        if not self.is_piping:
+            return settings
+        wants_devices = settings.virtual_devices and sys.platform != "win32"  # there it would be told to get a cable
+        return replace(settings, cleaned_output="", virtual_devices=wants_devices)

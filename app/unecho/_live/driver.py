@@ -34,6 +34,7 @@ class DriverStatus:
     idle: bool = False
     apps: tuple[str, ...] = ()
     offered: bool = False
+    cable: str = ""
     muted: bool = False
     real_time: bool = False
     raw_apps: tuple[str, ...] = ()

@@ -117,6 +117,7 @@ class Session:
             idle=status.idle,
             apps=status.apps,
             offered=status.offered,
+            cable=status.cable,
             muted=status.muted,
             real_time=status.real_time,
             listening=self._listening,

@@ -19,7 +19,7 @@ from unecho._core.errors import UnechoError
 FORMAT_VERSION = 1
 THEMES = ("system", "light", "dark")
 SPEAKER_CHANNELS = 2
-HOSTS = ("auto", "pipewire", "pulseaudio", "sounddevice")
+HOSTS = ("auto", "pipewire", "pulseaudio", "wasapi", "sounddevice")
 
 _CHOICES = ("algorithm", "suppressor", "theme", "host")
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a number", dict: "a table"}

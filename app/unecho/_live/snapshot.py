@@ -71,7 +71,9 @@ class Snapshot:
     apps: tuple[str, ...] = ()
     """Those that record from the virtual microphone."""
     offered: bool = False
-    """There is a virtual microphone."""
+    """There is a virtual microphone or a cable, and `apps` has all that use it."""
+    cable: str = ""
+    """On Windows, the microphone that call apps have to choose."""
     muted: bool = False
     real_time: bool = False
     """The audio thread has real-time priority."""

@@ -70,6 +70,10 @@ class SoundCard:
     def microphone(self) -> Device | None:
         return self._plan.choice.microphone
 
+    @property
+    def cable(self) -> Device | None:
+        return self._plan.cable
+
     def move_apps(self, apps: frozenset[str]) -> None:
         """From real microphones to the virtual one. It waits for that, and raises UnechoError if one stays."""
         self._apps_to_move, deadline = apps, time.monotonic() + _MOVE_TIMEOUT_S
@@ -164,7 +168,7 @@ class SoundCard:
         """Connecting anew is also the only way to see other cards in PortAudio."""
         if backend.catalog.server:
             return backend.catalog.is_lost
-        if not self._connector.is_due():
+        if backend.catalog.is_wasapi or not self._connector.is_due():
             return False
         faults, settings = self._plan.choice.faults, self._settings
         is_silent = not (self._streams.has_microphone or (self._streams and self._connector.sees_hardware))
@@ -184,8 +188,9 @@ class SoundCard:
                 raise UnechoError(fault.refusal)
 
     def _world(self, backend: Backend) -> World:
-        view, failures = backend.catalog.view, self._streams.failures.resting
-        return World(view, self._is_service, backend.host.hears_monitor, failures, apps_to_move=self._apps_to_move)
+        view, host, failures = backend.catalog.view, backend.host, self._streams.failures.resting
+        world = World(view, self._is_service, host.hears_monitor, failures, uses_cable=host.uses_cable)
+        return replace(world, apps_to_move=self._apps_to_move)
 
     def _needs_plan(self, backend: Backend) -> bool:
         had_faulty_streams = self._streams.close_faulty(backend)
@@ -204,7 +209,7 @@ class SoundCard:
             self._late_monitor.reset()
         if self._rooms and plan.choice.microphone and plan.reference:
             self._rooms.use_devices(plan.choice.microphone.name, plan.reference.name)
-        self._ends = self._presence.ends() if self._presence else VirtualEnds()
+        self._ends = self._presence.ends() if self._presence else VirtualEnds(apps=plan.cable_apps)
         self._monitor = backend.catalog.view.monitor_of(plan.reference) if plan.reference else None
         self._planned_for = settings, world.failures
 
@@ -253,6 +258,7 @@ class SoundCard:
             idle=idle and is_running,
             apps=self._ends.apps,
             offered=plan.offered,
+            cable=plan.cable.description if plan.cable else "",
             muted=plan.muted,
             real_time=streams.real_time,
             raw_apps=plan.raw_apps,
@@ -269,6 +275,8 @@ class SoundCard:
             level, message = logging.INFO, "asleep until the cleaned signal is used"
         else:
             level, message = logging.INFO, f'cancelling the echo of "{status.output}" in "{status.input}"'
+        if status.cable and level == logging.INFO:
+            message += f'. In the call app, choose the microphone "{status.cable}"'
         if message != self._announced:
             _log.log(level, "%s", message)
         self._announced = message

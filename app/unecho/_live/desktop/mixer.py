@@ -7,11 +7,16 @@ from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device
 from unecho._live.hosts.pulse.sound_server import SoundServer
 from unecho._live.hosts.view import Node
+from unecho._live.hosts.wasapi import endpoints
 
 _VOLUME_STEP = 0.8  # 6 dB, as the gain is the volume's cube
 
 
-def unmute(microphone: Device | None) -> None:
+def unmute(microphone: Device | None, cable: Device | None) -> None:
+    if microphone and microphone.endpoint_id:
+        for device in filter(None, (microphone, cable)):
+            endpoints.set_mute(device, False)
+        return
     with _on_server(microphone) as (server, node):
         server.set_mute(node.device, False)
 

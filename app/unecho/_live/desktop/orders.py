@@ -7,6 +7,7 @@ from contextlib import suppress
 from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device, Kind
 from unecho._live.hosts.view import View
+from unecho._live.hosts.wasapi import endpoints
 from unecho._live.plan.plan import Orders
 from unecho._live.routing.catalog import Catalog
 
@@ -16,7 +17,10 @@ _POLL_S = 0.01
 
 def carry_out(orders: Orders, catalog: Catalog) -> None:
     """Mutes come first and unmutes last, so that no app is on a live microphone on its way."""
-    assert catalog.server
+    if not catalog.server:  # Windows gets only these orders, and shows them at once
+        for device, muted in orders.mutes.items():
+            endpoints.set_mute(device, muted)
+        return
     _set_mutes(catalog, [device for device, muted in orders.mutes.items() if muted], muted=True)
     for stream, device in orders.moves.items():
         if catalog.pipewire and stream.device == device.name:

@@ -48,7 +48,7 @@ class Reconciler:
             carry_out(plan.orders, self._catalog)
         self._memory_file.store(plan.memory)
         if not (world.is_service and self._catalog.server):
-            return False
+            return bool(plan.orders)
         if not plan.offered:
             return self._withdraw(world.view) or bool(plan.orders)
         assert self._presence

@@ -30,6 +30,8 @@ class Device:
     """Of those that a name matches in part, this one is meant."""
     alias: str = field(default="", compare=False)
     """PortAudio's name with its host API, which is part of the name only while another API is the default."""
+    endpoint_id: str = ""
+    """Windows' identifier, on the host wasapi. A loopback has that of its output."""
 
 
 def match_device(devices: Sequence[Device], name: str) -> Device | None:

@@ -35,6 +35,8 @@ class Host(ABC):
     name: str
     hears_monitor: bool
     """Whether the reference is the loudspeaker's monitor. Otherwise it is what unecho itself plays."""
+    uses_cable = False
+    """Whether an installed virtual cable takes the place of unecho's own virtual devices."""
 
     @abstractmethod
     def routes(self, wiring: Wiring) -> list[Route]:

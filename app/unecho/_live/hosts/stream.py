@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Protocol, Self
 
 from unecho._core.config import Config
+from unecho._live.hosts import priority
 from unecho._live.hosts.device import Device
 from unecho._live.hosts.virtual import is_own
 from unecho._native import ffi, lib
@@ -98,6 +99,11 @@ class Stream(ABC):
     def has_run(self) -> bool:
         """As of the last call of `fault`."""
         return self._frames > 0
+
+    @property
+    def is_real_time(self) -> bool:
+        """Of its audio thread, once it has run."""
+        return priority.is_real_time(self.thread_id)
 
     def close(self) -> None:
         try:

@@ -19,7 +19,7 @@ class Node:
     device: Device
     level: Level = field(default_factory=Level)
     filter: str = ""
-    """Shared by the devices and streams that one filter or loopback joins."""
+    """Shared by the devices and streams that one filter, loopback or virtual cable joins."""
     priority: int = 0
     """By which the server chooses a default."""
     monitors: str = ""
@@ -28,6 +28,8 @@ class Node:
     """Of our virtual devices: the name of the real default when they were made."""
     is_plugged: bool = True
     """False where the card reports an empty jack."""
+    is_cable: bool = False
+    """An end of a virtual cable, which is used as a microphone or loudspeaker only if it is named."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class View:
     """What was chosen by hand, or "" for the automatic choice. Only PipeWire tells."""
     has_policy: bool = True
     """False while PipeWire's session manager is away, and no defaults are known."""
+    shows_apps: bool = True
+    """False where the system has not listed a stream of any other program, and so may be unable to."""
 
     def devices(self, kind: Kind) -> list[Device]:
         return [node.device for node in self.nodes if node.device.kind == kind]
@@ -79,7 +83,8 @@ class View:
         return f"{self.server_id} {device.index} {device.name}"
 
     def monitor_of(self, output: Device) -> Device | None:
-        return next((node.device for node in self.nodes if output.on_server and node.monitors == output.name), None)
+        monitors = (node.device for node in self.nodes if node.monitors == output.name)
+        return next((each for each in monitors if each.on_server == output.on_server), None)
 
     def streams_on(self, kind: Kind, name: str) -> list[AppStream]:
         """Of other programs."""

@@ -11,11 +11,15 @@ from unecho._live.plan.world import Memory
 
 
 class Apps:
-    def __init__(self, view: View, memory: Memory, loudspeaker: Device | None) -> None:
+    """`cleaned` is where the cleaned signal enters the system."""
+
+    def __init__(
+        self, view: View, memory: Memory, loudspeaker: Device | None, cleaned: Device | None = OWN_MICROPHONE
+    ) -> None:
         self._view, self._memory, self._flow = view, memory, Flow(view)
         # What comes by way of the loudspeaker is echo.
         inputs = view.devices("input")
-        self._cleaned = {each.name for each in inputs if self._flow.reaches(OWN_MICROPHONE, each, [loudspeaker])}
+        self._cleaned = {each.name for each in inputs if self._flow.reaches(cleaned, each, [loudspeaker])}
 
     @cached_property
     def microphones(self) -> list[Node]:

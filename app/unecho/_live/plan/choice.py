@@ -1,13 +1,14 @@
 """The devices that the settings stand for at this moment. No choice of them can send sound round in a loop."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from unecho._core.errors import UnechoError
 from unecho._live.hosts.device import Device, Kind, match_device, no_such_device
 from unecho._live.hosts.view import View
 from unecho._live.hosts.virtual import OWN_MICROPHONE, OWN_NAMES, OWN_SPEAKER, is_own
+from unecho._live.plan.cable import find_free_cable
 from unecho._live.plan.defaults import real_devices
 from unecho._live.plan.flow import Flow
 from unecho._live.plan.world import Memory, World
@@ -40,6 +41,8 @@ class Choice:
     """By the name of the setting."""
     far_end_is_monitor: bool = False
     """The far end was named as the loudspeaker's own monitor, so it is playing already."""
+    is_cleaned_on_demand: bool = False
+    """That device is a cable whose users can be seen, so it need not be fed while it has none."""
 
     @property
     def is_complete(self) -> bool:
@@ -62,6 +65,9 @@ def find_named(view: View, kind: Kind, name: str) -> Device | None:
 
 def choose(world: World, settings: Settings, memory: Memory) -> Choice:
     view, flow, choice = world.view, Flow(world.view), Choice()
+    wants_cable = world.uses_cable and world.is_service and settings.virtual_devices and not settings.cleaned_output
+    if wants_cable and (cable := find_free_cable(view, settings)):
+        settings, choice.is_cleaned_on_demand = replace(settings, cleaned_output=cable.name), view.shows_apps
 
     def find(kind: Kind, setting: str, loop: _Loop) -> Device | None:
         may_stand_in = world.is_service and setting == kind

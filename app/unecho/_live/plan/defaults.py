@@ -23,10 +23,11 @@ def real_devices(view: View, kind: Kind, memory: Memory) -> list[Node]:
     chosen, last = _users_choice(view, kind, memory), memory.last_defaults.get(kind)
 
     def rank(node: Node) -> tuple[int, ...]:
-        name = node.device.name
-        return node.is_plugged, name == chosen, node.device.is_default, node.priority, name == last
+        device, name = node.device, node.device.name
+        return node.is_plugged, name == chosen, device.is_default, node.priority, name == last, device.is_preferred
 
-    real = [node for node in view.nodes if node.device.kind == kind and not (is_own(node.device) or node.monitors)]
+    nodes = (node for node in view.nodes if node.device.kind == kind)
+    real = [node for node in nodes if not (is_own(node.device) or node.monitors or node.is_cable)]
     is_on_server = bool(view.server_id)
     return sorted((node for node in real if node.device.on_server == is_on_server), key=rank, reverse=True)
 

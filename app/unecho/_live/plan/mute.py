@@ -37,7 +37,7 @@ def plan_mute(world: World, memory: MuteMemory, now: Situation) -> MutePlan:
     muted = not _has_unmuted(view, memory, now) if memory.muted else bool(origin)
     changes, memory = _mute(view, replace(memory, origin=origin), now) if muted else _unmute(view, memory, now)
     # An unmuting counts as done, so that a mute right after it is seen as the user's.
-    inputs = (node for node in view.nodes if node.device.kind == "input" and node.device.on_server)
+    inputs = (node for node in view.nodes if node.device.kind == "input")
     seen = {view.identity(node.device): node.level.muted and changes.get(node.device, True) for node in inputs}
     in_use = now.microphone.device.name if now.microphone else memory.microphone
     return MutePlan(changes, replace(memory, microphone=in_use, seen=seen))

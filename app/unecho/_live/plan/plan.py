@@ -12,6 +12,7 @@ from unecho._live.hosts.device import KINDS, Device, Kind
 from unecho._live.hosts.view import AppStream, View
 from unecho._live.hosts.virtual import FOR_APPS, MICROPHONE, SPEAKER
 from unecho._live.plan.apps import Apps
+from unecho._live.plan.cable import NO_CABLE, recording_end
 from unecho._live.plan.choice import Choice, choose
 from unecho._live.plan.defaults import plan_default, real_devices
 from unecho._live.plan.mute import Situation, plan_mute
@@ -43,7 +44,11 @@ class Plan:
     memory: Memory = field(default_factory=Memory)
     muted: bool = False
     offered: bool = False
-    """The virtual devices exist."""
+    """The virtual devices exist, or a cable that is fed on demand."""
+    cable: Device | None = None
+    """The end of a cable from which apps get the cleaned signal."""
+    cable_apps: tuple[str, ...] = ()
+    """Those that are seen to record from it."""
     as_default: tuple[Kind, ...] = ()
     orders: Orders = field(default_factory=Orders)
     raw_apps: tuple[str, ...] = ()
@@ -59,6 +64,8 @@ class Plan:
 def make_plan(settings: Settings, world: World, memory: Memory) -> Plan:
     view, choice = world.view, choose(world, settings, memory)
     microphone = view.node("input", choice.microphone.name) if choice.microphone else None
+    if world.is_service and world.uses_cable:
+        return _plan_with_cable(settings, world, memory, choice)
     if not (world.is_service and view.server_id):
         memory = replace(memory, last_defaults=_last_defaults(view, memory))
         return Plan(choice, choice.loudspeaker, memory, muted=bool(microphone and microphone.level.muted))
@@ -117,6 +124,52 @@ def make_plan(settings: Settings, world: World, memory: Memory) -> Plan:
 
 def on_raw_microphone(app: str) -> str:
     return f'"{app}" records from the raw microphone, with the echo.'
+
+
+def _plan_with_cable(settings: Settings, world: World, memory: Memory, choice: Choice) -> Plan:
+    """No default is changed and no app moved. A call stays on its cable whatever happens, so no fallback is muted."""
+    view, cable = world.view, recording_end(world.view, choice.cleaned)
+    microphone, cable_node = (view.node("input", each.name) if each else None for each in (choice.microphone, cable))
+    apps = Apps(view, memory, choice.loudspeaker, choice.cleaned)
+    mute = plan_mute(world, memory.mute, Situation(microphone, [], set(), False, False, False))
+    reference = Reference(choice.loudspeaker)
+    if apps.callers:
+        reference = follow_call(world, choice, apps.callers, memory.reference)
+    followed = reference.loudspeaker if reference.loudspeaker != choice.loudspeaker else None
+    causes = _why_cable_fails(settings, view, choice, apps) + _why_uncancelled(settings, world, choice, apps, reference)
+    return Plan(
+        choice=choice,
+        reference=reference.loudspeaker,
+        memory=Memory(
+            mute.memory, last_defaults=_last_defaults(view, memory), reference=followed.name if followed else ""
+        ),
+        muted=mute.memory.muted or bool(cable_node and cable_node.level.muted),
+        offered=choice.is_cleaned_on_demand,
+        cable=cable,
+        cable_apps=tuple(sorted({stream.app for stream in apps.callers})),
+        orders=Orders(mute.changes),
+        raw_apps=apps.on_raw_microphones,
+        uncancelled=tuple(causes),
+    )
+
+
+def _why_cable_fails(settings: Settings, view: View, choice: Choice, apps: Apps) -> list[str]:
+    """A cable's installer may make it the default loudspeaker."""
+    if settings.virtual_devices and not choice.cleaned and "cleaned_output" not in choice.faults:
+        return [NO_CABLE]
+    cable = recording_end(view, choice.cleaned)
+    inlets = {each.name for each in view.devices("output") if cable and recording_end(view, each) == cable}
+    if (default := view.defaults["output"]) in inlets:
+        return [
+            f'"{default}" is the default loudspeaker, so what apps play goes into the call and you hear nothing. '
+            "Choose a real one in Windows' sound settings."
+        ]
+    callers = {stream.app for stream in apps.callers}
+    return [
+        f'"{stream.app}" plays to "{stream.device}", and so hears itself. Choose a real loudspeaker in it.'
+        for stream in view.app_streams("output")
+        if stream.device in inlets and stream.app in callers
+    ]
 
 
 def _last_defaults(view: View, memory: Memory) -> dict[Kind, str]:

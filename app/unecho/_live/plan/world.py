@@ -20,6 +20,8 @@ class World:
     """The virtual devices in view are this process's, and not left by one that was killed."""
     apps_to_move: frozenset[str] = frozenset()
     """Those that the user has just asked to have on the virtual microphone."""
+    uses_cable: bool = False
+    """An installed virtual cable takes the place of the virtual devices."""
 
 
 @dataclass(frozen=True)

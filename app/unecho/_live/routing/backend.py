@@ -1,6 +1,7 @@
 """The connections to the machine's sound system, and the host that runs on them."""
 
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -12,9 +13,17 @@ from unecho._live.hosts.pipewire.host import PipeWireHost
 from unecho._live.hosts.portaudio.host import PortAudioHost
 from unecho._live.hosts.pulse.host import PulseHost
 from unecho._live.hosts.stream import Engine, Route, Stream
+from unecho._live.hosts.wasapi.host import WasapiHost
 from unecho._live.plan.choice import find_named, leaves_choice_to_system
 from unecho._live.routing.catalog import Catalog
 from unecho._live.settings import Settings
+
+_WASAPI_POLL_S = 0.5
+_NEEDS = {
+    "pipewire": "PipeWire 0.3.50 or later, with pipewire-pulse",
+    "pulseaudio": "a running sound server",
+    "wasapi": "Windows",
+}
 
 
 class Backend:
@@ -28,6 +37,7 @@ class Backend:
         self._changed = threading.Event()
         self._on_change = on_change
         self._patient = patient
+        self._poll_at = 0.0
         self._portaudio = PortAudioHost(engine)
         if catalog.server:
             catalog.server.watch(self._note_change)
@@ -37,7 +47,10 @@ class Backend:
         self.host = self._choose_host(engine, settings)
 
     def has_changed(self) -> bool:
-        """Since the last call."""
+        """Since the last call. Raises UnechoError."""
+        if self.catalog.is_wasapi and time.monotonic() >= self._poll_at:
+            self._poll_at, before = time.monotonic() + _WASAPI_POLL_S, self.catalog.view
+            return self.catalog.look() != before
         if changed := self._changed.is_set():
             self._changed.clear()
         return changed
@@ -49,7 +62,7 @@ class Backend:
 
     def open(self, route: Route) -> Stream:
         """A cable may lie beside the sound server."""
-        if self.host is self._portaudio or all(device.on_server for device in route.devices):
+        if self.host is self._portaudio or self.catalog.is_wasapi or all(device.on_server for device in route.devices):
             return self.host.open(route)
         if route.far_end or route.cleaned:
             return self._portaudio.open(route)
@@ -67,14 +80,14 @@ class Backend:
 
     def _choose_host(self, engine: Engine, settings: Settings) -> Host:
         name, server, pipewire = settings.host, self.catalog.server, self.catalog.pipewire
-        if (name == "pipewire" and not pipewire) or (name == "pulseaudio" and not server):
-            lacking = (
-                "PipeWire 0.3.50 or later, with pipewire-pulse" if name == "pipewire" else "a running sound server"
-            )
+        if not {"pipewire": pipewire, "pulseaudio": server, "wasapi": self.catalog.is_wasapi}.get(name, True):
             if not self._patient:
-                raise UnechoError(f"the host {name} needs {lacking}. Start that, or use --host auto.")
-            NOTICES.warning("the host %s needs %s, so another is used.", name, lacking)
+                way_out = "Use" if name == "wasapi" or self.catalog.is_wasapi else "Start that, or use"
+                raise UnechoError(f"the host {name} needs {_NEEDS[name]}. {way_out} --host auto.")
+            NOTICES.warning("the host %s needs %s, so another is used.", name, _NEEDS[name])
             name = "auto"
+        if self.catalog.is_wasapi:
+            return WasapiHost(engine)
         if name == "sounddevice" or not server or (name == "auto" and self._is_beside_server(settings.input)):
             return self._portaudio
         return PipeWireHost(engine, pipewire) if pipewire and name != "pulseaudio" else PulseHost(engine)

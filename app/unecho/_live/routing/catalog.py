@@ -1,28 +1,35 @@
-"""The machine's devices: the sound server's where one runs, and otherwise PortAudio's."""
+"""The machine's devices: the sound server's where one runs, Windows' own, or else PortAudio's."""
 
+import re
+import sys
 import time
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from dataclasses import replace
 
 from unecho._core.errors import UnechoError
+from unecho._live.hosts.cables import node_of
 from unecho._live.hosts.device import KINDS, Device, Kind
 from unecho._live.hosts.pipewire.connection import Connection
 from unecho._live.hosts.portaudio import library as portaudio
 from unecho._live.hosts.pulse.sound_server import SoundServer
 from unecho._live.hosts.view import Node, View
 from unecho._live.hosts.virtual import is_own
+from unecho._live.hosts.wasapi import endpoints
 from unecho._live.plan.choice import WHOLE_SERVER, choose, find_named, leaves_choice_to_system
 from unecho._live.plan.world import Memory, World
 from unecho._live.settings import Settings
 
 _RESCAN_REST_S = 2  # a rescan opens ALSA's way to the server, and the news of that must not bring on the next
+_ONLY_IN_PORTAUDIO = r"(?i)\((MME|Windows (DirectSound|WDM-KS)|ASIO)\b|Sound Mapper|Primary Sound"
 
 
 class Catalog:
-    """For one thread at a time. It raises UnechoError."""
+    """For one thread at a time. It raises UnechoError. On Windows, `settings` may ask for PortAudio's devices."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.is_wasapi = sys.platform == "win32" and not (settings and _asks_for_portaudio(settings))
+        self._serves_apps = bool(settings and (settings.virtual_devices or settings.cleaned_output))
         self.server = SoundServer.connect()
         self.pipewire: Connection | None = None
         self.view = View()
@@ -57,13 +64,16 @@ class Catalog:
 
     def rescan(self) -> View:
         """A look that also finds new cards where there is no server, unless a stream is open."""
-        if not self.server:
+        if not (self.server or self.is_wasapi):
             portaudio.rescan()
         return self.look()
 
     def look(self) -> View:
+        if self.is_wasapi:
+            self.view = endpoints.look(with_apps=self._serves_apps)
+            return self.view
         if not self.server:
-            self.view = View([Node(device) for kind in KINDS for device in portaudio.devices(kind)])
+            self.view = View([node_of(device) for kind in KINDS for device in portaudio.devices(kind)])
             return self.view
         view = self.server.look()
         fixed = {kind: self.pipewire.fixed_default(kind) for kind in KINDS} if self.pipewire else {}
@@ -101,16 +111,23 @@ class Catalog:
         return None
 
 
+def _asks_for_portaudio(settings: Settings) -> bool:
+    names = (settings.input, settings.output, settings.far_end_input, settings.cleaned_output)
+    names_its_device = any(re.search(_ONLY_IN_PORTAUDIO, name) for name in names)
+    return settings.host == "sounddevice" or (settings.host == "auto" and names_its_device)
+
+
 def list_devices() -> list[Device]:
     """Those that a user can choose. Raises UnechoError where there is neither a sound server nor PortAudio."""
     with closing(Catalog()) as catalog:
         view = catalog.rescan()
-    return [device for kind in KINDS for device in view.devices(kind) if not is_own(device)]
+    devices = (device for kind in KINDS for device in view.devices(kind))
+    return [device for device in devices if not (is_own(device) or (catalog.is_wasapi and device.is_monitor))]
 
 
 def find_loudspeaker(name: str) -> Device:
     """The system's choice for "". Raises UnechoError."""
-    with closing(Catalog()) as catalog:
+    with closing(Catalog(Settings(output=name))) as catalog:
         catalog.rescan()
         catalog.look_beside_server([("output", name)])
         choice = choose(World(catalog.view), Settings(output=name), Memory())

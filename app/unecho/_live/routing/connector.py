@@ -33,13 +33,13 @@ class Connector:
     def connect(self, settings: Settings, *, has_use_without_server: bool) -> Backend:
         """Raises UnechoError."""
         with ExitStack() as undo:
-            catalog = undo.enter_context(closing(Catalog()))
+            catalog = undo.enter_context(closing(Catalog(settings)))
             if not catalog.server and self._has_had_server:
                 raise server_gone()
             if not catalog.server and self._patient and sys.platform == "linux" and not has_use_without_server:
                 raise UnechoError("no sound server answers yet. Start PipeWire or PulseAudio.")
             self._has_had_server = catalog.server is not None
-            self._hardware = [] if catalog.server else hardware.fingerprint()
+            self._hardware = [] if catalog.server or catalog.is_wasapi else hardware.fingerprint()
             backend = Backend(catalog, self._engine, settings, self._on_change, patient=self._patient)
             undo.pop_all()
         return backend

@@ -1,5 +1,6 @@
 """The streams that are open, kept healthy and in line with what has to flow."""
 
+import ctypes
 import logging
 import sys
 import time
@@ -19,6 +20,10 @@ _log = logging.getLogger(__name__)
 
 def suspended_s() -> float:
     """Grows by the time that the machine spends suspended."""
+    if sys.platform == "win32":  # whose monotonic clock goes on meanwhile
+        awake_ticks = ctypes.c_uint64()
+        ctypes.windll.kernel32.QueryUnbiasedInterruptTime(ctypes.byref(awake_ticks))
+        return time.monotonic() - awake_ticks.value / 1e7
     return (time.clock_gettime(time.CLOCK_BOOTTIME) if sys.platform == "linux" else time.time()) - time.monotonic()
 
 
@@ -94,8 +99,8 @@ class Streams:
                 self.failures.note_running(route)
             if stream.thread_id != thread_before:
                 priority.promote(stream.thread_id)
-            if route.microphone and stream.thread_id:
-                self.real_time = priority.is_real_time(stream.thread_id)
+            if route.microphone and stream.has_run:
+                self.real_time = stream.is_real_time
         if not self._is_resuming() and lost_blocks:
             self.lost_blocks += lost_blocks
             if backend.host.note_loss():

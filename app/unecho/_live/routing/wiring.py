@@ -39,7 +39,8 @@ class Needs:
         self._awake, self._playing, self._relaying = _Lingering(), _Lingering(), _Lingering()
 
     def wiring(self, choice: Choice, monitor: Device | None, ends: VirtualEnds, demand: Demand) -> Wiring:
-        awake = self._awake(demand.listens or ends.apps or choice.cleaned) and choice.microphone is not None
+        is_always_fed = choice.cleaned and not choice.is_cleaned_on_demand
+        awake = self._awake(demand.listens or ends.apps or is_always_fed) and choice.microphone is not None
         plays, relays = self._playing(demand.plays), self._relaying(ends.speaker_in_use or awake)
         far_ends = [ends.far_end if relays else None, choice.far_end] if choice.loudspeaker else []
         cleaned = [ends.cleaned, choice.cleaned] if awake else []

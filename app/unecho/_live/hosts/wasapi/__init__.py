@@ -1,0 +1,1 @@
+"""Windows' own interface, whose loopback lets everything that plays be cancelled."""
