@@ -1,6 +1,7 @@
 """The entry point: picks the command, and turns its failures into one line."""
 
 import argparse
+import ctypes
 import importlib
 import io
 import logging
@@ -8,9 +9,10 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
-from unecho._core.errors import UnechoError
+from unecho._core.errors import UnechoError, is_closed_pipe, sentence
 
 COMMANDS = {
     "process": "remove the echo from a recording",
@@ -27,6 +29,7 @@ COMMANDS = {
 _BARE_COMMAND = "live"
 _DISTRIBUTIONS = ("unecho", "unecho-headless")
 _FAILED, _MISUSED = 1, 2
+_ERROR_ICON = 0x10
 _KILLED_BY = 128  # plus the signal's number, as shells report it
 
 
@@ -47,7 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _FAILED
     except KeyboardInterrupt:
         return _KILLED_BY + signal.SIGINT
-    except BrokenPipeError:  # as in `unecho --headless --json | head`
+    except OSError as error:
+        if not is_closed_pipe(error):  # as in `unecho --headless --json | head`
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     finally:
@@ -97,6 +102,9 @@ class _VersionAction(argparse.Action):
 
 
 def _prepare_output() -> None:
+    for name in ("stdout", "stderr"):  # pythonw.exe has neither
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # device and file names come in any script
     logging.basicConfig(format="unecho: %(message)s")
@@ -105,3 +113,5 @@ def _prepare_output() -> None:
 
 def _complain(message: str) -> None:
     print("unecho:", " ".join(message.splitlines()), file=sys.stderr)
+    if sys.platform == "win32" and sys.__stderr__ is None:  # started by a double click, or at login
+        ctypes.windll.user32.MessageBoxW(None, sentence(message), "unecho", _ERROR_ICON)

@@ -1,11 +1,19 @@
 """Errors that are shown to users as one line, without a traceback."""
 
+import errno
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 
 class UnechoError(Exception):
     """A device, file or setting cannot be used. The message names the cause and the way out."""
+
+
+def is_closed_pipe(error: BaseException | None) -> bool:
+    """Windows' C library reports one as an invalid argument."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid)
 
 
 def sentence(message: str) -> str:

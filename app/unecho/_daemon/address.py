@@ -6,8 +6,9 @@ import os
 import sys
 import tempfile
 from dataclasses import dataclass
+from multiprocessing.connection import Client, Listener
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
 
 from unecho._core.errors import UnechoError
 
@@ -46,6 +47,23 @@ class Address:
         """Exists from a service's start until it has been stopped, so it tells a crash from an end."""
         return self.lock_path.with_suffix(".running")
 
+    def listen(self) -> Any:
+        """For the holder of the lock."""
+        if sys.platform == "win32":
+            from unecho._daemon import named_pipe
+
+            return named_pipe.Listener(self.socket)
+        Path(self.socket).unlink(missing_ok=True)  # left by one that was killed
+        return Listener(self.socket, backlog=16)
+
+    def connect(self) -> Any:
+        """Raises OSError where nothing listens."""
+        if sys.platform == "win32":
+            from unecho._daemon import named_pipe
+
+            return named_pipe.connect(self.socket)
+        return Client(self.socket)
+
     def try_lock(self) -> BinaryIO | None:
         """The lock lasts until the file is closed, or its process dies in whatever way."""
         file = self.lock_path.open("ab")
@@ -72,7 +90,7 @@ def _sound_server() -> str:
     """The same text whether the usual server is named or left to be found."""
     usual = Path(os.environ.get("XDG_RUNTIME_DIR", "")) / "pulse/native"
     server = os.environ.get("PULSE_SERVER", "").removeprefix("unix:") or str(usual)
-    return os.path.realpath(server) if server.startswith("/") else server
+    return os.path.realpath(server) if server.startswith("/") and sys.platform != "win32" else server
 
 
 def _private_folder() -> Path:

@@ -3,7 +3,6 @@
 import threading
 import time
 from collections.abc import Callable
-from multiprocessing.connection import Client as connect
 from typing import Any, Self
 
 from numpy.typing import NDArray
@@ -32,7 +31,7 @@ class Client:
         self._lock = threading.Lock()
         self._unanswered = 0
         try:
-            self._connection = connect(address.socket)
+            self._connection = address.connect()
         except OSError as error:
             raise ServiceGone from error
 

@@ -2,12 +2,10 @@
 
 import logging
 import os
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import closing, suppress
-from multiprocessing.connection import Client, Connection, Listener
-from pathlib import Path
+from multiprocessing.connection import Connection
 from typing import Any, Protocol, Self
 
 from unecho._core.errors import UnechoError
@@ -48,16 +46,18 @@ class Instance:
         if (lock := self._address.try_lock()) is None:
             raise AlreadyRunning
         self._lock = lock
-        if sys.platform != "win32":
-            Path(self._address.socket).unlink(missing_ok=True)  # left by one that was killed
-        self._listener = Listener(self._address.socket, backlog=16)
+        try:
+            self._listener = self._address.listen()
+        except OSError as error:
+            lock.close()
+            raise UnechoError(f'cannot listen at "{self._address.socket}": {error.strerror or error}.') from error
         return self
 
     def __exit__(self, *_: object) -> None:
         self._closing.set()
         if self._thread:
             with suppress(OSError):
-                Client(self._address.socket).close()  # wakes the thread
+                self._address.connect().close()  # wakes the thread
                 self._thread.join(_CLOSE_TIMEOUT_S)
         with suppress(OSError):
             self._listener.close()

@@ -16,6 +16,7 @@ from unecho._core.errors import UnechoError
 from unecho._daemon.address import Address
 from unecho._daemon.build_id import is_own_build, own_build
 from unecho._daemon.client import service_status
+from unecho._daemon.console import on_console_close
 from unecho._daemon.control import AlreadyRunning, Instance
 from unecho._daemon.guardian import Crash, Guardian
 from unecho._daemon.notifier import Notifier
@@ -106,7 +107,8 @@ class Daemon:
             return Service(replace(settings, parameters={}), options, self._address.memory_path, on_change)
 
     def _handle_signals(self, cleanup: ExitStack) -> None:
-        handlers = {"SIGTERM": self._ask_to_stop, "SIGINT": self._ask_to_stop, "SIGHUP": self._ask_to_reload}
+        cleanup.enter_context(on_console_close(self._ask_to_stop))
+        handlers = dict.fromkeys(("SIGTERM", "SIGINT", "SIGBREAK"), self._ask_to_stop) | {"SIGHUP": self._ask_to_reload}
         for name, handler in handlers.items():
             if number := getattr(signal, name, None):
                 cleanup.callback(signal.signal, number, signal.signal(number, handler))

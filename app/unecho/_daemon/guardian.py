@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Self
 
-from unecho._core.errors import UnechoError
+from unecho._core.errors import UnechoError, is_closed_pipe
 from unecho._daemon.address import Address
 from unecho._daemon.service import Service
 
@@ -22,16 +22,20 @@ SPEC_VARIABLE = "UNECHO_BRIEF"
 DETACHED: dict[str, Any] = {
     "stdout": subprocess.DEVNULL,
     "start_new_session": True,  # out of reach of the terminal's hang-up and Ctrl-C
-    "creationflags": getattr(subprocess, "DETACHED_PROCESS", 0),
+    # A hidden console of its own. With none, each Python that it starts would open a visible one.
+    "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0),
 }
 
 # Its input ends when the service does. The last line is the spec, or is empty after an orderly end.
-# The folder that it is given goes at logout.
+# The folder that it is given goes at logout. Windows keeps that, and tells by SM_SHUTTINGDOWN.
 _PROGRAM = f"""
 import os, sys
 spec = ""
 for line in sys.stdin:
     spec = line.strip()
+if spec and sys.platform == "win32":
+    import ctypes
+    spec = "" if ctypes.windll.user32.GetSystemMetrics(0x2000) else spec
 if spec and os.path.exists(sys.argv[1]):
     import subprocess
     subprocess.Popen(sys.argv[2:], stdin=subprocess.DEVNULL, env=dict(os.environ, {SPEC_VARIABLE}=spec))
@@ -83,7 +87,7 @@ class Guardian:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, *_: object) -> None:
-        is_refusal = isinstance(error, UnechoError | BrokenPipeError) and not isinstance(error, Crash)
+        is_refusal = (isinstance(error, UnechoError) or is_closed_pipe(error)) and not isinstance(error, Crash)
         if isinstance(error, Exception) and not is_refusal:
             return
         self._marker.unlink(missing_ok=True)

@@ -1,5 +1,6 @@
 """Starts the service in a process of its own: for a window, for `unecho setup`, or again after a crash."""
 
+import io
 import logging
 import os
 import subprocess
@@ -52,7 +53,7 @@ def launch(settings: Settings, *, for_window: bool, waits_for_devices: bool = Tr
     if wait_for_service(_START_TIMEOUT_S, has_failed=lambda: process.poll() is not None):
         return process
     if process.poll() is not None:
-        lines = log.read_text(errors="replace").splitlines()
+        lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
         raise UnechoError(lines[-1] if lines else "the service ended without a word.")
     process.terminate()
     raise UnechoError(f'the service does not start. See "{log}".')
@@ -129,6 +130,8 @@ def _serve(spec: LaunchSpec) -> None:
 
 def _main() -> None:
     """Without a spec, as systemd runs it after the service, it only clears up."""
+    if isinstance(sys.stderr, io.TextIOWrapper):
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")  # the log, whatever Windows' code page
     logging.basicConfig(format="%(asctime)s %(message)s")
     _log.setLevel(logging.INFO)
     spec = LaunchSpec.decode(os.environ.pop(SPEC_VARIABLE, "{}"))

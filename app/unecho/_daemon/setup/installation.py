@@ -1,8 +1,10 @@
 """Always on, and the removal of all that unecho has changed. Each returns what the user should know."""
 
 import shutil
+from collections.abc import Mapping
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import Any
 
 from unecho._core.errors import UnechoError, sentence
 from unecho._daemon.address import Address
@@ -34,7 +36,7 @@ def switch_on() -> list[str]:
         with Client(Address.of(loopback=False)) as client:
             client.ask("change", settings={"set_default": True, "virtual_devices": True})
             client.ask("stay")
-        return []
+        return _remarks_on({"cable": status.get("cable")})
     try:
         if status:
             retire(status)
@@ -42,7 +44,15 @@ def switch_on() -> list[str]:
         return [sentence(str(error))]
     if not (login.start_unit() and wait_for_service(_START_TIMEOUT_S)):
         launch(load_settings(), for_window=False)
-    return [sentence(message)] if (message := (running_status() or {}).get("message")) else []
+    return _remarks_on(running_status() or {})
+
+
+def _remarks_on(status: Mapping[str, Any]) -> list[str]:
+    """Windows has no documented way to set the default microphone."""
+    remarks = [sentence(status["message"])] if status.get("message") else []
+    if cable := status.get("cable"):
+        remarks.append(f'Choose the microphone "{cable}" in your call app, or for all apps in the sound settings.')
+    return remarks
 
 
 def switch_off(*, for_window: bool = False) -> list[str]:

@@ -1,4 +1,4 @@
-"""Starting at login: by systemd's user manager where one runs, and otherwise by the desktop's autostart."""
+"""Starting at login: by systemd's user manager where one runs, by the desktop's autostart, or by Windows' registry."""
 
 import re
 import shutil
@@ -13,7 +13,11 @@ from unecho._core.assets import asset_path
 from unecho._daemon.setup.entries import AUTOSTART, install_file, remove_file
 from unecho._live.settings import Settings
 
+if sys.platform == "win32":
+    from unecho._daemon.setup import run_key
+
 TITLE = AUTOSTART.title
+IS_SUPPORTED = sys.platform != "darwin"
 
 _UNIT = "unecho.service"
 _MARK = "# Written by unecho setup."
@@ -24,8 +28,10 @@ def unit_path() -> Path:
     return platformdirs.user_config_path() / "systemd/user" / _UNIT
 
 
-def installed_by() -> Path | None:
-    """The file that starts it, if one does."""
+def installed_by() -> Path | str | None:
+    """The file or registry value that starts it, if one does."""
+    if sys.platform == "win32":
+        return run_key.PLACE if run_key.is_installed() else None
     return unit_path() if _link_path().exists() else AUTOSTART.path if AUTOSTART.is_installed else None
 
 
@@ -35,7 +41,9 @@ def is_always_on(settings: Settings) -> bool:
 
 def install(*, with_systemd: bool) -> None:
     """Raises UnechoError. The two ways are never in force together."""
-    if not (with_systemd and _systemctl("show-environment") and _install_unit()) and not _link_path().exists():
+    if sys.platform == "win32":
+        run_key.set_installed(True)
+    elif not (with_systemd and _systemctl("show-environment") and _install_unit()) and not _link_path().exists():
         AUTOSTART.set_installed(True)
     elif AUTOSTART.path.exists():
         AUTOSTART.set_installed(False)
@@ -46,6 +54,8 @@ def set_installed(installed: bool) -> None:
     if installed:
         install(with_systemd=False)
         return
+    if sys.platform == "win32":
+        run_key.set_installed(False)
     if unit_path().exists() or _link_path().is_symlink():
         _remove_unit()
     AUTOSTART.set_installed(False)
