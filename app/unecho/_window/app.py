@@ -1,5 +1,6 @@
 """Opens the window, and keeps the promises of the command line while it is open."""
 
+import ctypes
 import json
 import logging
 import os
@@ -62,6 +63,8 @@ def run_window(settings: Settings, options: RunOptions) -> int:
 
 
 def make_application() -> QApplication:
+    if sys.platform == "win32":  # or the taskbar would show Python's icon
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("unecho")
     application = QApplication.instance()
     if not isinstance(application, QApplication):
         qInstallMessageHandler(_explain_missing_display)

@@ -36,8 +36,10 @@ class ServiceLink:
     @property
     def is_in_call(self) -> bool:
         """What lies behind a cable cannot be seen, and may be a call."""
-        run = self.connected
-        return bool(run and (run.snapshot.apps or run.session.settings.cleaned_output))
+        if not (run := self.connected):
+            return False
+        has_unseen_users = run.session.settings.cleaned_output or (run.snapshot.cable and not run.snapshot.offered)
+        return bool(run.snapshot.apps or has_unseen_users)
 
     def finds_service(self) -> bool:
         """One that `join` can use now."""

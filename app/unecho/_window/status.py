@@ -161,6 +161,8 @@ def _describe_fault(snapshot: Snapshot, context: Context, *, breaks_up: bool) ->
 
 
 def _describe_no_call(snapshot: Snapshot, context: Context) -> Status:
+    if snapshot.cable:
+        return replace(NO_APP, detail=f"In your call app, choose the microphone “{snapshot.cable}”.")
     if snapshot.offered:
         return READY if context.is_default else NO_APP
     return NOT_OFFERED if context.on_server else NO_CABLE
@@ -181,4 +183,6 @@ def _describe_sound(snapshot: Snapshot, context: Context) -> Status:
     detail = "The room is learned, and changes are followed." if stats.converged else "Still learning the room."
     if snapshot.apps and stats.converged:
         detail = f"Your voice reaches {' and '.join(snapshot.apps)} without it."
+    elif snapshot.cable and stats.converged:
+        detail = f"Your voice reaches “{snapshot.cable}” without it."
     return Status("good", f"Removing {stats.erle_db:.0f} dB of echo", detail)

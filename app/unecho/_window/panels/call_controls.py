@@ -1,6 +1,6 @@
 """The controls of a call that both views have: Always on, and the two devices."""
 
-from unecho._daemon.setup.entries import ARE_SUPPORTED
+from unecho._daemon.setup import login
 from unecho._live.hosts.device import Kind
 from unecho._window.controller import Controller
 from unecho._window.widgets.device_choice import DeviceChoice
@@ -14,12 +14,12 @@ class AlwaysOnSwitch(Switch):
         super().__init__("" if large else ALWAYS_ON, "", large=large)
         self._controller = controller
         self.setAccessibleName(ALWAYS_ON)
-        self.setEnabled(ARE_SUPPORTED)
+        self.setEnabled(login.IS_SUPPORTED)
         self.clicked.connect(lambda on: controller.set_always_on(on))
 
     @property
     def explanation(self) -> str:
-        if not ARE_SUPPORTED:
+        if not login.IS_SUPPORTED:
             return "On this system, add unecho to the login items yourself."
         devices = self._controller.devices
         if devices and not devices.on_server:

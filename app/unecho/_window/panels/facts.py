@@ -19,7 +19,9 @@ class Facts(QWidget):
 
     def show_snapshot(self, snapshot: Snapshot | None, *, has_cable: bool) -> None:
         """Of the service, if one runs."""
-        users = [*snapshot.apps, *["the cable"] * has_cable] if snapshot else []
+        users = list(snapshot.apps) if snapshot else []
+        if snapshot and (has_cable or (snapshot.cable and not snapshot.offered)):
+            users.append("the cable")
         self.apps.setText(", ".join(users) or "No app")
         if snapshot and snapshot.input:
             self.muted.setText("Yes, nobody hears you" if snapshot.muted else "No")

@@ -27,6 +27,7 @@ class StartupPanel(QWidget):
         self.set_default.setVisible(bool(devices and devices.on_server))
         self.set_default.setEnabled(settings.virtual_devices)
         self.set_default.setChecked(settings.set_default)
-        for switch, is_on in {self.login: login.installed_by() is not None, self.menu: MENU.is_installed}.items():
-            switch.setVisible(ARE_SUPPORTED)
-            switch.setChecked(is_on)
+        self.login.setVisible(login.IS_SUPPORTED)
+        self.login.setChecked(login.installed_by() is not None)
+        self.menu.setVisible(ARE_SUPPORTED)
+        self.menu.setChecked(MENU.is_installed)

@@ -1,5 +1,7 @@
 """The rate, the host, and the ways by which apps reach unecho."""
 
+import sys
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -13,8 +15,15 @@ from unecho._window.widgets.switch import Switch
 from unecho._window.widgets.text import Text
 
 _RATES_HZ = (8000, 16000, 32000, 44100, 48000, 96000)
-_HOSTS = {"auto": "Automatic", "pipewire": "PipeWire", "pulseaudio": "PulseAudio", "sounddevice": "sounddevice"}
-_OFF_SERVER = "Apps reach unecho through two virtual cables, such as VB-CABLE, BlackHole or snd-aloop."
+if sys.platform == "win32":
+    _OWN_HOSTS = {"wasapi": "WASAPI"}
+    _OFF_SERVER = "Apps hear unecho through one virtual cable, such as VB-CABLE. It is found by itself."
+    _UNNAMED = {"far_end_input": "The loudspeaker", "cleaned_output": "Any installed cable"}
+else:
+    _OWN_HOSTS = {"pipewire": "PipeWire", "pulseaudio": "PulseAudio"}
+    _OFF_SERVER = "Apps reach unecho through two virtual cables, such as BlackHole or snd-aloop."
+    _UNNAMED = {"far_end_input": "No cable", "cleaned_output": "No cable"}
+_HOSTS = {"auto": "Automatic", **_OWN_HOSTS, "sounddevice": "sounddevice"}
 
 
 class WiringPanel(QWidget):
@@ -48,7 +57,7 @@ class WiringPanel(QWidget):
         self.offer.setVisible(on_server)
         self.offer.setChecked(settings.virtual_devices)
         for name, cable in self.cables.items():
-            cable.show_devices(devices, getattr(settings, name), "No cable")
+            cable.show_devices(devices, getattr(settings, name), _UNNAMED[name])
         self.host.show_choice(settings.host)
         self.rate.show_choice(settings.rate, _rate_title(settings.rate))
         self.rate.setEnabled(source != "recordings")
