@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from tests.platforms import not_on_windows
 from tests.sound_server.program import unecho
 from unecho._commands.main import main
 from unecho._live.settings import save_settings
@@ -68,6 +69,7 @@ def test_without_portaudio_only_the_loopback_runs(capfd, monkeypatch):
     assert main(LOOPBACK) == 0
 
 
+@not_on_windows("Windows always has a display")
 def test_with_no_sound_card_and_no_display_the_loopback_runs_in_the_terminal(no_display):
     result = unecho("--duration", "2")
     assert result.returncode == 0

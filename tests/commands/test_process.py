@@ -1,4 +1,3 @@
-import os
 import re
 
 import numpy as np
@@ -10,6 +9,7 @@ from matplotlib.image import imread
 from tests.chain.calls import at_level, during, echo, erle, noise, speech
 from tests.files.command import CANCELLED_DB
 from tests.files.recordings import RATE, call, later, read, removed_db, write
+from tests.platforms import make_link, not_on_windows
 from unecho._commands.main import main
 
 
@@ -127,7 +127,15 @@ def test_floats_at_the_scale_of_integers_keep_their_scale(process, folder):
     assert np.array_equal(process(write(folder / "big.wav", 32768 * call(8)[0], subtype="FLOAT"), "ref.wav"), expected)
 
 
-@pytest.mark.parametrize("name", ["Запись 録音 %s.WAV", os.fsdecode(b"caf\xe9.wav"), "n" * 245 + ".Wav"], ids=len)
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Запись 録音 %s.WAV",
+        pytest.param("caf\udce9.wav", marks=not_on_windows("its names are Unicode")),
+        "n" * 245 + ".Wav",
+    ],
+    ids=len,
+)
 def test_any_name_will_do(process, folder, name):
     (folder / "mic.wav").rename(name)
     assert np.array_equal(process(name, "ref.wav", output=f"o{name}"), process(name, "ref.wav"))
@@ -170,7 +178,7 @@ def test_the_plot_shows_the_double_talk(process, folder):
     ],
 )
 def test_a_mistake_gets_one_line_and_changes_nothing(folder, capsys, words, cause):
-    (folder / "link.wav").symlink_to("ref.wav")
+    make_link(folder / "link.wav", folder / "ref.wav")
     write(folder / "slow.wav", np.zeros(10), 4000)
     write(folder / "wide.wav", np.zeros((10, 9)))
     before = {path: path.read_bytes() for path in folder.iterdir()}

@@ -8,6 +8,7 @@ import pytest
 from tests.files.command import CANCELLED_DB, refusal, run, summary
 from tests.files.containers import write_container
 from tests.files.recordings import RATE, call, later, near_voice, read, removed_db, write
+from tests.platforms import make_link
 
 SECONDS = 6
 
@@ -93,7 +94,7 @@ def test_an_echo_with_no_delay_is_not_refused_as_stereo(tmp_path, scene):
 
 def test_the_same_recording_twice_is_refused_under_any_name(tmp_path):
     mic, out = write(tmp_path / "mic.wav", *signals("b")), tmp_path / "out.wav"
-    (tmp_path / "link.wav").symlink_to(mic)
+    make_link(tmp_path / "link.wav", mic)
     assert "the same file" in refusal(mic, tmp_path / "link.wav", "-o", out)
     assert "the same sound" in refusal(mic, shutil.copy(mic, tmp_path / "copy.wav"), "-o", out)
     assert "the same sound" in refusal(mic, write_container(tmp_path / "a.m4a", *signals("b")), "-o", out)

@@ -13,6 +13,7 @@ import pytest
 from tests.files.command import CANCELLED_DB, refusal, run
 from tests.files.containers import write_container
 from tests.files.recordings import call, read, removed_db, write
+from tests.platforms import posix_signals
 
 
 @pytest.fixture
@@ -73,6 +74,7 @@ def test_a_mistake_with_a_folder_is_explained(calls, monkeypatch, words, cause):
     assert list(calls.parent.iterdir()) == [calls]
 
 
+@posix_signals
 def test_ctrl_c_ends_all_workers_and_leaves_no_drafts(calls, tmp_path):
     for name in ("a", "b", "c"):
         write(calls / f"{name}.wav", np.tile(np.column_stack(call(4)), (50, 1)))

@@ -1,7 +1,7 @@
-import resource
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from subprocess import PIPE
 
 import numpy as np
@@ -9,6 +9,7 @@ import pytest
 
 from tests.files.containers import write_headless_mp3
 from tests.files.recordings import RATE, call, read, removed_db, write
+from tests.platforms import posix_signals
 
 PROCESS = [sys.executable, "-m", "unecho", "process"]
 STEREO_IN = ["-", "--raw", f"s16le:{RATE}:2"]
@@ -63,13 +64,16 @@ def test_wav_and_flac_need_no_pyav(tmp_path):
 
 def test_output_flows_while_the_input_is_still_open():
     with subprocess.Popen([*PROCESS, *STEREO_IN, "-o", "-", "-q"], stdin=PIPE, stdout=PIPE) as child:
-        child.stdin.write(interleaved()[: 4 * RATE // 2])
-        child.stdin.flush()
-        assert len(child.stdout.read(2 * round(0.45 * RATE))) == 2 * round(0.45 * RATE)
+        with ThreadPoolExecutor() as pool:  # a pipe may hold less than this
+            heard = pool.submit(child.stdout.read, 2 * round(0.45 * RATE))
+            child.stdin.write(interleaved()[: 4 * RATE // 2])
+            child.stdin.flush()
+        assert len(heard.result()) == 2 * round(0.45 * RATE)
         child.communicate()
     assert child.returncode == 0
 
 
+@posix_signals
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_leaves_no_file(tmp_path, ending):
     with subprocess.Popen([*PROCESS, *STEREO_IN, "-o", tmp_path / "out.wav"], stdin=PIPE, stderr=PIPE) as child:
@@ -81,6 +85,8 @@ def test_an_interrupted_run_leaves_no_file(tmp_path, ending):
 
 @pytest.mark.parametrize("name", ["out.wav", "out.flac", "out.ogg", "out.m4a", "out.mkv"])
 def test_a_full_disk_is_an_error_and_leaves_no_file(tmp_path, name):
+    resource = pytest.importorskip("resource", reason="needs POSIX's limit on a file's size")
+
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000))
 

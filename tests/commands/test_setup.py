@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from tests.platforms import not_on_windows
 from tests.sound_server.call import Listener
 from tests.sound_server.program import Daemon, unecho
 from tests.sound_server.room import wait_for
@@ -17,8 +18,10 @@ from unecho._daemon.setup.entries import AUTOSTART, MENU
 from unecho._live.settings import Settings, load_settings, save_settings, settings_path
 
 ENTRIES = {"login": AUTOSTART, "menu": MENU}
+desktop_entries = not_on_windows("Windows has no desktop entries")
 
 
+@desktop_entries
 @pytest.mark.parametrize("name", ENTRIES)
 def test_an_entry_is_installed_and_removed(name, capsys):
     entry = ENTRIES[name]
@@ -46,6 +49,7 @@ def test_a_desktop_starts_it_from_a_path_with_spaces_and_signs(tmp_path, monkeyp
     assert (tmp_path / "started").read_text() == "-P -m unecho --headless --wait-for-devices\n"
 
 
+@desktop_entries
 def test_the_users_own_file_is_left_alone(capsys):
     path = ENTRIES["menu"].path
     path.parent.mkdir(parents=True)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.files.recordings import call, read, write
+from tests.platforms import not_on_windows
 from unecho import UnechoError
 from unecho._files.reading.tracks import open_tracks
 
@@ -47,6 +48,7 @@ def test_a_wav_written_through_a_pipe_is_not_called_cut_short(tmp_path):
 
 
 @pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"])
+@not_on_windows("needs /dev/fd")
 def test_a_piped_wav_of_unknown_length_is_read_past_libsndfile(tmp_path, subtype):
     path = write(tmp_path / "a.wav", np.column_stack(call(1))[:2000], subtype=subtype)
     head, sound = path.read_bytes().split(b"data", 1)

@@ -14,6 +14,7 @@ from unittest import mock
 
 import pytest
 
+from tests.platforms import not_on_windows
 from tests.sound_server.call import loss_db, play, transit_ms
 from tests.sound_server.program import COMMAND, FAR_SPEECH, Daemon, unecho
 from tests.sound_server.room import wait_for
@@ -158,6 +159,7 @@ def test_live_audio_leaves_its_host_programs_stream_open(pipewire_room, plain_al
     assert program.communicate(timeout=30)[0].split() == [b"1600", b"refused", b"True"]
 
 
+@not_on_windows("Windows lists its devices without PortAudio")
 def test_a_portaudio_that_fails_at_import_is_one_line(tmp_path, monkeypatch):
     (tmp_path / "sounddevice.py").write_text(
         "raise Exception('Error initializing PortAudio: Unanticipated host error')"

@@ -53,7 +53,7 @@ def test_a_file_edited_by_hand_reads_like_a_clean_one(path, text, encoding):
 )
 def test_the_rest_of_a_broken_file_is_usable(broken):
     settings_path().parent.mkdir()
-    settings_path().write_text(CLEAN.replace("set_default", f"{broken}\nset_default"))
+    settings_path().write_text(CLEAN.replace("set_default", f"{broken}\nset_default"), "utf-8")
     settings, faults = load_usable_settings()
     assert replace(settings, rate=48000) == EXPECTED
     assert "line" in faults[0]

@@ -33,6 +33,7 @@ def private_machine():
 def fresh_settings(private_machine, monkeypatch, tmp_path_factory):
     for name in ("CONFIG", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path_factory.mktemp(name.lower())))
+    monkeypatch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(tmp_path_factory.mktemp("profile")))
 
 
 @pytest.fixture

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tests.platforms import posix_signals
 from unecho._core.assets import asset_path
 from unecho._daemon.setup.entries import AUTOSTART
 from unecho._live.options import RunOptions
@@ -38,6 +39,7 @@ def shown(window, *kinds):
     return [widget for widget in window.findChildren(QWidget) if isinstance(widget, kinds) and widget.isVisible()]
 
 
+@posix_signals
 def test_sigterm_closes_the_window_cleanly():
     with subprocess.Popen([*LOOPBACK, "--json", "--duration", "30"], stdout=subprocess.PIPE) as window:
         assert json.loads(window.stdout.readline())["sample_rate"] == 16000

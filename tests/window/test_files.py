@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from tests.files.recordings import call, read, removed_db
+from tests.platforms import as_file_name
 from unecho._room import Scene, SimulatedRoom
 from unecho._window.dialogs.report import ReportDialog
 
@@ -16,11 +17,11 @@ def read_table(path):
 
 
 def test_a_pair_of_recordings_is_processed_to_its_end(user, file_answers, tmp_path):
-    file_answers += [tmp_path / "<i>mic.wav", tmp_path / "ref.wav"]
+    file_answers += [tmp_path / as_file_name("<i>mic.wav"), tmp_path / "ref.wav"]
     for path, signal in zip(file_answers, SimulatedRoom(8000, Scene("phone-line", "noise")).read(16000), strict=True):
         soundfile.write(path, signal, 8000)
     user.click(user.transport.source.buttons["recordings"])
-    assert user.sidebar.recordings.microphone.text() == "<i>mic.wav"
+    assert user.sidebar.recordings.microphone.text() == as_file_name("<i>mic.wav")
     user.wait_until(lambda: user.headline == "The recordings have ended")
     assert user.controller.run.snapshot.time_s == pytest.approx(2, abs=0.05)
     assert user.dashboard.live.erle.curves[0].points[-1, 1] > 6

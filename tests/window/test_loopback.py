@@ -5,6 +5,7 @@ import pytest
 import soundfile
 from PySide6.QtCore import Qt
 
+from tests.platforms import as_file_name
 from unecho._live.options import RunOptions
 from unecho._room import Scene
 
@@ -78,7 +79,7 @@ def test_every_control_of_the_room_reaches_the_running_room(user):
 
 @pytest.mark.parametrize(("field", "entry"), [("room", "Impulse response…"), ("far_end", "Sound file…")])
 def test_a_users_file_is_taken_and_a_bad_one_changes_nothing(user, file_answers, tmp_path, field, entry):
-    good, bad = tmp_path / "a & <b>.wav", tmp_path / "notes.wav"
+    good, bad = tmp_path / as_file_name("a & <b>.wav"), tmp_path / "notes.wav"
     soundfile.write(good, np.random.default_rng(0).normal(0, 0.1, 800), 16000)
     bad.write_text("no sound")
     choice = user.sidebar.room.choices[field]

@@ -1,0 +1,1 @@
+"""Runs the Windows build on Linux, under Wine."""
