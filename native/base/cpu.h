@@ -13,8 +13,8 @@ enum { MAX_LANES = 16 };
 /* Each stage defines its table in its own kernels.h. */
 typedef struct {
     const struct SuppressKernels *suppress;
-    const struct AlignKernels *align;
-    const struct AutoKernels *auto_filter;
+    const struct DelayKernels *delay;
+    const struct FilterKernels *filter;
     const struct RuleKernels *rules;
     const struct BankKernels *bank;
 } Kernels;

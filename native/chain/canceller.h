@@ -1,10 +1,10 @@
 /* The whole chain, a hop at a time. The public functions of unecho.h are in canceller.c, framing.c and room.c. */
 #pragma once
 
-#include "align/reference_feed.h"
-#include "auto/loudspeaker/saturation.h"
 #include "chain/problems.h"
 #include "chain/rumble_switch.h"
+#include "filter/saturation.h"
+#include "reference/feed.h"
 
 struct UeCanceller {
     Arena arena;

@@ -1,8 +1,8 @@
 #include "chain/channel_switch.h"
 
-#include "auto/joint_path.h"
+#include "filter/joint_path.h"
 
-/* Longer than a pause in stereo sound, since only what the known room has of each path outlasts a joining. */
+/* Longer than a pause in stereo sound, since only what the checkpoint has of each path outlasts a joining. */
 static const float ALIKE_S = 10;
 
 bool channel_switch_update(UeCanceller *canceller) {

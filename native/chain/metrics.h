@@ -1,7 +1,7 @@
 /* Levels, ERLE and double-talk, from the powers of each hop. */
 #pragma once
 
-#include "align/aligner.h"
+#include "state/aligner.h"
 
 /* Mean squares of one hop. */
 typedef struct {

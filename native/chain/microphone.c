@@ -2,12 +2,12 @@
 
 #include <string.h>
 
-#include "auto/kernels.h"
 #include "base/samples.h"
+#include "filter/kernels.h"
 
 /* Converters and their filters stop a little short of 1. */
 static const float CLIPPING_LEVEL = 0.985f;
-/* The filter's uncertainty knows nothing of distortion, nor of the echo beyond its tail. */
+/* The filter's covariance knows nothing of distortion, nor of the echo beyond its tail. */
 static const float RESIDUAL_MARGIN = 4;
 
 void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int channel,
@@ -17,7 +17,7 @@ void microphone_init(Microphone *mic, Arena *arena, const UeConfig *config, int 
                         .reference = reference,
                         .span = filter_bank_take_span(bank, arena),
                         .spectrum = arena_take(arena, bank->groups, sizeof(BandGroup)),
-                        .band_limiters = arena_take(arena, bank->groups, sizeof(BandLimiter)),
+                        .band_guards = arena_take(arena, bank->groups, sizeof(BandGuard)),
                         .linear = arena_take(arena, bank->groups, sizeof(BandGroup)),
                         .out_span = arena_floats(arena, SPAN_HOPS * (size_t)bank->hop)};
     bypass_init(&mic->bypass, arena, bank->hop);
@@ -41,7 +41,7 @@ static const float *filter_samples(Microphone *mic, const float *samples, int of
         ref[channel] = aligned_reference_hop(mic->reference, channel, 0) + offset;
     float *error = span_hop(&mic->error_span, 0) + offset;
     rule_stage_filter_samples(mic->rule, samples, ref, error, frames);
-    limit_samples(&mic->sample_limiter, samples, error, frames, mic->bank->hop);
+    guard_samples(&mic->sample_guard, samples, error, frames, mic->bank->hop);
     return error;
 }
 
@@ -89,10 +89,10 @@ static const BandGroup *cancel_linear_echo(Microphone *mic, const Aligner *align
 
 static void limit(Microphone *mic, const Aligner *aligner, const BandGroup *error) {
     int groups = mic->bank->groups;
-    float doubt = !aligner->found ? LIMITER_OPENING_DOUBT : aligner_doubts_echo(aligner) ? LIMITER_DOUBT : 0;
+    float doubt = !aligner->found ? GUARD_OPENING_DOUBT : aligner_doubts_echo(aligner) ? GUARD_DOUBT : 0;
     if (mic->filter.echo_return == RETURN_CERTAIN) doubt = 0;
-    limiter_heed_burst(mic->band_limiters, filter_bank_power(mic->bank, error), mic->filter.sums.mic_power, groups);
-    mic->reference->kernels->limit_bands(mic->band_limiters, mic->spectrum, error, mic->linear, groups, doubt);
+    guard_heed_burst(mic->band_guards, filter_bank_power(mic->bank, error), mic->filter.sums.mic_power, groups);
+    mic->reference->kernels->guard_bands(mic->band_guards, mic->spectrum, error, mic->linear, groups, doubt);
 }
 
 /* A suppressor lets through what it takes for the near end. Without one, it is what the filter cannot account for. */
@@ -130,9 +130,9 @@ void microphone_finish_hop(Microphone *mic, const Aligner *aligner, UeEnhancemen
 static void move_taps(Microphone *mic, Alignment alignment) {
     AutoFilter *filter = &mic->filter;
     auto_filter_shift(filter, alignment.shift_hops);
-    /* A new echo says nothing against the known room, which is kept whole to be tried on it. */
+    /* A new echo says nothing against the checkpoint, which is kept whole to be tried on it. */
     if (alignment.event != ALIGNMENT_FOUND)
-        known_room_shift(&filter->known, &mic->reference->plan, alignment.shift_hops);
+        checkpoint_shift(&filter->checkpoint, &mic->reference->plan, alignment.shift_hops);
     if (mic->rule) rule_stage_realign(mic->rule, alignment.shift_hops);
 }
 
@@ -146,23 +146,23 @@ void microphone_realign(Microphone *mic, Alignment alignment) {
         break;
     case ALIGNMENT_SKETCH:
     case ALIGNMENT_TRUST:
-        auto_filter_remember(filter, alignment.event == ALIGNMENT_TRUST);
+        auto_filter_save(filter, alignment.event == ALIGNMENT_TRUST);
         break;
     case ALIGNMENT_JUMPED:
         auto_filter_follow_jump(filter, alignment.gain);
         break;
     case ALIGNMENT_TONE_ENDED:
         if (auto_filter_knows_room(filter))
-            auto_filter_recall(filter, 1);
+            auto_filter_restore(filter, 1);
         else
-            auto_filter_doubt(filter);
+            auto_filter_reset_covariance(filter);
         break;
     case ALIGNMENT_FOUND:
-        filter->known.placed = false;
-        auto_filter_doubt(filter);
+        filter->checkpoint.placed = false;
+        auto_filter_reset_covariance(filter);
         break;
     case ALIGNMENT_ARRIVED:
-        auto_filter_doubt(filter);
+        auto_filter_reset_covariance(filter);
         break;
     }
 }

@@ -1,12 +1,12 @@
 /* One microphone's way through the chain: analysis, linear stage, suppressor, synthesis. */
 #pragma once
 
-#include "align/aligner.h"
-#include "auto/limiter.h"
 #include "bank/rumble.h"
 #include "chain/bypass.h"
 #include "chain/metrics.h"
+#include "filter/divergence_guard.h"
 #include "rules/rule_stage.h"
+#include "state/aligner.h"
 #include "suppress/suppressor.h"
 
 typedef struct {
@@ -20,8 +20,8 @@ typedef struct {
     RuleStage *rule; /* NULL for `auto` */
     Span error_span; /* for a full-band rule only */
     BandGroup *rule_error;
-    SampleLimiter sample_limiter;
-    BandLimiter *band_limiters;
+    SampleGuard sample_guard;
+    BandGuard *band_guards;
     BandGroup *linear;
     Suppressor *suppressor; /* NULL if off */
     BandGroup *clean;       /* with no suppressor, the same as `linear` */

@@ -13,7 +13,7 @@ static const float DROPOUT_S = 0.02f;
 /* It does so again and again, while a mute counts once. */
 static const float DROPOUT_MEMORY_S = 8;
 static const float TOLERATED_DROPOUTS = 4;
-/* Of the known room's echo: above this share the microphone has it again. */
+/* Of the checkpoint's echo: above this share the microphone has it again. */
 static const float RETURNED_SHARE = 0.3f;
 
 static int count_while(int hops, bool holds) { return holds ? mini(hops + 1, INT32_MAX / 2) : 0; }

@@ -1,7 +1,7 @@
 /* Names what keeps the canceller from working, where it cannot be cured from within. */
 #pragma once
 
-#include "align/aligner.h"
+#include "state/aligner.h"
 
 /* Starts as zeros. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "chain/reference_reader.h"
 
-#include "auto/kernels.h"
+#include "filter/kernels.h"
 
 /* Fills in `frames` from `offset` frames into the hop of that age on. */
 static void read_frames(UeCanceller *canceller, double delay_frames, int age, int offset, int frames) {

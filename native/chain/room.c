@@ -40,7 +40,7 @@ size_t ue_canceller_room_floats(const UeCanceller *canceller) {
 }
 
 UeRoomLayout ue_canceller_copy_room(const UeCanceller *canceller, float *weights) {
-    const KnownRoom *leading = &canceller->mics[canceller->leading_mic].filter.known;
+    const Checkpoint *leading = &canceller->mics[canceller->leading_mic].filter.checkpoint;
     UeRoomLayout layout = empty_layout(canceller);
     if (!leading->arrivals.count) return layout;
     layout.arrival_count = leading->arrivals.count;
@@ -53,7 +53,7 @@ UeRoomLayout ue_canceller_copy_room(const UeCanceller *canceller, float *weights
     for (int mic = 0; mic < layout.mic_channels; mic++)
         for (int channel = 0; channel < layout.ref_channels; channel++)
             for (int group = 0; group < layout.groups; group++, row += layout.taps)
-                memcpy(row, auto_filter_known_weights(&canceller->mics[mic].filter, group, channel),
+                memcpy(row, auto_filter_checkpoint_weights(&canceller->mics[mic].filter, group, channel),
                        layout.taps * sizeof *row);
     return layout;
 }
@@ -85,12 +85,12 @@ bool ue_canceller_load_room(UeCanceller *canceller, const UeRoomLayout *layout, 
     if (layout->high_passed) rumble_switch_filter_mics(&canceller->rumble, canceller->mics, layout->mic_channels);
     const BandGroup *row = (const BandGroup *)weights;
     for (int mic = 0; mic < layout->mic_channels; mic++) {
-        KnownRoom *room = &canceller->mics[mic].filter.known;
+        Checkpoint *room = &canceller->mics[mic].filter.checkpoint;
         room->arrivals = arrivals_of(layout, plan);
         room->ripe = true;
         for (int channel = 0; channel < layout->ref_channels; channel++)
             for (int group = 0; group < layout->groups; group++, row += layout->taps)
-                if (group < plan->group_count) known_room_load(room, plan, group, channel, row, layout->taps);
+                if (group < plan->group_count) checkpoint_load(room, plan, group, channel, row, layout->taps);
     }
     return true;
 }

@@ -55,12 +55,12 @@ static void describe_alignment(FeatureTracker *tracker, const LinearHop *hop) {
     cues[CUE_TRUSTED] = aligner->trusted;
     cues[CUE_LOST] = minf((float)aligner->match.lost_hops * HOP_S, 1);
     cues[CUE_MATCH] = clampf(echo_match_share(&aligner->match), -1, 2);
-    float unproven = minf(hop->filter->probation.remaining_s, 1); /* a room from a file may be the wrong one */
+    float unproven = minf(hop->filter->validation.remaining_s, 1); /* a room from a file may be the wrong one */
     cues[CUE_DOUBT] = maxf(maxf(hop->filter->doubt, hop->filter->novelty), unproven);
     cues[CUE_UNANSWERED] = minf(aligner->unanswered_s, 2);
     cues[CUE_CLIPPED] = hop->clipped;
     cues[CUE_SPARE] = 0;
-    cues[CUE_SINGER] = singer_watch_hears(&hop->filter->singer);
+    cues[CUE_SINGER] = tonal_double_talk_is_heard(&hop->filter->singer);
     cues[CUE_RETURN] = tracker->echo_return =
         maxf(RETURN_KEEP * tracker->echo_return, (float)hop->filter->echo_return / RETURN_LIKELY);
 }

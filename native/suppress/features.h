@@ -3,7 +3,7 @@
  * Most features are logarithms of ratios, so that the level of neither signal matters. */
 #pragma once
 
-#include "align/aligner.h"
+#include "state/aligner.h"
 #include "suppress/harmonics.h"
 #include "suppress/pools.h"
 
@@ -20,7 +20,7 @@ typedef enum {
     FEATURE_MIC,   /* this and the next six: over the error */
     FEATURE_ECHO,  /* as estimated */
     FEATURE_LINGERING_ECHO,
-    FEATURE_RESIDUAL, /* as the filter's uncertainty and the path's distortion predict it */
+    FEATURE_RESIDUAL, /* as the filter's covariance and the path's distortion predict it */
     FEATURE_LEAK,     /* the residual as the reference's past leak into the error predicts it */
     FEATURE_BACKGROUND,
     FEATURE_RECENT_ERROR,
@@ -64,7 +64,7 @@ _Static_assert(BAND_FEATURES == UE_BAND_FEATURES && CUES == UE_CUES, "unecho_pro
 /* One hop of one microphone, after the linear stage. */
 typedef struct {
     const BandGroup *mic;
-    const BandGroup *raw_error; /* before the limiter */
+    const BandGroup *raw_error; /* before the divergence guard */
     const BandGroup *error;
     const float *background; /* by band */
     const AutoFilter *filter;

@@ -32,7 +32,7 @@ static inline void measure_bands(FeatureTracker *tracker, const LinearHop *hop, 
     const AutoFilter *filter = hop->filter;
     const AutoGroup *own = &filter->groups[group];
     /* What the fast filter gains on a singer is no sign of echo. */
-    int fast = own->effort == EFFORT_NONE || singer_watch_hears(&filter->singer) ? SLOW : FAST;
+    int fast = own->fast_extent == FAST_OFF || tonal_double_talk_is_heard(&filter->singer) ? SLOW : FAST;
     vec distortion = vec_set(DISTORTION_PEAKS * maxf(filter->distortion - USUAL_DISTORTION, 0));
     cvec mic = cvec_load(&hop->mic[group], lane), raw_error = cvec_load(&hop->raw_error[group], lane);
     cvec echo = cvec_sub(mic, raw_error);

@@ -14,9 +14,9 @@ static const float FAR_ALONE_LOGITS = 6;
 static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 /* Once a singer has been noticed the filter leaves the voice alone, but the rules still see it follow the reference. */
 static const float SINGER_LOGITS = 3;
-/* For the moment after an echo has come that no known room explains, while the filter catches up. */
+/* For the moment after an echo has come that no checkpoint explains, while the filter catches up. */
 static const float RETURN_LOGITS = 12;
-/* How long the gains stay closed for a returning echo: until the known room could have recognised it, until the search
+/* How long the gains stay closed for a returning echo: until the checkpoint could have recognised it, until the search
  * could have found a new one, and until the filter bank has filled with one that is known. */
 static const int HUSH_HOPS[] = {[RETURN_POSSIBLE] = 2, [RETURN_LIKELY] = 25, [RETURN_CERTAIN] = 8};
 /* 25 dB below the reference's usual level. In a deeper pause, what the microphone hears is the near end. */
@@ -52,7 +52,7 @@ static float caution(const Suppressor *suppressor) {
 }
 
 static float bias(const Suppressor *suppressor, const AutoFilter *filter) {
-    float for_singer = singer_watch_hears(&filter->singer) ? SINGER_LOGITS : 0;
+    float for_singer = tonal_double_talk_is_heard(&filter->singer) ? SINGER_LOGITS : 0;
     float against_return =
         auto_filter_knows_room(filter) ? 0 : RETURN_LOGITS * minf(suppressor->tracker.echo_return, 1);
     return STRENGTH_LOGITS * (0.5f - suppressor->strength) + for_singer - against_return -

@@ -1,4 +1,4 @@
-"""Views into the C chain, for training the network and for tests. See native/unecho_probe.h."""
+"""Views into the C chain, for training the network and for tests. See native/include/unecho_probe.h."""
 
 import sys
 from typing import Any, NamedTuple
