@@ -4,8 +4,9 @@
 #include "bank/loops.h"
 #include "delay/loops.h"
 #include "filter/loops.h"
+#include "reference/loops.h"
 #include "rules/loops.h"
 #include "suppress/loops.h"
 
 #define ALL_KERNELS                                                                                                    \
-    { &SUPPRESS_KERNELS, &DELAY_KERNELS, &FILTER_KERNELS, &RULE_KERNELS, &BANK_KERNELS }
+    { &SUPPRESS_KERNELS, &DELAY_KERNELS, &FILTER_KERNELS, &REFERENCE_KERNELS, &RULE_KERNELS, &BANK_KERNELS }

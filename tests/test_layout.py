@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 NATIVE, PACKAGE = ROOT / "native", ROOT / "app/unecho"
 
 # Each may use only its own files and those of later rows.
-C_ROWS = ["live", "chain", "suppress", "align", "auto", "rules", "bank", "base", "include"]
+C_ROWS = ["live", "chain", "suppress", "state", "delay", "filter", "reference", "rules", "bank", "base", "include"]
 PYTHON_ROWS = [
     "_commands",
     "_window",
@@ -58,6 +58,13 @@ def test_the_c_folders_depend_one_way():
         if not header.startswith(("unecho", *(f"{lower}/" for lower in C_ROWS[row:])))
     ]
     assert upward == []
+
+
+def test_only_the_filter_sees_its_fields():
+    users = {
+        path.relative_to(NATIVE).parts[0] for path in NATIVE.rglob("*.[ch]") if "filter/internal.h" in includes(path)
+    }
+    assert users == {"filter"}
 
 
 def test_the_python_packages_depend_one_way():

@@ -8,6 +8,18 @@ static const float POLE_SHARE = 0.58f;
 /* Long enough that a breath or a knock does not count. */
 static const float POWER_SHARE = HOP_S / 0.5f;
 
+typedef struct {
+    float share, min_power;
+} RumbleLimit;
+
+/* Rumble counts from a share of the signal's power on, plus a least power: -80 dBFS is lost in any microphone's hiss.
+ * The reference has to have far more, since the high-pass reshapes its peaks and so spoils the model of saturation. */
+static const RumbleLimit MIC_LIMIT = {.share = 0.015f, .min_power = 1e-8f};
+static const RumbleLimit REF_LIMIT = {.share = 0.1f, .min_power = 1e-5f};
+/* What the reference has down there comes back as echo, perhaps stronger and a second later, and does no harm. */
+static const float ECHO_LOW_GAIN = 4;
+static const float ECHO_KEEP = 1 - HOP_S / 2.0f;
+
 void high_pass_init(HighPass *filter, int sample_rate) {
     double k = tan(PI * CORNER_HZ / sample_rate);
     *filter = (HighPass){.on = false};
@@ -57,11 +69,30 @@ void high_pass_band_taps(const HighPass *filter, int hop, int band, Complex taps
     taps[1] = complex_product(later, unit_phasor(lower_radians));
 }
 
-bool rumble_watch_hears(RumbleWatch *watch, const FilterBank *bank, const float *samples, RumbleLimit limit) {
+static bool hears(RumbleWatch *watch, const FilterBank *bank, const float *samples, RumbleLimit limit) {
     Moments moments = filter_bank_hop_moments(bank, samples);
     float low = moments.sum / (float)bank->hop;
     for (int pole = 0; pole < RUMBLE_POLES; pole++) low = watch->low[pole] = toward(watch->low[pole], low, POLE_SHARE);
     watch->low_power = toward(watch->low_power, squared(low), POWER_SHARE);
     watch->power = toward(watch->power, moments.square_sum / (float)bank->hop, POWER_SHARE);
     return watch->low_power > limit.share * watch->power + limit.min_power;
+}
+
+void rumble_in_reference(ReferenceRumble *rumble, const FilterBank *bank, const float *const *hops, int channels) {
+    rumble->echo_share *= ECHO_KEEP;
+    rumble->echo_power *= ECHO_KEEP;
+    for (int channel = 0; channel < channels; channel++) {
+        RumbleWatch *watch = &rumble->channels[channel];
+        rumble->heard |= hears(watch, bank, hops[channel], REF_LIMIT);
+        float low_power = ECHO_LOW_GAIN * watch->low_power;
+        rumble->echo_share = maxf(rumble->echo_share, low_power / (watch->power + INAUDIBLE_POWER));
+        rumble->echo_power = maxf(rumble->echo_power, low_power);
+    }
+}
+
+bool rumble_in_microphone(RumbleWatch *watch, const FilterBank *bank, const float *hop,
+                          const ReferenceRumble *reference) {
+    RumbleLimit limit = MIC_LIMIT;
+    limit.min_power += minf(reference->echo_share * watch->power, reference->echo_power);
+    return hears(watch, bank, hop, limit);
 }

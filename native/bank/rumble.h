@@ -8,6 +8,7 @@
 #include <stdbool.h>
 
 #include "bank/filter_bank.h"
+#include "unecho.h"
 
 enum { HIGH_PASS_SECTIONS = 2, RUMBLE_POLES = 4 };
 
@@ -27,14 +28,20 @@ typedef struct {
     float low_power, power;
 } RumbleWatch;
 
+/* Starts as zeros. */
 typedef struct {
-    float share, min_power;
-} RumbleLimit;
+    RumbleWatch channels[UE_MAX_CHANNELS];
+    /* Two bounds on the echo of the reference's own lowest sounds: a share of the microphone's power, and a power. */
+    float echo_share, echo_power;
+    bool heard;
+} ReferenceRumble;
 
 void high_pass_init(HighPass *filter, int sample_rate);
 /* In place. Does nothing until it is on. */
 void high_pass_filter(HighPass *filter, float *samples, int frames);
 /* Two taps, a hop apart, that do within one band nearly what the filter does. */
 void high_pass_band_taps(const HighPass *filter, int hop, int band, Complex taps[2]);
-/* Takes one hop. True if what lies below about 45 Hz is beyond the limit. */
-bool rumble_watch_hears(RumbleWatch *watch, const FilterBank *bank, const float *samples, RumbleLimit limit);
+/* Each takes one hop, and listens for too much below about 45 Hz. `hops` has one for each channel. */
+void rumble_in_reference(ReferenceRumble *rumble, const FilterBank *bank, const float *const *hops, int channels);
+bool rumble_in_microphone(RumbleWatch *watch, const FilterBank *bank, const float *hop,
+                          const ReferenceRumble *reference);

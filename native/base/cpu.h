@@ -15,6 +15,7 @@ typedef struct {
     const struct SuppressKernels *suppress;
     const struct DelayKernels *delay;
     const struct FilterKernels *filter;
+    const struct ReferenceKernels *reference;
     const struct RuleKernels *rules;
     const struct BankKernels *bank;
 } Kernels;

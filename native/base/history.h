@@ -32,11 +32,6 @@ static inline void *history_advance(History *history) {
     return history_items(history);
 }
 
-/* Between two of the same length. */
-static inline void history_copy(History *to, const History *from) {
-    memcpy(history_items(to), history_items(from), from->length * from->hop_bytes);
-}
-
 /* Gives it another length, up to the one that it was taken with. It then has to be filled anew. */
 static inline void history_restart(History *history, int length) {
     history->length = length;

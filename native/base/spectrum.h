@@ -52,6 +52,9 @@ static inline float group_sum(const GroupValues values) {
 static inline int groups_at_rate(int sample_rate) { return sample_rate / GROUP_RATE_HZ; }
 static inline float decibels(float power) { return 10 * log10f(power + SILENT_POWER); }
 static inline int hops_in(float seconds) { return (int)(seconds / HOP_S + 0.5f); }
+static inline Complex band_value(const BandGroup *group, int band) {
+    return (Complex){group->re[band], group->im[band]};
+}
 static inline float band_power(const BandGroup *group, int band) {
     return squared(group->re[band]) + squared(group->im[band]);
 }

@@ -1,23 +1,22 @@
 /* Cuts the caller's blocks at the ends of hops. All state changes there, so the output does not depend on the cut. */
 #include "base/denormals.h"
 #include "base/samples.h"
-#include "chain/reference_reader.h"
+#include "chain/canceller.h"
 
 /* How many of the `wanted` frames fit into the current hop. */
 static int next_run(const UeCanceller *canceller, size_t wanted) {
-    size_t room = canceller->bank.hop - canceller->filled_frames;
+    size_t room = canceller->shared.bank.hop - canceller->filled_frames;
     return (int)(wanted < room ? wanted : room);
 }
 
 static void process_run(UeCanceller *canceller, const float *mic, const float *ref, float *out, int frames) {
     int mics = canceller->config.mic_channels;
-    reference_feed_advance(&canceller->feed, ref, frames);
-    read_reference_run(canceller, frames);
+    reference_feed_advance(&canceller->shared.feed, ref, frames);
     for (int channel = 0; channel < mics; channel++)
         microphone_exchange(&canceller->mics[channel], mic + channel, out + channel, mics, canceller->filled_frames,
                             frames);
     canceller->filled_frames += frames;
-    if (canceller->filled_frames < canceller->bank.hop) return;
+    if (canceller->filled_frames < canceller->shared.bank.hop) return;
     canceller->filled_frames = 0;
     canceller_finish_hop(canceller);
 }

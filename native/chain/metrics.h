@@ -1,43 +1,32 @@
-/* Levels, ERLE and double-talk, from the powers of each hop. */
+/* Levels, ERLE and double-talk.
+ *
+ * ERLE can be measured only while the far end talks alone, and stands still otherwise. But an echo that gets through
+ * looks just like a near talker. So it stands still only while the path holds and the output is unlike the reference.
+ */
 #pragma once
 
-#include "state/aligner.h"
-
-/* Mean squares of one hop. */
-typedef struct {
-    float mic;
-    float echo;   /* as the linear stage estimates it */
-    float linear; /* after the linear stage */
-    float out;
-    float near; /* the part of the microphone that is taken for the near talker */
-    bool clipped;
-} HopLevels;
+#include "state/echo_state.h"
+#include "state/leak.h"
+#include "state/noise_floor.h"
 
 /* Running means while only the far end talks. */
 typedef struct {
     float mic, linear, out;
 } FarPowers;
 
-enum { FLOOR_SPELLS = 6 };
-
-/* The room's noise: the least that the linear stage has left of late. A suppressor would hide some of it. */
-typedef struct {
-    float recent;
-    float minima[FLOOR_SPELLS]; /* of spells of equal length, newest first; 0 for one that has not begun */
-    int spell_hops;
-    int heard_hops; /* since the microphone was last silent */
-} NoiseFloor;
-
 typedef struct {
     float ref, mic, out, echo, near; /* recent powers */
     FarPowers far[3];                /* now, and as they were one and two steps ago */
     int far_hops;
     NoiseFloor noise;
+    LeakDetector leak;
     float near_speech; /* from 0 to 1, by the levels alone */
     int double_talk_hops;
-    bool echo_matches;
 } Metrics;
 
-void metrics_update(Metrics *metrics, const HopLevels *hop, const AlignedReference *reference, const Aligner *aligner);
-/* Fills in all but the delay, the drift and the problem. */
-void metrics_report(const Metrics *metrics, UeStats *stats);
+void metrics_init(Metrics *metrics, Arena *arena, int lags);
+/* Takes the spectra after the linear stage and at the output. */
+void metrics_update(Metrics *metrics, const EchoState *state, const BandGroup *linear, const BandGroup *out,
+                    bool suppressed);
+/* Fills in all but the problem. */
+void metrics_report(const Metrics *metrics, const EchoState *state, int sample_rate, UeStats *stats);

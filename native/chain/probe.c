@@ -22,13 +22,13 @@ size_t ue_probe_suppressor_inputs(UeCanceller *canceller, const float *mic, cons
                                   float *features, float *frames, float *spectra) {
     const Microphone *own = &canceller->mics[0];
     const FeatureTracker *tracker = &own->suppressor->tracker;
-    size_t length = canceller->bank.hop, refs = canceller->config.ref_channels, unfiltered_hops = 0;
+    size_t length = canceller->shared.bank.hop, refs = canceller->config.ref_channels, unfiltered_hops = 0;
     for (size_t hop = 0; hop < hops; hop++) {
         unfiltered_hops += !own->high_pass.on;
         ue_canceller_process(canceller, mic + hop * length, ref + hop * length * refs, canceller->mic_floats, length);
         memcpy(features + hop * FEATURE_COUNT, &tracker->features, sizeof(Features));
         if (features_end_frame(tracker)) ((FrameFeatures *)frames)[hop / FRAME_HOPS] = tracker->frame;
-        spectra = append_spectrum(spectra, own->linear, canceller->bank.groups);
+        spectra = append_spectrum(spectra, own->linear, canceller->shared.bank.groups);
     }
     return unfiltered_hops;
 }

@@ -18,36 +18,36 @@ static const float RETURNED_SHARE = 0.3f;
 
 static int count_while(int hops, bool holds) { return holds ? mini(hops + 1, INT32_MAX / 2) : 0; }
 
-static void count_dropouts(Problems *problems, const AutoFilter *filter) {
-    float mic_power = filter->sums.mic_power, echo_power = filter->known_echo_power;
-    problems->dropouts *= 1 - filter->reference->activity * HOP_S / DROPOUT_MEMORY_S;
-    if (echo_power < LOUDEST_HISS) return;
+static void count_dropouts(Problems *problems, const EchoState *state) {
+    float mic_power = state->filter->sums.mic_power, echo_power = state->filter->checkpoint_match.echo_power;
+    problems->dropouts *= 1 - state->reference->activity * HOP_S / DROPOUT_MEMORY_S;
+    if (DROPOUT_SHARE * echo_power < INAUDIBLE_POWER) return;
     if (mic_power < DROPOUT_SHARE * echo_power) {
         problems->dropout_hops = count_while(problems->dropout_hops, true);
     } else if (mic_power > RETURNED_SHARE * echo_power) {
-        bool is_echo = filter->sums.error_power < RETURNED_SHARE * mic_power; /* and no talker on a headset */
+        bool is_echo = state->filter->sums.error_power < RETURNED_SHARE * mic_power; /* and no talker on a headset */
         if (is_echo && problems->dropout_hops >= hops_in(DROPOUT_S)) problems->dropouts++;
         if (is_echo) problems->dropout_hops = 0;
     }
 }
 
-void problems_update(Problems *problems, const AutoFilter *filter, const Aligner *aligner, bool clipped) {
-    float ref_power = filter->reference->power;
+void problems_update(Problems *problems, const EchoState *state, bool clipped) {
+    float ref_power = state->reference->power;
     problems->clipping = toward(problems->clipping, clipped, CLIPPING_SHARE);
     problems->ref_silent_hops = count_while(problems->ref_silent_hops, ref_power < INAUDIBLE_POWER);
-    problems->mic_silent_hops = count_while(problems->mic_silent_hops, filter->sums.mic_power < INAUDIBLE_POWER / 10);
+    problems->mic_silent_hops =
+        count_while(problems->mic_silent_hops, state->filter->sums.mic_power < INAUDIBLE_POWER / 10);
     problems->ref_heard |= ref_power >= INAUDIBLE_POWER;
-    problems->echo_missing = aligner_misses_echo(aligner);
-    problems->ref_follows = sidetone_is_heard(&aligner->sidetone);
-    count_dropouts(problems, filter);
+    count_dropouts(problems, state);
 }
 
-UeProblem problems_report(const Problems *problems) {
+UeProblem problems_report(const Problems *problems, const EchoState *state, bool leaks) {
     if (problems->mic_silent_hops >= hops_in(SILENT_MIC_S) - 1) return UE_PROBLEM_SILENT_MICROPHONE;
     if (problems->clipping > TOLERATED_CLIPPING) return UE_PROBLEM_CLIPPING;
     if (problems->ref_silent_hops >= hops_in(problems->ref_heard ? NO_REFERENCE_S : NO_REFERENCE_AT_START_S) - 1)
         return UE_PROBLEM_NO_REFERENCE;
-    if (problems->ref_follows) return UE_PROBLEM_REFERENCE_FOLLOWS;
-    if (problems->echo_missing) return UE_PROBLEM_NO_ECHO;
+    if (sidetone_is_heard(&state->delay.sidetone)) return UE_PROBLEM_REFERENCE_FOLLOWS;
+    if (leaks) return UE_PROBLEM_NOT_CANCELLED;
+    if (state->phase == UE_ABSENT) return UE_PROBLEM_NO_ECHO;
     return problems->dropouts > TOLERATED_DROPOUTS ? UE_PROBLEM_PROCESSED_MICROPHONE : UE_PROBLEM_NONE;
 }

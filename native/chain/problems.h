@@ -1,7 +1,7 @@
 /* Names what keeps the canceller from working, where it cannot be cured from within. */
 #pragma once
 
-#include "state/aligner.h"
+#include "state/echo_state.h"
 
 /* Starts as zeros. */
 typedef struct {
@@ -10,10 +10,8 @@ typedef struct {
     int dropout_hops; /* in a row, in which the microphone lacked an echo that it should have heard */
     float dropouts;   /* a running count */
     bool ref_heard;
-    bool echo_missing;
-    bool ref_follows;
 } Problems;
 
-void problems_update(Problems *problems, const AutoFilter *filter, const Aligner *aligner, bool clipped);
-/* The first that holds. */
-UeProblem problems_report(const Problems *problems);
+void problems_update(Problems *problems, const EchoState *state, bool clipped);
+/* The first that holds. `leaks` says that the output follows the reference. */
+UeProblem problems_report(const Problems *problems, const EchoState *state, bool leaks);

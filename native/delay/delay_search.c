@@ -1,46 +1,28 @@
 #include "delay/delay_search.h"
 
-#include <string.h>
-
-#include "delay/kernels.h"
+#include "filter/tap_plan.h"
 
 /* The correlation forgets within 0.4 s, before 1000 ppm of drift have turned its phases. Its magnitude lasts longer. */
 static const float CORRELATION_KEEP = 0.92f;
 static const float EVIDENCE_SHARE = 0.07f;
 /* Keeps the first few hops of a call from being evidence. */
-static const float SMALLEST_CHANCE = 20;
+static const float MIN_CHANCE = 20;
 static const float CERTAIN_EVIDENCE = 0.6f;
 /* How far the peak has to stand above its strongest rival, from zero and from the mean of all. */
 static const float OVER_RIVAL = 2;
 static const float OVER_RIVAL_FROM_MEAN = 2.5f;
-/* The filter bank smears an echo to both sides, and the room's reflections follow it. Neither is a rival. */
-enum { SMEAR_HOPS = 5, REFLECTION_HOPS = 12 };
 
 /* A peak this high is no accident, and may have rivals of its own kind: other loudspeakers. */
 static const float STRONG_EVIDENCE = 1.2f;
-enum { MAX_PEAKS = 4 };
-
-static int correlations_in(const DelaySearch *search) { return search->pairs * SEARCH_GROUPS; }
 
 void delay_search_init(DelaySearch *search, Arena *arena, const WhiteSignal *late, const WhiteSignal *early, int lags) {
     *search = (DelaySearch){.late = late,
                             .early = early,
                             .lags = lags,
-                            .pairs = late->channels * early->channels,
+                            .correlation = arena_take(arena, (size_t)LOW_GROUPS * lags, sizeof(BandGroup)),
                             .chance = arena_floats(arena, blocks_in(lags)),
                             .scores = arena_floats(arena, lags),
                             .evidence = arena_floats(arena, lags)};
-    search->correlation = arena_take(arena, (size_t)correlations_in(search) * lags, sizeof(BandGroup));
-}
-
-void delay_search_follow_channels(DelaySearch *search) {
-    int pairs = search->late->channels * search->early->channels;
-    size_t pair_groups = (size_t)SEARCH_GROUPS * search->lags;
-    for (int pair = search->pairs; pair < pairs; pair++)
-        memcpy(&search->correlation[pair * pair_groups], search->correlation, pair_groups * sizeof(BandGroup));
-    for (int block = 0; block < blocks_in(search->lags); block++)
-        search->chance[block] *= (float)pairs / (float)search->pairs;
-    search->pairs = pairs;
 }
 
 static int highest(const float *values, int count) {
@@ -75,13 +57,13 @@ static Rivals rivals_of(const DelaySearch *search, const int *peaks, int peak_co
 static bool stands_clear(const DelaySearch *search, int peak) {
     float height = search->evidence[peak];
     if (height <= CERTAIN_EVIDENCE) return false;
-    int peaks[MAX_PEAKS] = {peak};
+    int peaks[UE_MAX_ARRIVALS] = {peak};
     for (int count = 1;; count++) {
         Rivals rivals = rivals_of(search, peaks, count);
         if (height > OVER_RIVAL * rivals.highest &&
             height - rivals.mean > OVER_RIVAL_FROM_MEAN * (rivals.highest - rivals.mean))
             return true;
-        if (height < STRONG_EVIDENCE || count == MAX_PEAKS) return false;
+        if (height < STRONG_EVIDENCE || count == UE_MAX_ARRIVALS) return false;
         peaks[count] = rivals.highest_lag;
     }
 }
@@ -92,21 +74,21 @@ static void weigh_against_chance(DelaySearch *search) {
     for (int block = 0; block < blocks_in(search->lags); block++) {
         float early_power = maxf(early_powers[block], early_powers[block + 1]);
         search->chance[block] = squared(CORRELATION_KEEP) * search->chance[block] +
-                                late_power * early_power / (SEARCH_BLOCK_HOPS * SEARCH_GROUPS * GROUP_BANDS);
-        float scale = 1 / (search->chance[block] + SMALLEST_CHANCE);
-        for (int lag = block * SEARCH_BLOCK_HOPS; lag < mini((block + 1) * SEARCH_BLOCK_HOPS, search->lags); lag++)
-            search->evidence[lag] =
-                toward(search->evidence[lag], (search->scores[lag] - search->chance[block]) * scale, EVIDENCE_SHARE);
+                                late_power * early_power / (SEARCH_BLOCK_HOPS * LOW_BANDS);
+        float scale = 1 / (search->chance[block] + MIN_CHANCE);
+        for (int lag = block * SEARCH_BLOCK_HOPS; lag < mini((block + 1) * SEARCH_BLOCK_HOPS, search->lags); lag++) {
+            search->scores[lag] = (search->scores[lag] - search->chance[block]) * scale;
+            search->evidence[lag] = toward(search->evidence[lag], search->scores[lag], EVIDENCE_SHARE);
+        }
     }
 }
 
 void delay_search_correlate(DelaySearch *search) {
     memset(search->scores, 0, search->lags * sizeof *search->scores);
     const WhiteSignal *late = search->late, *early = search->early;
-    for (int n = 0; n < correlations_in(search); n++) /* one of the two has a single channel */
-        late->kernels->correlate(history_view(&late->groups[n % (late->channels * SEARCH_GROUPS)].history),
-                                 history_view(&early->groups[n % (early->channels * SEARCH_GROUPS)].history),
-                                 &search->correlation[n * search->lags], CORRELATION_KEEP, search->scores,
+    for (int group = 0; group < LOW_GROUPS; group++)
+        late->kernels->correlate(history_view(&late->groups[group]), history_view(&early->groups[group]),
+                                 &search->correlation[group * search->lags], CORRELATION_KEEP, search->scores,
                                  search->lags);
     weigh_against_chance(search);
 }
@@ -116,15 +98,15 @@ DelayEstimate delay_search_estimate(const DelaySearch *search) {
     return (DelayEstimate){highest(search->scores, search->lags), peak, stands_clear(search, peak)};
 }
 
-float delay_search_evidence_near(const DelaySearch *search, int lag) {
+float delay_search_highest(const DelaySearch *search, int first_lag, int end_lag) {
     float evidence = 0;
-    for (int tried = maxi(lag - 1, 0); tried < mini(lag + 4, search->lags); tried++)
-        evidence = maxf(evidence, search->evidence[tried]);
+    for (int lag = maxi(first_lag, 0); lag < mini(end_lag, search->lags); lag++)
+        evidence = maxf(evidence, search->evidence[lag]);
     return evidence;
 }
 
 void delay_search_forget(DelaySearch *search) {
     memset(search->chance, 0, blocks_in(search->lags) * sizeof *search->chance);
     memset(search->evidence, 0, search->lags * sizeof *search->evidence);
-    memset(search->correlation, 0, sizeof(BandGroup) * correlations_in(search) * search->lags);
+    memset(search->correlation, 0, sizeof(BandGroup) * LOW_GROUPS * search->lags);
 }

@@ -1,4 +1,7 @@
-/* Finds by how many hops one signal trails another, by correlating their white forms at every lag. */
+/* Finds by how many hops one signal trails another, by correlating their white forms at every lag.
+ *
+ * It needs no model of the room, and so is the estimator that finds an echo in the first place. It is exact to a hop.
+ */
 #pragma once
 
 #include "delay/white_signal.h"
@@ -9,11 +12,10 @@
 typedef struct {
     const WhiteSignal *late, *early;
     int lags;
-    int pairs;              /* of channels */
-    BandGroup *correlation; /* [pair of channels][group][lag] */
+    BandGroup *correlation; /* [group][lag] */
     float *chance;          /* by lag in blocks: the score that unrelated signals would reach */
-    float *scores;          /* by lag, over the last moments */
-    float *evidence;        /* by lag, over a longer time: the score's excess over chance, in units of chance */
+    float *scores;          /* by lag, over the last moments: the excess over chance, in units of chance */
+    float *evidence;        /* the same over a longer time */
 } DelaySearch;
 
 typedef struct {
@@ -23,11 +25,9 @@ typedef struct {
 } DelayEstimate;
 
 void delay_search_init(DelaySearch *search, Arena *arena, const WhiteSignal *late, const WhiteSignal *early, int lags);
-/* After one of its signals has changed its channels. */
-void delay_search_follow_channels(DelaySearch *search);
 /* Takes in the last SEARCH_BLOCK_HOPS hops. */
 void delay_search_correlate(DelaySearch *search);
 DelayEstimate delay_search_estimate(const DelaySearch *search);
-/* The highest evidence around a lag. */
-float delay_search_evidence_near(const DelaySearch *search, int lag);
+/* The highest evidence in a range, which may reach beyond the search's. */
+float delay_search_highest(const DelaySearch *search, int first_lag, int end_lag);
 void delay_search_forget(DelaySearch *search);

@@ -1,49 +1,46 @@
 #include "delay/jump_finder.h"
 
-#include "delay/kernels.h"
-
-enum { JUMP_BANDS = JUMP_GROUPS * GROUP_BANDS };
-
-typedef BandGroup Estimate[JUMP_GROUPS][JUMP_HOPS];
+typedef BandGroup Estimate[LOW_GROUPS][JUMP_HOPS];
 
 /* Coherences: by which a candidate has to beat the present delay, which is worth a closer look, which rules out a
  * better fit next door, and which proves a jump. Unrelated speech reaches about 0.25. */
-static const float CANDIDATE_MARGIN = 0.1f;
-static const float PROMISING = 0.3f;
+static const float CANDIDATE_MARGIN = 0.08f;
+static const float PROMISING = 0.2f;
 static const float UNAMBIGUOUS = 0.75f;
 static const float CONVINCING = 0.5f;
-/* Less of all three will do for a room that has no place yet, as little is lost by trying it. */
-static const float UNPLACED_DISCOUNT = 0.08f;
+/* Less will do for a checkpoint that is not aligned, as little is lost by trying it. */
 static const float WORTH_TRYING = 0.3f;
 
 static double hops_at_step(float step) { return (step - (JUMP_STEPS - 1) / 2.0) / JUMP_STEPS_PER_HOP; }
 
-void jump_finder_init(JumpFinder *finder, Arena *arena, DelayLine *line, int longest_delay_frames) {
-    *finder = (JumpFinder){.line = line, .longest_delay_frames = longest_delay_frames};
-    for (int group = 0; group < JUMP_GROUPS; group++) finder->mic[group] = history_take(arena, JUMP_HOPS);
+void jump_finder_init(JumpFinder *finder, Arena *arena, const AlignedReference *reference,
+                      const Checkpoint *checkpoint) {
+    *finder = (JumpFinder){.kernels = cpu_kernels()->delay, .reference = reference, .checkpoint = checkpoint};
+    for (int group = 0; group < LOW_GROUPS; group++) finder->mic[group] = history_take(arena, JUMP_HOPS);
     for (int n = 0; n < JUMP_STEPS; n++) finder->half_turns[n] = unit_phasor(PI / 2 * hops_at_step((float)n));
 }
 
 void jump_finder_push(JumpFinder *finder, const BandGroup *mic) {
-    for (int group = 0; group < JUMP_GROUPS; group++) history_push(&finder->mic[group], &mic[group]);
+    for (int group = 0; group < LOW_GROUPS; group++) history_push(&finder->mic[group], &mic[group]);
 }
 
-static void estimate_echo(const AutoFilter *filter, const DelayLine *line, int delay_frames, Estimate estimate) {
-    const FilterBank *bank = filter->reference->bank;
-    const Checkpoint *room = &filter->checkpoint;
-    int first = checkpoint_front(room, &filter->reference->plan);
+static void estimate_echo(const JumpFinder *finder, int delay_frames, Estimate estimate) {
+    const FilterBank *bank = finder->reference->bank;
+    const DelayLine *line = &finder->reference->feed->line;
+    const Checkpoint *checkpoint = finder->checkpoint;
+    int first = checkpoint->front_tap;
     delay_frames += first * bank->hop;
     for (int channel = 0; channel < line->channels; channel++) {
-        BandGroup history[JUMP_GROUPS][JUMP_HOPS + JUMP_TAPS], spectrum[JUMP_GROUPS];
+        BandGroup history[LOW_GROUPS][JUMP_HOPS + JUMP_TAPS], spectrum[LOW_GROUPS];
         for (int age = 0; age < JUMP_HOPS + JUMP_TAPS; age++) {
             const float *span = delay_line_view(line, channel, delay_frames + age * bank->hop, SPAN_HOPS * bank->hop);
-            filter_bank_analyse(bank, span, spectrum, JUMP_GROUPS);
-            for (int group = 0; group < JUMP_GROUPS; group++) history[group][age] = spectrum[group];
+            filter_bank_analyse(bank, span, spectrum, LOW_GROUPS);
+            for (int group = 0; group < LOW_GROUPS; group++) history[group][age] = spectrum[group];
         }
-        for (int group = 0; group < JUMP_GROUPS; group++)
-            line->kernels->convolve(auto_filter_checkpoint_weights(filter, group, channel) + first,
-                                    mini(room->groups[group].reach - first, JUMP_TAPS), history[group], estimate[group],
-                                    JUMP_HOPS);
+        for (int group = 0; group < LOW_GROUPS; group++)
+            finder->kernels->convolve(checkpoint_weights(checkpoint, group, channel) + first,
+                                      mini(checkpoint->groups[group].reach - first, JUMP_TAPS), history[group],
+                                      estimate[group], JUMP_HOPS);
     }
 }
 
@@ -58,10 +55,10 @@ static void cohere(const BandGroup *mic, const BandGroup *echo, BandGroup *coher
             float heard = band_power(&mic[age], band), expected = band_power(&echo[age], band);
             float inverse = 1 / (heard + level * expected + SILENT_POWER),
                   weight = level * expected * inverse * inverse;
-            cross.re[band] +=
-                weight * (mic[age].re[band] * echo[age].re[band] + mic[age].im[band] * echo[age].im[band]);
-            cross.im[band] +=
-                weight * (mic[age].im[band] * echo[age].re[band] - mic[age].re[band] * echo[age].im[band]);
+            Complex x = band_value(&echo[age], band);
+            Complex product = complex_product(band_value(&mic[age], band), (Complex){x.re, -x.im});
+            cross.re[band] += weight * product.re;
+            cross.im[band] += weight * product.im;
             mic_power[band] += weight * heard;
             echo_power[band] += weight * expected;
         }
@@ -85,9 +82,8 @@ static void scan_delays(const JumpFinder *finder, const BandGroup *coherence, fl
         turn_re[n] = turn.re;
         turn_im[n] = turn.im;
     }
-    for (int band = JUMP_BANDS - 1; band >= 0; band--) {
-        const BandGroup *group = &coherence[band / GROUP_BANDS];
-        Complex term = {group->re[band % GROUP_BANDS], group->im[band % GROUP_BANDS]};
+    for (int band = LOW_BANDS - 1; band >= 0; band--) {
+        Complex term = band_value(&coherence[band / GROUP_BANDS], band % GROUP_BANDS);
         for (int n = 0; n < JUMP_STEPS; n++) {
             Complex turned = complex_product((Complex){re[n], im[n]}, (Complex){turn_re[n], turn_im[n]});
             re[n] = turned.re + term.re;
@@ -95,18 +91,18 @@ static void scan_delays(const JumpFinder *finder, const BandGroup *coherence, fl
         }
     }
     for (int n = 0; n < JUMP_STEPS; n++)
-        scan[n] = complex_product((Complex){re[n], im[n]}, finder->half_turns[n]).re / JUMP_BANDS;
+        scan[n] = complex_product((Complex){re[n], im[n]}, finder->half_turns[n]).re / LOW_BANDS;
 }
 
 /* The best delay within a hop of `frames`, refined by a parabola through the peak. */
-static JumpFit fit_near(const JumpFinder *finder, const AutoFilter *filter, double frames) {
-    int near_frames =
-        (int)fmin(fmax(frames, -JUMP_EARLIEST_HOPS * filter->reference->bank->hop), finder->longest_delay_frames);
+static JumpFit fit_near(const JumpFinder *finder, double frames) {
+    int hop = finder->reference->bank->hop;
+    int near_frames = (int)fmin(fmax(frames, (1 - JUMP_AHEAD_HOPS) * hop), finder->reference->max_delay_frames);
     Estimate estimate = {0};
-    BandGroup coherence[JUMP_GROUPS];
+    BandGroup coherence[LOW_GROUPS];
     Evidence log_gain = {0, SILENT_POWER};
-    estimate_echo(filter, finder->line, near_frames, estimate);
-    for (int group = 0; group < JUMP_GROUPS; group++)
+    estimate_echo(finder, near_frames, estimate);
+    for (int group = 0; group < LOW_GROUPS; group++)
         cohere(history_view(&finder->mic[group]), estimate[group], &coherence[group], &log_gain);
 
     float scan[JUMP_STEPS];
@@ -116,25 +112,25 @@ static JumpFit fit_near(const JumpFinder *finder, const AutoFilter *filter, doub
         if (scan[n] > scan[peak]) peak = n;
     float before = scan[peak - 1], after = scan[peak + 1];
     float between = clampf((after - before) / (2 * (2 * scan[peak] - before - after) + SILENT_POWER), -1, 1);
-    return (JumpFit){near_frames + hops_at_step((float)peak + between) * filter->reference->bank->hop, scan[peak],
+    return (JumpFit){near_frames + hops_at_step((float)peak + between) * hop, scan[peak],
                      expf(log_gain.value / log_gain.weight)};
 }
 
-bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, double present_frames,
-                        double candidate_frames, JumpFit *fit) {
-    delay_line_silence_future(finder->line, JUMP_AHEAD_HOPS * filter->reference->bank->hop);
-    JumpFit present = fit_near(finder, filter, present_frames);
-    JumpFit candidate = present.coherence < UNAMBIGUOUS ? fit_near(finder, filter, candidate_frames) : present;
-    float discount = filter->checkpoint.placed ? 0 : UNPLACED_DISCOUNT;
-    JumpFit coarse = candidate.coherence > present.coherence + CANDIDATE_MARGIN - discount / 2 ? candidate : present;
-    if (coarse.coherence < PROMISING - discount) return false;
+bool jump_finder_locate(const JumpFinder *finder, double candidate_frames, JumpFit *fit) {
+    int hop = finder->reference->bank->hop;
+    double present_frames = finder->reference->delay_frames;
+    delay_line_silence_future(&finder->reference->feed->line, JUMP_AHEAD_HOPS * hop);
+    JumpFit present = fit_near(finder, present_frames);
+    JumpFit candidate = present.coherence < UNAMBIGUOUS ? fit_near(finder, candidate_frames) : present;
+    JumpFit coarse = candidate.coherence > present.coherence + CANDIDATE_MARGIN ? candidate : present;
+    if (coarse.coherence < PROMISING) return false;
     bool has_moved = fabs(coarse.delay_frames - present_frames) > 1;
-    JumpFit best = has_moved ? fit_near(finder, filter, coarse.delay_frames) : coarse;
+    JumpFit best = has_moved ? fit_near(finder, coarse.delay_frames) : coarse;
     /* The bands' phases repeat every two hops, so the peak may be a copy of the true one. */
     for (int hops = -2; hops <= 2 && has_moved && coarse.coherence < UNAMBIGUOUS; hops += 4) {
-        JumpFit beside = fit_near(finder, filter, coarse.delay_frames + hops * filter->reference->bank->hop);
+        JumpFit beside = fit_near(finder, coarse.delay_frames + hops * hop);
         if (beside.coherence > best.coherence) best = beside;
     }
     *fit = best;
-    return best.coherence >= (filter->checkpoint.placed ? CONVINCING : WORTH_TRYING);
+    return best.coherence >= (finder->checkpoint->aligned ? CONVINCING : WORTH_TRYING);
 }

@@ -1,21 +1,22 @@
-/* Tells a jump of the delay from a change of the room, and measures it to a fraction of a sample: after a jump, the
- * filter from before explains the microphone again once the reference is shifted. */
+/* Tells a jump of the delay from a change of the room: after a jump, the checkpoint explains the microphone again once
+ * the reference is shifted. It is the one estimator that measures a new delay to a fraction of a sample, which a
+ * restored filter needs. That is too expensive for all lags, so the search has to give it a candidate. */
 #pragma once
 
+#include "delay/white_signal.h"
 #include "filter/auto_filter.h"
-#include "reference/delay_line.h"
 
-enum { JUMP_GROUPS = 2, JUMP_HOPS = 32, JUMP_TAPS = 24 };
-/* A candidate may lie this far in the future, and is read a hop further. */
-enum { JUMP_EARLIEST_HOPS = 5, JUMP_AHEAD_HOPS = JUMP_EARLIEST_HOPS + 1 };
+/* It fits so many hops with so many taps, and reads so far into the future. */
+enum { JUMP_HOPS = 32, JUMP_TAPS = 24, JUMP_AHEAD_HOPS = 6 };
 /* The scan reaches a hop and a step to either side. */
 enum { JUMP_STEPS_PER_HOP = 64, JUMP_STEPS = 2 * JUMP_STEPS_PER_HOP + 3 };
 
 typedef struct {
-    History mic[JUMP_GROUPS];
+    const DelayKernels *kernels;
+    const AlignedReference *reference;
+    const Checkpoint *checkpoint;
+    History mic[LOW_GROUPS];
     Complex half_turns[JUMP_STEPS]; /* by how much each step turns the lowest band */
-    DelayLine *line;
-    int longest_delay_frames;
 } JumpFinder;
 
 typedef struct {
@@ -24,8 +25,8 @@ typedef struct {
     float gain;      /* of the echo, over the checkpoint's */
 } JumpFit;
 
-void jump_finder_init(JumpFinder *finder, Arena *arena, DelayLine *line, int longest_delay_frames);
+void jump_finder_init(JumpFinder *finder, Arena *arena, const AlignedReference *reference,
+                      const Checkpoint *checkpoint);
 void jump_finder_push(JumpFinder *finder, const BandGroup *mic);
-/* Looks around the present delay and around a candidate. False if the filter's checkpoint fits at neither. */
-bool jump_finder_locate(const JumpFinder *finder, const AutoFilter *filter, double present_frames,
-                        double candidate_frames, JumpFit *fit);
+/* Looks around the present delay and around a candidate. False if the checkpoint fits at neither. */
+bool jump_finder_locate(const JumpFinder *finder, double candidate_frames, JumpFit *fit);

@@ -1,26 +1,14 @@
-/* See reference/delay_line.h, delay/white_signal.h and delay/delay_search.h. */
+/* See delay/white_signal.h and delay/delay_search.h. */
 #pragma once
 
 #include "base/cvec.h"
-#include "delay/kernels.h"
-#include "reference/delay_line.h"
+#include "delay/white_signal.h"
 
 static const float WHITENER_KEEP = 0.92f;
 /* Short of 1, so that a steady tone leaves something. */
 static const float WHITENER_DEPTH = 0.95f;
 /* Of the running sum of power: what is far softer than the last moments keeps its small magnitude. */
 static const float WHITENER_FLOOR = 0.01f;
-
-static void interpolate(const float *oldest, const float *sinc, float *out, int frames) {
-    for (int n = 0; n < frames; n += LANES) {
-        vec even = vec_zero(), odd = vec_zero();
-        for (int tap = 0; tap < SINC_TAPS; tap += 2) {
-            even = vec_add_product(even, vec_load(oldest + n + tap), vec_set(sinc[tap]));
-            odd = vec_add_product(odd, vec_load(oldest + n + tap + 1), vec_set(sinc[tap + 1]));
-        }
-        vec_store(out + n, vec_add(even, odd));
-    }
-}
 
 /* Returns the output's power. */
 static float whiten(Whitener *whitener, const BandGroup *in, BandGroup *out) {
@@ -32,9 +20,9 @@ static float whiten(Whitener *whitener, const BandGroup *in, BandGroup *out) {
         vec power = vec_add_product(vec_mul(vec_set(0.5f), vec_add(cvec_power(now), cvec_power(before))),
                                     vec_load(whitener->power + lane), keep);
         cvec predictor = cvec_scale(lagged, vec_div(vec_set(WHITENER_DEPTH), vec_add(power, vec_set(SILENT_POWER))));
-        cvec news = cvec_sub_product(now, predictor, before);
+        cvec innovation = cvec_sub_product(now, predictor, before);
         vec floor = vec_add_product(vec_set(SILENT_POWER), power, vec_set(WHITENER_FLOOR));
-        cvec white = cvec_scale(news, vec_div(vec_set(1), vec_sqrt(vec_add(cvec_power(news), floor))));
+        cvec white = cvec_scale(innovation, vec_div(vec_set(1), vec_sqrt(vec_add(cvec_power(innovation), floor))));
         cvec_store(out, lane, white);
         total = vec_add(total, cvec_power(white));
         cvec_store(&whitener->previous, lane, now);
@@ -76,9 +64,4 @@ static void convolve(const BandGroup *taps, int tap_count, const BandGroup *hist
         }
 }
 
-static const DelayKernels DELAY_KERNELS = {
-    .interpolate = interpolate,
-    .whiten = whiten,
-    .correlate = correlate,
-    .convolve = convolve,
-};
+static const DelayKernels DELAY_KERNELS = {whiten, correlate, convolve};

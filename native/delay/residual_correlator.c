@@ -14,14 +14,14 @@ enum { HUMP_LAGS = 16, HUMP_STEP_LAGS = 4, FRONT_TAPS = 16 };
 static const float HUMP_MARGIN = 0.08f;
 static const float ALL_LAGS_WEIGHT = 0.5f;
 static const TapRun BEHIND_DIRECT = {3, 12};
-static const float GROWTH_MARGIN = 0.05f;
 /* An error that is all echo gives an evidence of about 25, summed over the lags. */
 static const float ERROR_PER_EVIDENCE = 0.04f;
 
-void residual_correlator_init(ResidualCorrelator *scout, Arena *arena, const WhiteSignal *white_ref, int lags) {
-    *scout = (ResidualCorrelator){.sightings = 0};
-    white_signal_init(&scout->white_error, arena, 1, 0);
-    delay_search_init(&scout->search, arena, &scout->white_error, white_ref, lags);
+void residual_correlator_init(ResidualCorrelator *correlator, Arena *arena, const WhiteSignal *white_ref,
+                              const TapPlan *plan, int lags) {
+    *correlator = (ResidualCorrelator){.plan = plan, .unlearned = arena_floats(arena, plan->groups[0].capacity)};
+    white_signal_init(&correlator->white_error, arena, 0);
+    delay_search_init(&correlator->search, arena, &correlator->white_error, white_ref, lags);
 }
 
 static float mean_evidence(const DelaySearch *search, int lag, TapRun around) {
@@ -31,16 +31,12 @@ static float mean_evidence(const DelaySearch *search, int lag, TapRun around) {
     return sum / (float)maxi(end - first, 1);
 }
 
-static float hump_at(const DelaySearch *search, int lag) {
-    return mean_evidence(search, lag, (TapRun){-HUMP_LAGS / 2, HUMP_LAGS / 2});
-}
-
 /* The highest narrow one that belongs to no arrival, or -1. */
 static int unknown_peak(const DelaySearch *search, const TapPlan *plan, int front_lag) {
     int peak = -1;
     float height = ARRIVAL_EVIDENCE;
     for (int lag = 0; lag < search->lags; lag++)
-        if (search->evidence[lag] > height && tap_plan_arrival_at(plan, lag - front_lag) < 0) {
+        if (search->evidence[lag] > height && arrival_at(&plan->arrivals, lag - front_lag) < 0) {
             peak = lag;
             height = search->evidence[lag];
         }
@@ -49,47 +45,39 @@ static int unknown_peak(const DelaySearch *search, const TapPlan *plan, int fron
     return height > ARRIVAL_CONTRAST * around ? peak : -1;
 }
 
-static float hump_threshold(const DelaySearch *search, int direct_lag) {
+/* Also a hump's length beyond the filter's taps. True if there is any. */
+static bool mark_unlearned(ResidualCorrelator *correlator, int front_lag) {
+    const DelaySearch *search = &correlator->search;
+    const TapPlan *plan = correlator->plan;
     float everywhere = ALL_LAGS_WEIGHT * mean_evidence(search, 0, (TapRun){0, search->lags});
-    return HUMP_MARGIN + maxf(maxf(mean_evidence(search, direct_lag, BEHIND_DIRECT), everywhere), 0);
-}
-
-/* True if there is any. */
-static bool mark_unlearned(const DelaySearch *search, TapPlan *plan, int front_lag, float threshold) {
+    float behind_direct = mean_evidence(search, front_lag + plan->arrivals.taps[0], BEHIND_DIRECT);
+    float threshold = HUMP_MARGIN + maxf(maxf(behind_direct, everywhere), 0), excess = 0;
     bool any = false;
-    for (int first = FRONT_TAPS; first < plan->reach; first += HUMP_STEP_LAGS) {
-        float excess = maxf(hump_at(search, front_lag + first) - threshold, 0);
-        for (int tap = first; tap < mini(first + HUMP_STEP_LAGS, plan->reach); tap++)
-            plan->unlearned[tap] = ERROR_PER_EVIDENCE * excess / (float)plan->channels;
-        any |= excess > 0;
+    for (int tap = FRONT_TAPS; tap < mini(plan->reach + HUMP_LAGS, plan->groups[0].capacity); tap++) {
+        if (tap % HUMP_STEP_LAGS == 0)
+            excess =
+                maxf(mean_evidence(search, front_lag + tap, (TapRun){-HUMP_LAGS / 2, HUMP_LAGS / 2}) - threshold, 0);
+        bool beside_peak = correlator->sightings && tap >= plan->groups[0].used.runs[0].end; /* is no tail */
+        correlator->unlearned[tap] = beside_peak ? 0 : ERROR_PER_EVIDENCE * excess;
+        any |= excess > 0 && tap < plan->reach;
     }
     return any;
 }
 
-static void follow_tail(const DelaySearch *search, TapPlan *plan, int front_lag, float threshold) {
-    int end_lag = front_lag + plan->groups[0].used.runs[0].end;
-    if (hump_at(search, end_lag) > threshold + GROWTH_MARGIN && hump_at(search, end_lag + HUMP_LAGS / 2) > threshold)
-        tap_plan_lengthen(plan, plan->groups[0].length + HUMP_LAGS);
-}
-
-int residual_correlator_update(ResidualCorrelator *scout, TapPlan *plan, int front_lag) {
-    const DelaySearch *search = &scout->search;
-    delay_search_correlate(&scout->search);
-    int peak = unknown_peak(search, plan, front_lag);
-    if (peak < 0 || abs(peak - scout->candidate_lag) > SAME_PEAK_LAGS) scout->sightings = 0;
-    scout->sightings += peak >= 0;
-    scout->candidate_lag = peak;
-
-    float threshold = hump_threshold(search, front_lag + plan->arrivals.taps[0]);
-    scout->busy = mark_unlearned(search, plan, front_lag, threshold) || scout->sightings;
-    if (!scout->sightings) follow_tail(search, plan, front_lag, threshold);
-    if (scout->sightings < SIGHTINGS) return -1;
-    scout->sightings = 0;
+int residual_correlator_update(ResidualCorrelator *correlator, int front_lag) {
+    delay_search_correlate(&correlator->search);
+    int peak = unknown_peak(&correlator->search, correlator->plan, front_lag);
+    if (peak < 0 || abs(peak - correlator->candidate_lag) > SAME_PEAK_LAGS) correlator->sightings = 0;
+    correlator->sightings += peak >= 0;
+    correlator->candidate_lag = peak;
+    correlator->busy = mark_unlearned(correlator, front_lag) || correlator->sightings;
+    if (correlator->sightings < SIGHTINGS) return -1;
+    correlator->sightings = 0;
     return peak;
 }
 
-void residual_correlator_forget(ResidualCorrelator *scout, TapPlan *plan) {
-    delay_search_forget(&scout->search);
-    scout->sightings = 0;
-    tap_plan_clear_unlearned(plan);
+void residual_correlator_forget(ResidualCorrelator *correlator) {
+    delay_search_forget(&correlator->search);
+    memset(correlator->unlearned, 0, correlator->plan->groups[0].capacity * sizeof *correlator->unlearned);
+    correlator->sightings = 0;
 }

@@ -15,20 +15,14 @@ void sidetone_init(Sidetone *sidetone, Arena *arena, const WhiteSignal *white_re
     delay_search_init(&sidetone->search, arena, white_ref, white_mic, SIDETONE_LAGS);
 }
 
-static float highest_evidence(const DelaySearch *search, int first_lag, int end_lag) {
-    float highest = 0;
-    for (int lag = first_lag; lag < mini(end_lag, search->lags); lag++) highest = maxf(highest, search->evidence[lag]);
-    return highest;
-}
-
 void sidetone_update(Sidetone *sidetone, const DelaySearch *echo_search, float sounding_s) {
     delay_search_correlate(&sidetone->search);
     DelayEstimate estimate = delay_search_estimate(&sidetone->search);
     float evidence = sidetone->search.evidence[estimate.lag];
-    float spill = OVER_ECHO_SIDE * highest_evidence(echo_search, 1, PITCH_LAGS) + 2 * AUDIBLE_EVIDENCE;
-    bool follows =
-        estimate.certain && evidence > COPY_EVIDENCE && highest_evidence(&sidetone->search, 1, SIDETONE_LAGS) > spill;
-    float echo = highest_evidence(echo_search, PITCH_LAGS, echo_search->lags);
+    float spill = OVER_ECHO_SIDE * delay_search_highest(echo_search, 1, PITCH_LAGS) + 2 * AUDIBLE_EVIDENCE;
+    bool follows = estimate.certain && evidence > COPY_EVIDENCE &&
+                   delay_search_highest(&sidetone->search, 1, SIDETONE_LAGS) > spill;
+    float echo = delay_search_highest(echo_search, PITCH_LAGS, echo_search->lags);
     bool has_echo = echo > COPY_EVIDENCE && echo > ECHO_SHARE * evidence;
     sidetone->heard_s = follows && evidence > ECHO_SHARE * echo ? HOLD_S : maxf(sidetone->heard_s - sounding_s, 0);
     sidetone->alone_s = has_echo ? 0 : follows ? HOLD_S : maxf(sidetone->alone_s - sounding_s, 0);

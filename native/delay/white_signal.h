@@ -3,9 +3,9 @@
 #pragma once
 
 #include "base/history.h"
-#include "unecho.h"
+#include "reference/far_end.h"
 
-enum { SEARCH_GROUPS = 2, SEARCH_BLOCK_HOPS = 8 };
+enum { SEARCH_BLOCK_HOPS = 8 };
 #define SEARCH_BLOCK_S (SEARCH_BLOCK_HOPS * HOP_S)
 
 typedef struct {
@@ -14,15 +14,18 @@ typedef struct {
     GroupValues power;
 } Whitener;
 
-typedef struct {
-    Whitener whitener;
-    History history;
-} WhiteGroup;
+/* The delay estimators' hot loops, as one CPU path has them. */
+typedef struct DelayKernels {
+    float (*whiten)(Whitener *whitener, const BandGroup *in, BandGroup *out);
+    void (*correlate)(const BandGroup *mic, const BandGroup *ref, BandGroup *correlation, float keep, float *scores,
+                      int lags);
+    void (*convolve)(const BandGroup *taps, int tap_count, const BandGroup *history, BandGroup *sums, int hops);
+} DelayKernels;
 
 typedef struct {
-    const struct DelayKernels *kernels;
-    int channels;
-    WhiteGroup *groups;  /* [channel][group] */
+    _Alignas(GROUP_BYTES) Whitener whiteners[LOW_GROUPS];
+    const DelayKernels *kernels;
+    History groups[LOW_GROUPS];
     int blocks;          /* that the history holds */
     float *block_powers; /* by age */
     int pushed_hops;     /* of the newest block */
@@ -31,8 +34,5 @@ typedef struct {
 static inline int blocks_in(int lags) { return lags / SEARCH_BLOCK_HOPS + 1; }
 
 /* It remembers a block, and `lags` hops before it. */
-void white_signal_init(WhiteSignal *signal, Arena *arena, int channels, int lags);
-/* To one channel for all, or back to as many as it was made with. Those that it gains start as copies of the first. */
-void white_signal_set_channels(WhiteSignal *signal, int channels);
-/* Takes SEARCH_GROUPS groups of each channel in turn. */
-void white_signal_push(WhiteSignal *signal, const BandGroup *groups);
+void white_signal_init(WhiteSignal *signal, Arena *arena, int lags);
+void white_signal_push(WhiteSignal *signal, const BandGroup *spectrum);

@@ -1,48 +1,36 @@
-/* The weights as they were when they last cancelled well, and the watch for their echo's return.
+/* The weights as they were when they last cancelled well. It is also what a saved room holds.
  *
  * While a microphone is muted or a loudspeaker is off, the filter rightly learns that there is no echo. The checkpoint
- * keeps what it unlearns. Its strongest taps go on predicting, and as soon as the microphone follows that prediction at
- * a gain far above the filter's own, the filter takes the room back. */
+ * keeps what it unlearns, and its strongest taps go on predicting, so that the echo is recognised when it returns. */
 #pragma once
 
-#include "reference/aligned_reference.h"
-
-enum { WATCHED_GROUPS = 2, WATCHED_TAPS = 16 };
+#include "filter/tap_plan.h"
+#include "reference/far_end.h"
 
 typedef struct {
-    BandGroup *weights;      /* [loudspeaker][tap], with the plan's capacity */
+    BandGroup *weights;      /* [loudspeaker][tap] */
     GroupValues *covariance; /* likewise */
+    int capacity;            /* in taps */
     int reach;               /* the taps from here on are zero */
     int length;              /* of the plan's runs */
 } CheckpointGroup;
 
-/* The watched bands and taps in one hop. In the first three, each band counts about the same. */
 typedef struct {
-    float coherence;   /* of the microphone with the checkpoint's echo, from -1 to 1 */
+    CheckpointGroup *groups;
+    Arrivals arrivals;              /* none while it is empty */
+    int front_tap;                  /* the first of those that hold the strongest arrival */
+    GroupValues powers[LOW_GROUPS]; /* of all its taps */
+    bool aligned;                   /* the taps have not been shifted since it was saved or restored */
+} Checkpoint;
+
+/* The microphone against the echo that the checkpoint's strongest taps predict, in one hop below 4 kHz. */
+typedef struct {
+    float coherence;   /* from -1 to 1. In this and the gains each band counts about the same. */
     float mic_gain;    /* how much of that echo the microphone holds */
-    float filter_gain; /* how loud the filter's own echo is beside it, whatever its shape */
+    float filter_gain; /* how loud the filter's own estimate is beside it, whatever its shape */
     float mic_power, echo_power, filter_power;
 } CheckpointMatch;
 
-typedef struct {
-    CheckpointGroup *groups;
-    Arrivals arrivals; /* none while no room is known */
-    bool placed;       /* it was learned or found at the present delay */
-    bool ripe;         /* it is more than a sketch from the first moments, which only serves to find a jump */
-    float power;       /* of its lowest group */
-    float filter_gain; /* a running mean of the likeness's */
-    float evidence;    /* of the echo's return, summed over the last hops */
-} Checkpoint;
-
-/* The first of the taps that hold the strongest arrival. */
-static inline int checkpoint_front(const Checkpoint *room, const TapPlan *plan) {
-    return maxi(room->arrivals.strongest_tap - plan->lead_taps, 0);
+static inline BandGroup *checkpoint_weights(const Checkpoint *checkpoint, int group, int speaker) {
+    return &checkpoint->groups[group].weights[speaker * checkpoint->groups[group].capacity];
 }
-
-void checkpoint_init(Checkpoint *room, Arena *arena, const TapPlan *plan);
-/* Takes one row of a saved room, after its arrivals have been set. */
-void checkpoint_load(Checkpoint *room, const TapPlan *plan, int group, int channel, const BandGroup *weights, int taps);
-/* Moves the taps to the front by `hops`, or to the back if negative, after the plan has been moved. */
-void checkpoint_shift(Checkpoint *room, const TapPlan *plan, int hops);
-/* The gain at which the room's echo has come back in this hop, or 0. */
-float checkpoint_watch(Checkpoint *room, CheckpointMatch hop, float usual_ref_power);

@@ -1,52 +1,13 @@
-/* The `auto` filter and its checkpoint: when the one becomes the other, and when it is taken back. */
-#include <string.h>
+/* The four orders: restore the checkpoint, shift the taps, reset the covariance, save a checkpoint. */
+#include "filter/internal.h"
 
-#include "filter/joint_path.h"
-#include "filter/kernels.h"
-#include "filter/partial_update.h"
-
-/* By what share of its power a room is expected to have changed: since it was trusted, and since it was saved. */
-static const float CHANGE_IN_CALL = 0.001f;
-static const float CHANGE_BETWEEN_CALLS = 0.02f;
-static const float FAST_CHANGE = 0.1f;
-/* The microphone lacks the checkpoint's echo 17 dB below it, and the filter has noticed at half its gain. */
-static const float MUTED_SHARE = 0.02f;
-static const float NOTICED_GAIN = 0.5f;
-/* With no room known, it takes a second of unanswered reference to suggest a mute. */
-static const float UNKNOWN_ECHO_WORTH = 0.03f;
-
-static void save_group(AutoFilter *filter, int group) {
-    const GroupPlan *plan = &filter->reference->plan.groups[group];
-    CheckpointGroup *known = &filter->checkpoint.groups[group];
-    int reach = tap_runs_end(&filter->groups[group].used);
-    bool joint = aligned_reference_is_joint(filter->reference);
-    float contrast = joint ? joint_path_contrast(filter, group) : 0;
-    for (int tap = 0; tap < maxi(reach, known->reach); tap++) {
-        BandGroup divided[UE_MAX_CHANNELS];
-        const AutoTap *first = &auto_filter_taps(filter, group, 0, SLOW)[tap];
-        if (joint) joint_path_divide(filter, group, tap, &first->weight, contrast, divided);
-        for (int speaker = 0, at = tap; speaker < filter->reference->plan.speakers; speaker++, at += plan->capacity) {
-            const AutoTap *own = joint ? first : &auto_filter_taps(filter, group, speaker, SLOW)[tap];
-            known->weights[at] = joint ? divided[speaker] : own->weight;
-            memcpy(known->covariance[at], own->covariance, sizeof(GroupValues));
-        }
-    }
-    known->reach = reach;
-    known->length = plan->length;
-}
-
-void auto_filter_save(AutoFilter *filter, bool ripe) {
-    Checkpoint *room = &filter->checkpoint;
-    float power = group_sum(filter->groups[0].norm);
-    for (int group = 0; group < filter->reference->bank->groups; group++) save_group(filter, group);
-    *room = (Checkpoint){.groups = room->groups,
-                         .arrivals = filter->reference->plan.arrivals,
-                         .placed = true,
-                         .ripe = ripe,
-                         .power = power,
-                         .filter_gain = 1};
-    mute_watch_confirm_echo(&filter->mute);
-}
+/* By what share of its power a restored path is expected to have changed, if its delay is the same or not. */
+static const float ALIGNED_CHANGE[SPEEDS] = {0.1f, 0.001f};
+static const float UNALIGNED_CHANGE[SPEEDS] = {0.1f, 0.02f};
+/* How loud the old echo was says little about a new one. */
+static const float LEVELS_KEPT_IN_RESET = 0.01f;
+/* Taps are judged once the filter has cancelled well for this many saves. */
+enum { SAVES_BEFORE_REVIEW = 3 };
 
 static AutoTap restored_tap(const BandGroup *weight, const float *covariance, float gain, float change) {
     AutoTap tap = {0};
@@ -56,65 +17,116 @@ static AutoTap restored_tap(const BandGroup *weight, const float *covariance, fl
     return tap;
 }
 
-void auto_filter_restore(AutoFilter *filter, float gain) {
-    const TapPlan *plan = &filter->reference->plan;
-    float change[SPEEDS] = {FAST_CHANGE, filter->checkpoint.placed ? CHANGE_IN_CALL : CHANGE_BETWEEN_CALLS};
+static void restore_group(AutoFilter *filter, int group, float gain) {
+    AutoGroup *own = &filter->groups[group];
+    const CheckpointGroup *saved = &filter->checkpoint.groups[group];
+    const float *change = filter->checkpoint.aligned ? ALIGNED_CHANGE : UNALIGNED_CHANGE;
     bool joint = aligned_reference_is_joint(filter->reference);
-    for (int group = 0; group < plan->group_count; group++) {
-        AutoGroup *own = &filter->groups[group];
-        const CheckpointGroup *known = &filter->checkpoint.groups[group];
-        for (int channel = 0; channel < plan->channels; channel++) {
-            int start = channel * plan->groups[group].capacity;
-            for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
-                for (int tap = run->first; tap < run->end; tap++) {
-                    BandGroup weight =
-                        joint ? joint_path_of_checkpoint(filter, group, tap) : known->weights[start + tap];
-                    for (int speed = 0; speed < SPEEDS; speed++)
-                        auto_filter_taps(filter, group, channel, speed)[tap] =
-                            restored_tap(&weight, known->covariance[start + tap], gain, change[speed]);
-                }
+    for (int channel = 0; channel < filter->reference->channels; channel++)
+        for (const TapRun *run = own->used.runs; run < own->used.runs + own->used.count; run++)
+            for (int tap = run->first, at = channel * saved->capacity + tap; tap < run->end; tap++, at++) {
+                BandGroup weight = joint ? joint_path_of_checkpoint(filter, group, tap) : saved->weights[at];
+                for (int speed = 0; speed < SPEEDS; speed++)
+                    own->taps[speed][at] = restored_tap(&weight, saved->covariance[at], gain, change[speed]);
+            }
+    auto_group_drop_update(own);
+    own->pending_gain = own->pending_shrink = 1;
+    partial_update_end(filter, group);
+}
+
+static void restore(AutoFilter *filter, float gain) {
+    TapPlan *plan = &filter->plan;
+    tap_plan_set_arrivals(plan, filter->checkpoint.arrivals);
+    for (int group = 0; group < plan->group_count; group++)
+        tap_plan_set_length(plan, group, filter->checkpoint.groups[group].length);
+    auto_filter_follow_plan(filter);
+    for (int group = 0; group < plan->group_count; group++) restore_group(filter, group, gain);
+    filter->ordered_reset = filter->volume.value = 0;
+    filter->checkpoint.aligned = true;
+}
+
+static void reset_covariance(AutoFilter *filter, float gain) {
+    filter->ordered_reset = 1;
+    filter->saves = 0;
+    tap_plan_lengthen(&filter->plan, filter->plan.groups[0].usual_length);
+    for (AutoGroup *own = filter->groups; own < filter->groups + filter->plan.group_count; own++) {
+        own->pending_shrink *= gain;
+        for (int band = 0; band < GROUP_BANDS; band++) {
+            own->levels.mic[band] *= LEVELS_KEPT_IN_RESET;
+            own->levels.error[band] *= LEVELS_KEPT_IN_RESET;
+            own->levels.envelope[band] *= LEVELS_KEPT_IN_RESET;
         }
-        auto_group_drop_update(own);
-        own->pending_gain = own->pending_shrink = 1;
-        partial_update_end(filter, group);
     }
-    filter->doubt = filter->volume.value = 0;
-    filter->checkpoint.filter_gain = gain;
 }
 
-void auto_filter_follow_jump(AutoFilter *filter, float gain) {
-    Checkpoint *room = &filter->checkpoint;
-    auto_filter_restore(filter, gain);
-    if (room->placed) return;
-    room->placed = filter->warm = true;
-    validation_start(&filter->validation);
+static void save_group(AutoFilter *filter, int group) {
+    CheckpointGroup *saved = &filter->checkpoint.groups[group];
+    int reach = tap_runs_end(&filter->groups[group].used);
+    bool joint = aligned_reference_is_joint(filter->reference);
+    float contrast = joint ? joint_path_contrast(filter, group) : 0;
+    for (int tap = 0; tap < maxi(reach, saved->reach); tap++) {
+        BandGroup divided[UE_MAX_CHANNELS];
+        const AutoTap *taps = filter->groups[group].taps[SLOW];
+        if (joint) joint_path_divide(filter, group, tap, &taps[tap].weight, contrast, divided);
+        for (int speaker = 0, at = tap; speaker < filter->reference->speakers; speaker++, at += saved->capacity) {
+            saved->weights[at] = joint ? divided[speaker] : taps[at].weight;
+            memcpy(saved->covariance[at], taps[joint ? tap : at].covariance, sizeof(GroupValues));
+        }
+    }
+    saved->reach = reach;
+    saved->length = filter->plan.groups[group].length;
 }
 
-static EchoReturn watch_for_known_echo(AutoFilter *filter, const BandGroup *mic) {
-    const AlignedReference *reference = filter->reference;
-    CheckpointMatch hop = reference->kernels->compare_with_checkpoint(filter, mic);
-    MuteHop mute = {.mic_power = hop.mic_power,
-                    .faint_echo_power = hop.filter_power,
-                    .muted_power = MUTED_SHARE * hop.echo_power,
-                    .due_s = HOP_S * reference->activity};
-    EchoReturn guess = mute_watch_update(&filter->mute, mute);
-    filter->known_echo_power = hop.echo_power;
-    float gain = checkpoint_watch(&filter->checkpoint, hop, reference->usual_power);
-    if (gain == 0) return filter->checkpoint.filter_gain < NOTICED_GAIN ? guess : RETURN_NONE;
-    auto_filter_restore(filter, gain);
-    return RETURN_CERTAIN;
+static void set_checkpoint_arrivals(AutoFilter *filter, Arrivals arrivals) {
+    filter->checkpoint.arrivals = arrivals;
+    filter->checkpoint.front_tap = maxi(arrivals.strongest_tap - filter->plan.lead_taps, 0);
 }
 
-static EchoReturn watch_for_first_echo(AutoFilter *filter) {
-    MuteHop mute = {.mic_power = filter->sums.mic_power,
-                    .muted_power = LOUDEST_HISS,
-                    .due_s = UNKNOWN_ECHO_WORTH * HOP_S * filter->reference->activity};
-    filter->known_echo_power = 0;
-    return mute_watch_update(&filter->mute, mute) == RETURN_LIKELY ? RETURN_LIKELY : RETURN_NONE;
+/* A filter that is worth saving also tells which of its taps are worth having. */
+static void save(AutoFilter *filter) {
+    int idle_arrival = review_arrivals(filter);
+    bool reviews = filter->saves == SAVES_BEFORE_REVIEW;
+    filter->saves += !reviews;
+    if (reviews && idle_arrival >= 0) {
+        tap_plan_set_arrivals(&filter->plan, arrivals_without(filter->plan.arrivals, idle_arrival));
+        return;
+    }
+    if (reviews) review_run_lengths(filter);
+    auto_filter_follow_plan(filter);
+    for (int group = 0; group < filter->plan.group_count; group++) save_group(filter, group);
+    set_checkpoint_arrivals(filter, filter->plan.arrivals);
+    for (int group = 0; group < LOW_GROUPS; group++)
+        memcpy(filter->checkpoint.powers[group], filter->groups[group].norm, sizeof(GroupValues));
+    filter->checkpoint.aligned = true;
 }
 
-void auto_filter_watch_for_echo(AutoFilter *filter, const BandGroup *mic) {
-    filter->echo_return =
-        auto_filter_knows_room(filter) ? watch_for_known_echo(filter, mic) : watch_for_first_echo(filter);
-    if (filter->echo_return == RETURN_LIKELY) auto_filter_reset_covariance(filter);
+void auto_filter_obey(AutoFilter *filter, const PathEvent *event) {
+    TapPlan *plan = &filter->plan;
+    if (event->orders & ORDER_RESTORE) restore(filter, event->gain);
+    if (event->orders & ORDER_SHIFT) auto_filter_shift(filter, event->shift_hops, event->arrivals);
+    if (event->orders & ORDER_RESET) reset_covariance(filter, event->gain);
+    if (event->orders & ORDER_SAVE) save(filter);
+    /* Unlearned echo behind the first run is a room that rings for longer. */
+    int beyond = plan->groups[0].used.runs[0].end + TIME_UPDATE_HOPS;
+    bool grows = beyond < plan->groups[0].capacity && filter->control.unlearned[beyond] > 0 && !event->orders;
+    if (grows) tap_plan_lengthen(plan, plan->groups[0].length + 2 * TIME_UPDATE_HOPS);
+    if (grows || event->orders) auto_filter_follow_plan(filter);
+    if (aligned_reference_switch_channels(filter->reference)) joint_path_follow_channels(filter);
+    aligned_reference_set_delay(filter->reference, event->delay_frames, path_event_jumps(event, filter->reference));
+}
+
+void auto_filter_load(AutoFilter *filter, Arrivals arrivals, const BandGroup *weights, int groups, int taps) {
+    while (arrivals.taps[arrivals.count - 1] >= filter->plan.groups[0].capacity) arrivals.count--;
+    if (arrival_at(&arrivals, arrivals.strongest_tap) < 0) arrivals.strongest_tap = arrivals.taps[0];
+    set_checkpoint_arrivals(filter, arrivals);
+    for (int speaker = 0; speaker < filter->reference->speakers; speaker++)
+        for (int group = 0; group < mini(groups, filter->plan.group_count); group++) {
+            CheckpointGroup *saved = &filter->checkpoint.groups[group];
+            const BandGroup *row = &weights[(speaker * groups + group) * taps];
+            int reach = mini(taps, saved->capacity);
+            while (reach > 0 && spectrum_power(&row[reach - 1], 1) == 0) reach--;
+            memcpy(checkpoint_weights(&filter->checkpoint, group, speaker), row, reach * sizeof *row);
+            saved->reach = maxi(saved->reach, reach);
+            saved->length = maxi(saved->length, reach - arrivals.taps[arrivals.count - 1] + filter->plan.lead_taps);
+        }
 }

@@ -1,6 +1,10 @@
-#include "filter/partial_update.h"
-
-#include <string.h>
+/* The work that the `auto` filter leaves out, where it would gain next to nothing.
+ *
+ * A filter skips the update of a hop that would correct little of the error. And a group settles once its fast filter
+ * has long had no lead: the fast filter then keeps only its front, which is enough to notice a change, and borrows the
+ * slow one's tail. Above 8 kHz it rests altogether while the group cancels well, and the group just below notices the
+ * change. */
+#include "filter/internal.h"
 
 /* The fast filter's mean share of the mix, and for how long it has to stay below that. */
 static const float CALM_MIX = 0.01f;
@@ -37,9 +41,9 @@ void partial_update_end(AutoFilter *filter, int group) {
  * Both errors are weighted by their reference's envelope, which the second comparison takes out again. */
 static bool leaves_more_than(const AutoFilter *filter, const AutoGroup *own, float share) {
     double error = group_sum(own->levels.error), envelope = group_sum(own->levels.envelope);
-    double noticeable = NOTICEABLE_SHARE * filter->shared_error;
+    double noticeable = NOTICEABLE_SHARE * filter->shared.error;
     return error > share * group_sum(own->levels.mic) &&
-           error * error * filter->shared_envelope > noticeable * noticeable * envelope;
+           error * error * filter->shared.envelope > noticeable * noticeable * envelope;
 }
 
 static void review_fast_extent(AutoFilter *filter, int group, bool may_settle, bool may_rest) {
@@ -55,9 +59,9 @@ static void review_fast_extent(AutoFilter *filter, int group, bool may_settle, b
     if (may_rest) memset(own->mix, 0, sizeof own->mix);
 }
 
-void partial_update_review(AutoFilter *filter, bool singer_possible) {
-    bool needs_all = !filter->checkpoint.ripe || filter->doubt > 0 || filter->novelty > 0 || singer_possible;
-    bool may_settle = !needs_all && filter->reference->plan.arrivals.count == 1;
+void partial_update_review(AutoFilter *filter) {
+    bool needs_all = !filter->checkpoint.aligned || filter->report.reset > 0 || filter->control.music;
+    bool may_settle = !needs_all && filter->plan.arrivals.count == 1;
     for (int group = 0; group < filter->reference->bank->groups; group++) {
         AutoGroup *own = &filter->groups[group];
         bool may_rest = group >= EVIDENCE_GROUPS && !leaves_more_than(filter, own, WELL_CANCELLED_SHARE);
@@ -65,7 +69,7 @@ void partial_update_review(AutoFilter *filter, bool singer_possible) {
         /* The lowest group holds most of the echo, and always keeps its whole fast filter. */
         review_fast_extent(filter, group, may_settle && group > 0, may_rest);
         if (group == EVIDENCE_GROUPS - 1) may_settle = own->calm_hops > 0;
-        const float *least = own->fast_extent == FAST_WHOLE ? MIN_CORRECTION : MIN_SETTLED_CORRECTION;
-        for (int speed = 0; speed < SPEEDS; speed++) own->min_correction[speed] = may_skip ? least[speed] : 0;
+        const float *min = own->fast_extent == FAST_WHOLE ? MIN_CORRECTION : MIN_SETTLED_CORRECTION;
+        for (int speed = 0; speed < SPEEDS; speed++) own->min_correction[speed] = may_skip ? min[speed] : 0;
     }
 }

@@ -6,27 +6,26 @@
 #pragma once
 
 #include "filter/auto_filter.h"
+#include "reference/far_end.h"
 
-enum { SATURATION_GROUPS = 2, SATURATION_TAPS = 16 };
+enum { SATURATION_TAPS = 16 };
 
 /* Inner products, weighted by precision, of the slope's echo, the estimated echo and the error. */
 typedef struct {
     GroupValues slope_slope, slope_echo, echo_echo, error_slope, error_echo;
 } SaturationSums;
 
-typedef struct Saturation {
-    float strength;
+typedef struct {
     float variance; /* of the strength times the reference's usual power, which has no unit */
     Span spans[UE_MAX_CHANNELS];
-    History slopes[UE_MAX_CHANNELS][SATURATION_GROUPS];
+    History slopes[UE_MAX_CHANNELS][LOW_GROUPS];
     int first_tap; /* that the newest slope belongs to: the ones before it lie in the future */
     SaturationSums sums;
     int summed_hops;
     int waiting_hops; /* until it sums again */
 } Saturation;
 
-void saturation_init(Saturation *saturation, Arena *arena, const FilterBank *bank, int channels);
-/* Called before the reference finishes its hop. */
-void saturation_listen(Saturation *saturation, const AlignedReference *reference, int revised_hops);
-/* Returns by how much the filters' gain has to change to make up for the new curve. */
-float saturation_learn(Saturation *saturation, const AutoFilter *filter);
+void saturation_init(Saturation *saturation, Arena *arena, const AlignedReference *reference);
+void saturation_listen(Saturation *saturation, const AlignedReference *reference);
+/* Sets the reference's curve. Returns by how much the filter's gain has to change to make up for it. */
+float saturation_learn(AutoFilter *filter);

@@ -2,22 +2,16 @@
 #pragma once
 
 #include "base/cvec.h"
-#include "filter/saturation.h"
-
-static void bend(float *samples, int frames, float strength) {
-    for (int n = 0; n < frames; n += LANES) {
-        vec x = vec_load(samples + n);
-        vec_store(samples + n, vec_div(x, vec_sqrt(vec_add_product(vec_set(1), vec_scale(x, strength), x))));
-    }
-}
+#include "filter/internal.h"
 
 static void add_weighted(float *sum, cvec a, cvec b, vec weight) {
     vec_store(sum, vec_add_product(vec_load(sum), cvec_dot(a, b), weight));
 }
 
-static void sum_saturation(Saturation *saturation, const AutoFilter *filter) {
+static void sum_saturation(AutoFilter *filter) {
+    Saturation *saturation = &filter->saturation;
     SaturationSums *sums = &saturation->sums;
-    for (int group = 0; group < SATURATION_GROUPS; group++) {
+    for (int group = 0; group < LOW_GROUPS; group++) {
         const AutoGroup *own = &filter->groups[group];
         int taps = mini(own->used.runs[0].end - saturation->first_tap, SATURATION_TAPS);
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES) {
@@ -29,7 +23,8 @@ static void sum_saturation(Saturation *saturation, const AutoFilter *filter) {
                     slope =
                         cvec_add_product(slope, cvec_load(&front[tap].weight, lane), cvec_load(&history[tap], lane));
             }
-            cvec error = cvec_load(&own->slow_error, lane), echo = cvec_load(&own->slow_echo, lane);
+            cvec error = cvec_load(&filter->report.groups[group].slow_error, lane),
+                 echo = cvec_load(&own->slow_echo, lane);
             vec precision = vec_load(own->precision + lane);
             add_weighted(sums->slope_slope + lane, slope, slope, precision);
             add_weighted(sums->slope_echo + lane, slope, echo, precision);

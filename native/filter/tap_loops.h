@@ -2,19 +2,19 @@
 #pragma once
 
 #include "base/cvec.h"
-#include "filter/partial_update.h"
+#include "filter/internal.h"
 
 /* One filter's, for one group of bands. */
 typedef struct {
     cvec echo[GROUP_VECTORS];
-    vec residual[GROUP_VECTORS]; /* the power of the echo that is expected to remain in the news */
+    vec residual[GROUP_VECTORS]; /* the power of the echo that is expected to remain in the whitened error */
 } Prediction;
 
 /* One filter's taps for one loudspeaker, and what they work on. */
 typedef struct {
     AutoTap *taps;
     const BandGroup *history;
-    const RoughGroup *news;
+    const RoughGroup *white;
     const AutoState *state;
 } Sweep;
 
@@ -37,7 +37,7 @@ static inline void sweep_run(Sweep sweep, TapRun run, bool updates, Prediction *
             cvec w = cvec_load(&tap->weight, lane);
             vec p = vec_load(tap->covariance + lane);
             if (updates) {
-                cvec gain = cvec_scale(cvec_load_rough(&sweep.news[age + 1], lane), p);
+                cvec gain = cvec_scale(cvec_load_rough(&sweep.white[age + 1], lane), p);
                 w = cvec_add_conjugate_product(w, step[n], gain);
                 p = vec_sub_product(p, cvec_power(gain), vec_load(sweep.state->learning + lane));
                 cvec_store(&tap->weight, lane, w);
@@ -45,7 +45,7 @@ static inline void sweep_run(Sweep sweep, TapRun run, bool updates, Prediction *
             }
             sums.echo[n] = cvec_add_product(sums.echo[n], w, cvec_load(&sweep.history[age], lane));
             sums.residual[n] =
-                vec_add_product(sums.residual[n], p, cvec_power(cvec_load_rough(&sweep.news[age], lane)));
+                vec_add_product(sums.residual[n], p, cvec_power(cvec_load_rough(&sweep.white[age], lane)));
         }
     copy_prediction(total, &sums, 1);
 }
@@ -55,7 +55,7 @@ static void sweep_taps(const AutoFilter *filter, int group, int speed, TapRun wi
     const ReferenceGroup *reference = &filter->reference->groups[group];
     for (int channel = 0; channel < filter->reference->channels; channel++) {
         Sweep sweep = {auto_filter_taps(filter, group, channel, speed), history_view(&reference->channels[channel]),
-                       history_items(&reference->news[channel]), &own->state[speed]};
+                       history_items(&reference->white[channel]), &own->state[speed]};
         for (int n = 0; n < own->used.count; n++) {
             TapRun run = tap_run_within(own->used.runs[n], within);
             if (own->updates[speed]) /* with a constant, each gets a loop of its own */

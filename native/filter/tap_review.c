@@ -1,6 +1,8 @@
-#include "filter/tap_review.h"
+/* Judges by the learned weights which taps earn their cost: it lengthens a run whose end still holds echo, shortens one
+ * whose end is empty, and finds the arrivals that have fallen silent. */
+#include "filter/internal.h"
 
-enum { STEP_TAPS = 8, ARRIVAL_TAPS = 12 };
+enum { STEP_TAPS = 8 };
 
 /* The echo that some taps cancel, over the error that is left and over the whole echo, as means over the bands. */
 typedef struct {
@@ -36,7 +38,8 @@ static bool is_below(Worth worth, Worth limit) {
     return worth.over_error < limit.over_error && worth.over_echo < limit.over_echo;
 }
 
-void review_run_lengths(TapPlan *plan, const AutoFilter *filter) {
+void review_run_lengths(AutoFilter *filter) {
+    TapPlan *plan = &filter->plan;
     for (int group = 0; group < plan->group_count; group++) {
         const GroupPlan *own = &plan->groups[group];
         bool grows = false, shrinks = true;
@@ -49,14 +52,16 @@ void review_run_lengths(TapPlan *plan, const AutoFilter *filter) {
     }
 }
 
-int review_arrivals(TapPlan *plan, const AutoFilter *filter) {
+int review_arrivals(AutoFilter *filter) {
+    TapPlan *plan = &filter->plan;
     int idle = -1;
-    float most = 0;
+    float strongest = 0;
     for (int arrival = 0; arrival < plan->arrivals.count && plan->arrivals.count > 1; arrival++) {
         int tap = plan->arrivals.taps[arrival];
-        Worth worth = worth_of(filter, 0, (TapRun){maxi(tap - 1, 0), mini(tap + ARRIVAL_TAPS, plan->groups->capacity)});
-        if (worth.over_echo > most) {
-            most = worth.over_echo;
+        Worth worth =
+            worth_of(filter, 0, (TapRun){maxi(tap - 1, 0), mini(tap + REFLECTION_HOPS, plan->groups->capacity)});
+        if (worth.over_echo > strongest) {
+            strongest = worth.over_echo;
             plan->arrivals.strongest_tap = tap;
         }
         if (is_below(worth, IDLE_ARRIVAL)) idle = arrival;

@@ -37,8 +37,29 @@ typedef enum {
     UE_PROBLEM_CLIPPING,
     UE_PROBLEM_NO_ECHO,
     UE_PROBLEM_REFERENCE_FOLLOWS,
-    UE_PROBLEM_PROCESSED_MICROPHONE
+    UE_PROBLEM_PROCESSED_MICROPHONE,
+    UE_PROBLEM_NOT_CANCELLED
 } UeProblem;
+
+/* state/echo_state.c has the table that leads from one to another. */
+typedef enum { UE_SEARCHING, UE_CONVERGING, UE_CONVERGED, UE_LOST, UE_ABSENT, UE_ECHO_PHASES } UeEchoPhase;
+typedef enum {
+    UE_EVENT_NONE,
+    UE_EVENT_FOUND,      /* the search has an echo at a new delay */
+    UE_EVENT_ARRIVAL,    /* another loudspeaker is heard */
+    UE_EVENT_MATCHED,    /* the estimate has matched the microphone for a while */
+    UE_EVENT_MISMATCHED, /* it has failed to */
+    UE_EVENT_UNANSWERED, /* the reference has sounded for seconds, and no echo has come */
+    UE_EVENT_ANSWERED,   /* the search hears one again */
+    UE_EVENT_ONSET,      /* the microphone has lacked an echo, and a sound begins that is taken for one */
+    UE_EVENT_RETURNED,   /* the checkpoint fits again */
+    UE_EVENT_JUMPED,     /* it fits at another delay */
+    UE_EVENT_RECOGNISED, /* one from a file, or from before the taps were shifted, fits */
+    UE_EVENT_REJECTED,   /* that one cancels too little */
+    UE_EVENT_TONE_ENDED, /* what the filter has learned from it is of no use */
+    UE_EVENT_LEAK,       /* the output follows the reference */
+    UE_EVENTS
+} UeEchoEvent;
 
 typedef struct UeCanceller UeCanceller;
 typedef struct UeNetwork UeNetwork;
@@ -83,6 +104,8 @@ typedef struct {
     bool double_talk;
     bool converged;
     UeProblem problem;
+    UeEchoPhase phase;
+    uint8_t event_counts[UE_EVENTS]; /* they wrap around: what has changed between two readings has happened */
 } UeStats;
 
 /* How to read a copy of the learned echo path. */
@@ -92,15 +115,20 @@ typedef struct {
     double delay_frames; /* from the reference to the first tap; below zero for taps that look ahead */
 } UePathLayout;
 
-/* How to read a copy of the room that `auto` last trusted: `[mic][ref][group][tap][real, imaginary][band]`. */
+/* The taps of the echo's direct sounds, one for each loudspeaker that has a delay of its own, earliest first. */
+typedef struct {
+    int taps[UE_MAX_ARRIVALS];
+    int count;
+    int strongest_tap;
+} UeArrivals;
+
+/* How to read a copy of `auto`'s checkpoints: `[mic][ref][group][tap][real, imaginary][band]`. */
 typedef struct {
     int mic_channels, ref_channels;
     int groups; /* of UE_GROUP_BANDS bands each */
     int taps;
-    int arrival_count; /* 0, with no taps, while no room is known */
-    int arrival_taps[UE_MAX_ARRIVALS];
-    int strongest_tap;
-    bool high_passed; /* the path includes the microphone's high-pass */
+    UeArrivals arrivals[UE_MAX_CHANNELS]; /* by microphone; none for one that knows no room */
+    bool high_passed[UE_MAX_CHANNELS];    /* that microphone's path includes its high-pass */
 } UeRoomLayout;
 
 /* NULL if `count` is not the weight count, or if memory runs out. Any number of cancellers can share a network. */
@@ -140,6 +168,6 @@ UePathLayout ue_canceller_copy_path(const UeCanceller *canceller, int mic_channe
 size_t ue_canceller_room_floats(const UeCanceller *canceller);
 UeRoomLayout ue_canceller_copy_room(const UeCanceller *canceller, float *weights);
 
-/* Before the first frame: a room to try, at any delay and volume. It may come from another sample rate or tail. False,
+/* Before the first frame: a room to try, at any delay and volume. It may have other groups and taps. False,
  * with nothing done, if it has other channels or its arrivals are out of order. */
 bool ue_canceller_load_room(UeCanceller *canceller, const UeRoomLayout *layout, const float *weights);

@@ -3,8 +3,8 @@
  * It has two halves, which may run on one thread or on two: one mixes what unecho plays, and the other cancels. */
 #pragma once
 
+#include "base/ring.h"
 #include "live/handover.h"
-#include "live/ring.h"
 #include "live/waking.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
  * that, and its anti-aliasing filter would triple the taps and the latency. */
 #pragma once
 
-#include "live/ring.h"
+#include "base/ring.h"
 
 typedef struct {
     int channels;

@@ -3,11 +3,10 @@
 #include <string.h>
 
 #include "base/samples.h"
-#include "delay/kernels.h"
+#include "reference/kernels.h"
 
 /* Rows are blended linearly, which with this many is exact to -75 dB. */
 enum { SINC_PHASES = 64 };
-enum { MAX_ALIKE_FRAMES = INT32_MAX / 2 };
 
 static float windowed_sinc(double offset) {
     double window = 0.5 + 0.5 * cos(2 * PI * offset / SINC_TAPS);
@@ -17,11 +16,11 @@ static float windowed_sinc(double offset) {
 void delay_line_init(DelayLine *line, Arena *arena, const UeConfig *config, int longest_delay_frames,
                      int longest_read_frames) {
     int mirrored = longest_read_frames + SINC_TAPS + MAX_LANES;
-    *line = (DelayLine){.kernels = cpu_kernels()->delay,
+    *line = (DelayLine){.kernels = cpu_kernels()->reference,
                         .channels = config->ref_channels,
                         .length = longest_delay_frames + mirrored,
                         .mirrored = mirrored,
-                        .alike_frames = MAX_ALIKE_FRAMES,
+                        .alike_frames = INT32_MAX,
                         .sincs = arena_floats(arena, (size_t)(SINC_PHASES + 1) * SINC_TAPS)};
     for (int channel = 0; channel < line->channels; channel++) {
         line->rings[channel] = arena_floats(arena, line->length + mirrored);
@@ -37,7 +36,7 @@ void delay_line_init(DelayLine *line, Arena *arena, const UeConfig *config, int 
 /* It counts to the frame, so that the count does not depend on how the writes are cut. */
 static void count_alike(DelayLine *line, int run) {
     const float *first = line->rings[0] + line->head;
-    line->alike_frames = mini(line->alike_frames + run, MAX_ALIKE_FRAMES);
+    line->alike_frames = mini(line->alike_frames, INT32_MAX - run) + run;
     for (int channel = 1; channel < line->channels; channel++) {
         const float *other = line->rings[channel] + line->head;
         if (!memcmp(first, other, run * sizeof *first)) continue;

@@ -12,7 +12,7 @@ enum {
 };
 
 typedef struct {
-    const struct DelayKernels *kernels;
+    const struct ReferenceKernels *kernels;
     float *rings[UE_MAX_CHANNELS];
     HighPass high_passes[UE_MAX_CHANNELS];
     int channels;

@@ -1,10 +1,10 @@
-/* See reference/aligned_reference.h. */
+/* See reference/delay_line.h and reference/aligned_reference.h. */
 #pragma once
 
 #include "base/cvec.h"
-#include "reference/aligned_reference.h"
+#include "reference/kernels.h"
 
-/* The predictor changes slowly, as the history holds news that were made with its past values. */
+/* The predictor changes slowly, as the history was whitened with its past values. */
 static const float PREDICTOR_KEEP = 0.97f;
 /* Whitening in full would raise the noise by more than it gains. */
 static const float PREDICTOR_DEPTH = 0.75f;
@@ -12,6 +12,24 @@ static const float ENVELOPE_SHARE = 0.03f;
 
 /* 80 dB below the reference's usual power. */
 static const float EMPTY_SHARE = 1e-8f;
+
+static void interpolate(const float *oldest, const float *sinc, float *out, int frames) {
+    for (int n = 0; n < frames; n += LANES) {
+        vec even = vec_zero(), odd = vec_zero();
+        for (int tap = 0; tap < SINC_TAPS; tap += 2) {
+            even = vec_add_product(even, vec_load(oldest + n + tap), vec_set(sinc[tap]));
+            odd = vec_add_product(odd, vec_load(oldest + n + tap + 1), vec_set(sinc[tap + 1]));
+        }
+        vec_store(out + n, vec_add(even, odd));
+    }
+}
+
+static void saturate(float *samples, int frames, float strength) {
+    for (int n = 0; n < frames; n += LANES) {
+        vec x = vec_load(samples + n);
+        vec_store(samples + n, vec_div(x, vec_sqrt(vec_add_product(vec_set(1), vec_scale(x, strength), x))));
+    }
+}
 
 static void count_empty_hops(const AlignedReference *reference, ReferenceGroup *own, int revised_hops) {
     vec power = vec_zero();
@@ -23,12 +41,12 @@ static void count_empty_hops(const AlignedReference *reference, ReferenceGroup *
     own->empty_hops = empty ? mini(own->empty_hops + 1, INT16_MAX) : 0;
 }
 
-static void update_news(ReferenceGroup *own, int channel, int revised_hops) {
+static void whiten_reference(ReferenceGroup *own, int channel, int revised_hops) {
     const BandGroup *history = history_view(&own->channels[channel]);
-    RoughGroup *news = history_advance(&own->news[channel]);
+    RoughGroup *white = history_advance(&own->white[channel]);
     for (int age = 0; age <= revised_hops; age++)
         for (int lane = 0; lane < GROUP_BANDS; lane += LANES)
-            cvec_store_rough(&news[age], lane,
+            cvec_store_rough(&white[age], lane,
                              cvec_sub_product(cvec_load(&history[age], lane), cvec_load(&own->predictor, lane),
                                               cvec_load(&history[age + 1], lane)));
 }
@@ -55,9 +73,11 @@ static void track_reference(AlignedReference *reference, int revised_hops) {
             total_power = vec_add(total_power, power);
             total_envelope = vec_add(total_envelope, vec_track(own->envelope + lane, power, ENVELOPE_SHARE));
         }
-        for (int channel = 0; channel < reference->channels; channel++) update_news(own, channel, revised_hops);
+        for (int channel = 0; channel < reference->channels; channel++) whiten_reference(own, channel, revised_hops);
         count_empty_hops(reference, own, revised_hops);
     }
     reference->power = vec_sum(total_power);
     reference->envelope = vec_sum(total_envelope);
 }
+
+static const ReferenceKernels REFERENCE_KERNELS = {interpolate, saturate, track_reference};

@@ -5,7 +5,7 @@
 /* How much of that difference goes into the backward predictor, and into its error energy. */
 static const double PREDICTOR_FEEDBACK = 1.5, ENERGY_FEEDBACK = 2.5;
 /* φ is at least 1, and the two backward errors are equal, until rounding errors have taken over. */
-static const double LOWEST_PHI = 0.999, LARGEST_DISCREPANCY = 0.01;
+static const double LOWEST_PHI = 0.999, MAX_DISCREPANCY = 0.01;
 /* After silence or a pure tone, the prediction errors are this far below the reference, and the gain would explode. */
 static const double LOWEST_ENERGY_SHARE = 1e-5;
 
@@ -71,7 +71,7 @@ static bool predict_backward(Frls *frls) {
     double step = (implied + PREDICTOR_FEEDBACK * discrepancy) / frls->phi;
     frls->kernels->add_doubles(frls->backward, frls->gain, step, length);
     frls->backward_energy = frls->forgetting * (frls->backward_energy + for_energy * for_energy / frls->phi);
-    double tolerated = LARGEST_DISCREPANCY * frls->backward_energy * (1 - frls->forgetting + 1.0 / length);
+    double tolerated = MAX_DISCREPANCY * frls->backward_energy * (1 - frls->forgetting + 1.0 / length);
     return frls->phi > LOWEST_PHI && discrepancy * discrepancy < tolerated;
 }
 

@@ -1,29 +1,33 @@
-/* Notices when a microphone that has lacked its echo begins to hear something. That may be the echo, and to wait for
- * proof would let its start through. It may also be a talker on a headset, so a bold guess is made only once. */
+/* Notices an echo that begins where the filter does not expect it: the first of a call, one after a mute or a switch
+ * from a headset, one that comes early. To wait for the delay search would let its first syllable through.
+ *
+ * Every level here is compared with the microphone's own past, so the room's noise does not matter. */
 #pragma once
 
-#include <stdbool.h>
+#include "filter/auto_filter.h"
 
-/* How sure it is that an echo begins in this hop, after a time with none. */
-typedef enum { RETURN_NONE, RETURN_POSSIBLE, RETURN_LIKELY, RETURN_CERTAIN } EchoReturn;
+typedef enum {
+    ONSET_NONE,
+    ONSET_NEW,      /* the microphone leaps above all that it has heard, and the reference could be the cause */
+    ONSET_DUE,      /* it leaps just as the checkpoint predicts an echo that the filter has unlearned */
+    ONSET_EARLY,    /* the error is new, and no more than reference that is still on its way would give */
+    ONSET_RETURNED, /* the microphone follows the checkpoint's prediction, at a gain far above the filter's */
+} Onset;
 
-/* Starts as zeros. */
+enum { ONSET_HOPS = 8 };
+
+/* Starts as zeros. Powers are below 4 kHz. */
 typedef struct {
-    float quiet_power; /* the microphone's recent peak, while no echo comes */
-    float muted_s;     /* of echo that was due and did not come */
-    float unproven_s;  /* of sound that was not shown to be echo */
-    bool confirmed;    /* an echo has been, since the last mute */
-} MuteWatch;
+    float unconfirmed[LOW_BANDS]; /* the reference's peaks since the estimate last matched */
+    /* Recent peaks, by age in hops: of the reference, and of the part of the error that it cannot have caused. */
+    float ref_peaks[ONSET_HOPS], near_peaks[ONSET_HOPS];
+    float loudest;     /* the oldest of the latter, held for longer */
+    int hops;          /* since the start, up to ONSET_HOPS */
+    bool leaps;        /* in the last hop */
+    float filter_gain; /* a running mean of the checkpoint match's */
+    float evidence;    /* that the checkpoint's echo is back, summed over the last hops */
+} OnsetDetector;
 
-typedef struct {
-    float mic_power;
-    float faint_echo_power; /* that the filter still expects */
-    float muted_power;      /* below which the microphone lacks its echo */
-    float due_s;            /* for how much of the hop one was due */
-} MuteHop;
-
-/* -70 dBFS. A microphone that is open hears more of a room than that. */
-#define LOUDEST_HISS 1e-7f
-
-EchoReturn mute_watch_update(MuteWatch *watch, MuteHop hop);
-void mute_watch_confirm_echo(MuteWatch *watch);
+/* While `converged`, the checkpoint says how loud an echo can be. */
+Onset onset_detector_update(OnsetDetector *detector, const FilterReport *report, const FarEnd *far,
+                            float usual_ref_power, bool converged);

@@ -1,7 +1,5 @@
 #include "state/tonal_double_talk.h"
 
-#include "base/spectrum.h"
-
 /* A singer gives up to 0.12, and a move about 0.2. */
 static const float LEAD_OF_A_MOVE = 0.15f;
 static const float ERROR_SHARE = 0.1f;
@@ -17,18 +15,19 @@ static const float SOFTEST_SINGER_DB = 10;
 /* Bridges a breath. */
 static const float HOLD_S = 0.5f;
 
-void tonal_double_talk_update(TonalDoubleTalk *watch, SingerHop hop) {
-    if (hop.fast_lead > LEAD_OF_A_MOVE) *watch = (TonalDoubleTalk){0};
-    float weight = hop.activity * minf(LOUDEST_SINGER * hop.echo_power / (hop.error_power + SILENT_POWER), 1);
-    watch->error_share = toward(watch->error_share, hop.error_power / (hop.echo_power + hop.error_power + SILENT_POWER),
-                                ERROR_SHARE * weight);
-    float below_db = -decibels(watch->error_share),
-          fall = tonal_double_talk_is_heard(watch) ? USUAL_FALL_IN_SONG : USUAL_FALL;
-    watch->usual_db += HOP_S * hop.activity * (below_db > watch->usual_db ? USUAL_RISE : -fall);
-    if (!hop.possible)
-        watch->singing_hops = 0;
-    else if (below_db < minf(watch->usual_db - LEAP_DB, SOFTEST_SINGER_DB))
-        watch->singing_hops = hops_in(HOLD_S);
+void tonal_double_talk_update(TonalDoubleTalk *detector, const FilterReport *report, float activity, bool possible) {
+    if (report->fast_lead > LEAD_OF_A_MOVE) *detector = (TonalDoubleTalk){0};
+    float echo_power = report->sums.slow_echo_power, error_power = report->sums.slow_error_power;
+    float weight = activity * minf(LOUDEST_SINGER * echo_power / (error_power + SILENT_POWER), 1);
+    detector->error_share =
+        toward(detector->error_share, error_power / (echo_power + error_power + SILENT_POWER), ERROR_SHARE * weight);
+    float below_db = -decibels(detector->error_share),
+          fall = tonal_double_talk_is_heard(detector) ? USUAL_FALL_IN_SONG : USUAL_FALL;
+    detector->usual_db += HOP_S * activity * (below_db > detector->usual_db ? USUAL_RISE : -fall);
+    if (!possible)
+        detector->hold_hops = 0;
+    else if (below_db < minf(detector->usual_db - LEAP_DB, SOFTEST_SINGER_DB))
+        detector->hold_hops = hops_in(HOLD_S);
     else
-        watch->singing_hops = maxi(watch->singing_hops - 1, 0);
+        detector->hold_hops = maxi(detector->hold_hops - 1, 0);
 }

@@ -8,7 +8,7 @@ enum { TONALITY_FIRST_LAG = 24, TONALITY_LAGS = 2 };
 
 /* Starts as zeros. */
 typedef struct {
-    BandGroup correlation[SEARCH_GROUPS][TONALITY_LAGS];
+    BandGroup correlation[LOW_GROUPS][TONALITY_LAGS];
     float power;      /* of the white reference, summed like the correlation */
     float coherence;  /* over the last second of sound */
     float narrow_s;   /* for which it has reached only a few bands, apart from clicks and pauses */
@@ -18,6 +18,6 @@ typedef struct {
 } Tonality;
 
 /* Takes in the last block, and the newest hop as it came. True if a tone has ended. */
-bool tonality_update(Tonality *tonality, const WhiteSignal *ref, const BandGroup *newest, float usual_power);
+bool tonality_update(Tonality *tonality, const WhiteSignal *ref, const FarEnd *far, float usual_power);
 bool tonality_is_music(const Tonality *tonality);
 static inline bool tonality_is_tone(const Tonality *tonality) { return tonality->hold_s > 0; }

@@ -1,17 +1,16 @@
-/* Checks a room that was not learned at this delay, such as a saved one, once it has been tried. Any room with the same
- * direct sound cancels a little. Only the right one cancels deeply, in the bands and hops that a near talker leaves. */
+/* Checks a checkpoint that was not learned at this delay, such as a saved room, once it has been restored. Any room
+ * with the same direct sound cancels a little. Only the right one cancels deeply, where a near talker leaves it
+ * visible. */
 #pragma once
 
-#include <stdbool.h>
-
-#include "base/spectrum.h"
+#include "filter/auto_filter.h"
 
 typedef struct {
-    float remaining_s;     /* of sounding reference; 0 while no room is on validation */
+    float remaining_s;     /* of sounding reference; 0 while nothing is being checked */
     float cancelled, deep; /* running counts of bands */
 } Validation;
 
-void validation_start(Validation *validation);
-void validation_count(Validation *validation, const BandGroup *echo, const BandGroup *error, float activity);
-/* Ends the hop. True if the room has turned out wrong. */
-bool validation_fails(Validation *validation, float activity);
+#define STARTED_VALIDATION ((Validation){.remaining_s = 1})
+
+/* Takes in a hop. True if the room has turned out wrong. */
+bool validation_fails(Validation *validation, const BandGroup *mic, const FilterReport *report, float activity);

@@ -17,14 +17,14 @@ static const float LEAK_RISE = 0.015f;
 static const float LEAK_FALL = 0.06f;
 /* Powers count down to 90 dB below the signal's level. */
 static const float DYNAMIC_RANGE = 1e-9f;
-static const float LARGEST_RATIO_NEPERS = 12;
+static const float MAX_RATIO_NEPERS = 12;
 
 static vec nepers_over(vec power, float level) {
     return vec_log(vec_add_product(vec_set(DYNAMIC_RANGE), power, vec_set(1 / level)));
 }
 
 static void store_feature(float *feature, vec nepers) {
-    vec_store(feature, vec_scale(vec_clamp(nepers, -LARGEST_RATIO_NEPERS, LARGEST_RATIO_NEPERS), FEATURE_PER_NEPER));
+    vec_store(feature, vec_scale(vec_clamp(nepers, -MAX_RATIO_NEPERS, MAX_RATIO_NEPERS), FEATURE_PER_NEPER));
 }
 
 /* Returns the power that the reference would leave in the error if it leaked as it has been. */

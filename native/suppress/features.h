@@ -3,7 +3,7 @@
  * Most features are logarithms of ratios, so that the level of neither signal matters. */
 #pragma once
 
-#include "state/aligner.h"
+#include "suppress/distortion.h"
 #include "suppress/harmonics.h"
 #include "suppress/pools.h"
 
@@ -67,8 +67,7 @@ typedef struct {
     const BandGroup *raw_error; /* before the divergence guard */
     const BandGroup *error;
     const float *background; /* by band */
-    const AutoFilter *filter;
-    const Aligner *aligner;
+    const EchoState *state;
     bool clipped;
 } LinearHop;
 
@@ -95,12 +94,13 @@ typedef struct FeatureTracker {
     _Alignas(GROUP_BYTES) Features features;
     FrameFeatures frame; /* complete in the hop that ends it */
     Harmonics harmonics;
+    Distortion distortion;
     PooledValues pooled[POWER_KINDS];
     CoherenceSums coherence[POOLED_GROUPS];
     PooledValues lingering_echo, lingering_ref, recent_error, loud_ref;
     PooledValues log_leak;
     PooledValues mean_log_error, mean_log_ref, error_variance, ref_variance, covariance;
-    float mic_level, ref_level, lingering_newest_ref, echo_return;
+    float mic_level, ref_level, lingering_newest_ref;
     int frame_hops;
 } FeatureTracker;
 

@@ -5,9 +5,6 @@
 #include "suppress/features.h"
 
 static const float COHERENCE_SHARE = 0.15f;
-/* A codec leaves more than the 15 dB below the echo that any device may, and at times 9 dB more than at its best. */
-static const float USUAL_DISTORTION = 0.03f;
-static const float DISTORTION_PEAKS = 8;
 
 static inline void measure_coherence(CoherenceSums *sums, int lane, cvec error, cvec echo, vec *powers) {
     cvec cross = cvec_mul_conjugate(error, echo);
@@ -28,23 +25,22 @@ static inline vec ref_power_at(const AlignedReference *reference, int group, int
 
 /* Of the vector of bands that starts with this one. */
 static inline void measure_bands(FeatureTracker *tracker, const LinearHop *hop, int band, vec powers[POWER_KINDS]) {
-    int group = band / GROUP_BANDS, lane = band % GROUP_BANDS, just_before_echo = maxi(hop->aligner->direct_tap - 1, 0);
-    const AutoFilter *filter = hop->filter;
-    const AutoGroup *own = &filter->groups[group];
-    /* What the fast filter gains on a singer is no sign of echo. */
-    int fast = own->fast_extent == FAST_OFF || tonal_double_talk_is_heard(&filter->singer) ? SLOW : FAST;
-    vec distortion = vec_set(DISTORTION_PEAKS * maxf(filter->distortion - USUAL_DISTORTION, 0));
+    const FilterReport *filter = hop->state->filter;
+    int group = band / GROUP_BANDS, lane = band % GROUP_BANDS,
+        just_before_echo = maxi(filter->plan->arrivals.taps[0] - 1, 0);
+    const GroupReport *own = &filter->groups[group];
     cvec mic = cvec_load(&hop->mic[group], lane), raw_error = cvec_load(&hop->raw_error[group], lane);
     cvec echo = cvec_sub(mic, raw_error);
     measure_coherence(&tracker->coherence[group], lane, raw_error, echo, powers);
     powers[POWER_ERROR] = cvec_power(cvec_load(&hop->error[group], lane));
     powers[POWER_MIC] = cvec_power(mic);
     powers[POWER_ECHO] = cvec_power(echo);
-    powers[POWER_RESIDUAL] = vec_add_product(vec_load(filter->residual[group] + lane), powers[POWER_ECHO], distortion);
+    powers[POWER_RESIDUAL] =
+        vec_add_product(vec_load(own->residual + lane), powers[POWER_ECHO], vec_set(tracker->distortion.share));
     powers[POWER_BACKGROUND] = vec_load(hop->background + band);
-    powers[POWER_REF] = ref_power_at(filter->reference, group, lane, just_before_echo);
-    powers[POWER_FAST_ERROR] = vec_load(own->state[fast].error_power + lane);
-    powers[POWER_SLOW_ERROR] = vec_load(own->state[SLOW].error_power + lane);
+    powers[POWER_REF] = ref_power_at(hop->state->reference, group, lane, just_before_echo);
+    powers[POWER_FAST_ERROR] = vec_load(own->fast_error_power + lane);
+    powers[POWER_SLOW_ERROR] = vec_load(own->slow_error_power + lane);
 }
 
 static inline void pool_narrow_bands(const float *restrict bands, float *restrict pooled) {
@@ -60,7 +56,7 @@ static inline void pool_narrow_bands(const float *restrict bands, float *restric
 }
 
 static void measure_powers(FeatureTracker *tracker, const LinearHop *hop) {
-    int bands = hop->filter->reference->bank->hop;
+    int bands = hop->state->reference->bank->hop;
     _Alignas(GROUP_BYTES) float narrow[POWER_KINDS][NARROW_BANDS];
     vec powers[POWER_KINDS];
     for (int band = 0; band < NARROW_BANDS; band += LANES) {

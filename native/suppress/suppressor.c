@@ -16,13 +16,8 @@ static const float AIM_LOGITS[AIMS] = {[AIM_NOISE] = -1};
 static const float SINGER_LOGITS = 3;
 /* For the moment after an echo has come that no checkpoint explains, while the filter catches up. */
 static const float RETURN_LOGITS = 12;
-/* How long the gains stay closed for a returning echo: until the checkpoint could have recognised it, until the search
- * could have found a new one, and until the filter bank has filled with one that is known. */
-static const int HUSH_HOPS[] = {[RETURN_POSSIBLE] = 2, [RETURN_LIKELY] = 25, [RETURN_CERTAIN] = 8};
 /* 25 dB below the reference's usual level. In a deeper pause, what the microphone hears is the near end. */
 static const float HUSHING_ACTIVITY = 0.03f;
-/* Likewise 50 dB below its peaks, once it is known when its echo comes. */
-static const float ECHOING_SHARE = 1e-5f;
 /* A change of noise reduction is faded in. */
 static const float KEPT_NOISE_STEP = HOP_S / 0.1f;
 static const float NEAR_SPEECH_SHARE = HOP_S / 0.03f;
@@ -51,27 +46,11 @@ static float caution(const Suppressor *suppressor) {
     return REAL_DEVICE_LOGITS * settled + FAR_ALONE_LOGITS * suppressor->strength * far_alone;
 }
 
-static float bias(const Suppressor *suppressor, const AutoFilter *filter) {
-    float for_singer = tonal_double_talk_is_heard(&filter->singer) ? SINGER_LOGITS : 0;
-    float against_return =
-        auto_filter_knows_room(filter) ? 0 : RETURN_LOGITS * minf(suppressor->tracker.echo_return, 1);
+static float bias(const Suppressor *suppressor, const EchoState *state) {
+    float for_singer = tonal_double_talk_is_heard(&state->tonal_double_talk) ? SINGER_LOGITS : 0;
+    float against_return = state->filter->checkpoint->aligned ? 0 : RETURN_LOGITS * minf(state->onset, 1);
     return STRENGTH_LOGITS * (0.5f - suppressor->strength) + for_singer - against_return -
            (suppressor->network ? caution(suppressor) : 0);
-}
-
-static bool is_echo_due(const FeatureTracker *tracker, const LinearHop *hop) {
-    if (hop->filter->reference->activity <= HUSHING_ACTIVITY) return false;
-    return !hop->aligner->found || group_sum(tracker->lingering_ref) > ECHOING_SHARE * tracker->ref_level;
-}
-
-/* An echo that comes back in mid-word is all there before either rule has seen a sign of it. */
-static bool is_hushed(Suppressor *suppressor, const LinearHop *hop) {
-    EchoReturn sureness = is_echo_due(&suppressor->tracker, hop) ? hop->filter->echo_return : RETURN_NONE;
-    if (sureness == RETURN_CERTAIN || HUSH_HOPS[sureness] > suppressor->hush_hops)
-        suppressor->hush_hops = HUSH_HOPS[sureness];
-    if (!suppressor->hush_hops) return false;
-    suppressor->hush_hops--;
-    return true;
 }
 
 /* `bands` has room for NARROW_BANDS at least. */
@@ -98,8 +77,8 @@ static void decide(Suppressor *suppressor) {
 }
 
 static void find_gains(Suppressor *suppressor, const LinearHop *hop, int aims) {
-    float against_echo = aligner_expects_echo(hop->aligner) ? bias(suppressor, hop->filter) : 0;
-    bool hushed = is_hushed(suppressor, hop);
+    float against_echo = echo_state_expects_echo(hop->state) ? bias(suppressor, hop->state) : 0;
+    bool hushed = hop->state->echo_only_hops;
     for (int aim = 0; aim < aims; aim++) {
         float *gains = suppressor->gains[aim];
         suppressor->kernels->gains_from_logits(suppressor->decisions.logits[aim], against_echo + AIM_LOGITS[aim],
@@ -126,10 +105,10 @@ static float voice_power(const Suppressor *suppressor) {
 
 /* Until the filter has learned an echo, the network may take some of it for the near talker. */
 static bool is_echo_unlearned(const FeatureTracker *tracker, const LinearHop *hop) {
-    const Aligner *aligner = hop->aligner;
-    if (!aligner_expects_echo(aligner)) return false;
-    if (!aligner->found) return aligner->silent_hops < aligner->search.lags;
-    return tracker->features.cues[CUE_DOUBT] > 0 && hop->filter->reference->activity > HUSHING_ACTIVITY;
+    const EchoState *state = hop->state;
+    if (!echo_state_expects_echo(state)) return false;
+    if (!echo_state_has_delay(state)) return state->far->silent_s < (float)state->delay.search.lags * HOP_S;
+    return tracker->features.cues[CUE_DOUBT] > 0 && hop->state->reference->activity > HUSHING_ACTIVITY;
 }
 
 static void weigh_aims(Suppressor *suppressor, const LinearHop *hop, UeEnhancement enhancement) {
@@ -152,7 +131,7 @@ bool suppressor_enhances(const Suppressor *suppressor) {
 
 void suppressor_process(Suppressor *suppressor, LinearHop *hop, UeEnhancement enhancement, BandGroup *out) {
     Background *background = &suppressor->background;
-    background_track(background, suppressor->kernels, hop->error, hop->filter->sums.mic_power < SILENT_POWER);
+    background_track(background, suppressor->kernels, hop->error, hop->state->filter->sums.mic_power < SILENT_POWER);
     hop->background = background->power;
     features_update(&suppressor->tracker, suppressor->kernels, hop);
     decide(suppressor);
@@ -162,6 +141,7 @@ void suppressor_process(Suppressor *suppressor, LinearHop *hop, UeEnhancement en
     find_gains(suppressor, hop, enhances ? AIMS : 1);
     weigh_aims(suppressor, hop, enhancement);
 
-    float comfort = background_comfort_share(background, hop->filter->sums.mic_power, suppressor->tracker.mic_level);
+    float comfort =
+        background_comfort_share(background, hop->state->filter->sums.mic_power, suppressor->tracker.mic_level);
     suppressor->kernels->apply_gains(suppressor, comfort * squared(suppressor->weights[AIM_ECHO]), hop->error, out);
 }

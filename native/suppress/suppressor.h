@@ -26,7 +26,6 @@ typedef struct Suppressor {
     GainControl gain_control;
     float kept_noise;  /* the share of its amplitude */
     float near_speech; /* from 0 to 1, by the network */
-    int hush_hops;     /* for which all gains stay closed */
 } Suppressor;
 
 void suppressor_init(Suppressor *suppressor, Arena *arena, const UeConfig *config, int mic_channel);

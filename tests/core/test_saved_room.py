@@ -72,9 +72,10 @@ def test_a_room_saved_before_any_echo_is_a_cold_start(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"unecho_auto_room": 2}, "format 2"),
+        ({"unecho_auto_room": 3}, "format 3"),
         ({"weights": np.full((1, 1, 64, 68), np.nan, np.complex64)}, "damaged"),
         ({"arrival_taps": [40]}, "damaged"),
+        ({"sample_rate": 50}, "damaged"),
         ({"weights": np.zeros((1, 2, 64, 68), np.complex64)}, "2 loudspeaker"),
     ],
 )
@@ -93,3 +94,24 @@ def test_each_algorithm_opens_its_own_rooms_and_names_the_others(room, tmp_path)
         EchoCanceller(RATE, room=tmp_path / "pcp")
     with pytest.raises(UnechoError, match='learned by the algorithm "auto"'):
         EchoCanceller(RATE, room=room, **options)
+
+
+@pytest.mark.parametrize(("saved_rate", "rate"), [(16000, 22050), (16000, 11025), (22050, 48000), (11025, 8000)])
+def test_it_serves_a_rate_whose_bands_have_another_width(tmp_path, saved_rate, rate):
+    def call(ref, to_rate, delay_ms):
+        return [soxr.resample(signal, RATE, to_rate) for signal in (with_hiss(echo(ref, delay_ms=delay_ms)), ref)]
+
+    cancel(*call(speech(7), saved_rate, 40), saved_rate)[1].save_room(tmp_path / "room")
+    mic, ref = call(REF, rate, 90)
+    cold, warm = (erle(mic, cancel(mic, ref, rate, room=file)[0], 0.3, 1, rate) for file in (None, tmp_path / "room"))
+    assert warm > cold + 5
+
+
+def test_each_microphone_keeps_its_own_arrivals(tmp_path):
+    def mics(ref):
+        return with_hiss(np.stack([echo(ref) + echo(ref, 1, 300), echo(ref, 2, 150)], axis=1))
+
+    cancel(mics(speech(7)), speech(7))[1].save_room(tmp_path / "room")
+    mic = mics(REF)
+    cold, warm = (cancel(mic, REF, room=file)[0] for file in (None, tmp_path / "room"))
+    assert min(erle(cold[:, channel], warm[:, channel], 0.5, 1.2) for channel in range(2)) > 4

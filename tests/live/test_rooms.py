@@ -8,7 +8,7 @@ import pytest
 from tests.chain.calls import RATE, echo, erle, speech, with_hiss
 from tests.live.test_engine import Rig
 from unecho._core.config import Config
-from unecho._core.learned_room import LearnedRoom
+from unecho._core.learned_room import Arrivals, LearnedRoom
 from unecho._live.desktop import rooms
 from unecho._live.desktop.rooms import RoomStore
 
@@ -84,7 +84,7 @@ def of_other_channels(file):
 
 
 def out_of_order(file):
-    replace(LearnedRoom.read(file), arrival_taps=(4, 2)).write(file)
+    replace(LearnedRoom.read(file), arrivals=(Arrivals((4, 2), 4),)).write(file)
 
 
 @pytest.mark.parametrize("damage", [cut_short, of_other_channels, out_of_order])

@@ -7,14 +7,8 @@ from tools.scenes.scoring import score_scene
 
 # These miss a target, so only the benchmark runs them. Deleting a line makes that scene a test.
 BENCHMARK_ONLY = {
-    # For the linear stage
-    "broken-microphone",
-    "late-microphone",
-    "reopened-stream",
-    "standby",
     "virtual-bass",
-    "wandering-clock",
-    # For the suppressor
+    "late-microphone",
     "double-talk",
     "double-talk-at-start",
     "ordinary/double-talk",

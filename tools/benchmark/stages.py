@@ -17,9 +17,11 @@ for _ in range(30):
 """
 # By how the C files' paths start.
 _STAGES = {
-    "auto/": "Filter",
+    "filter/": "Filter",
+    "reference/": "Filter",
     "bank/": "Filter bank",
-    "align/": "Delay and drift",
+    "delay/": "Delay and drift",
+    "state/": "Echo state",
     "suppress/feature": "Features",
     "suppress/harmonic": "Features",
     "suppress/layer": "Network",

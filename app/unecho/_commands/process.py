@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("ref", metavar="REF", type=Path, nargs="?", help="what the loudspeaker played; if left out, MIC holds both")
     add("-o", "--output", metavar="OUT", type=Path, required=True, help="the result; - is raw PCM on standard output")
     add("--plot", metavar="FILE.png", type=Path, help="draw the coefficients, the sparseness and the ERLE")
+    add("--trace", metavar="FILE.csv", type=Path, help="write the levels, the echo's state and its events every 0.1 s")
     add("--single-pass", action="store_true", help="start as a live canceller does, without learning the room first")
     add("--json", action="store_true", help="print the summary as JSON, one line for each recording")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
@@ -92,15 +93,27 @@ def _job(arguments: argparse.Namespace, default_algorithm: str = Config.algorith
         options.get("max_delay_ms", Config.max_delay_ms),
     )
     return Job(
-        arguments.mic, arguments.ref, arguments.output, input_options, options, arguments.single_pass, arguments.plot
+        arguments.mic,
+        arguments.ref,
+        arguments.output,
+        input_options,
+        options,
+        arguments.single_pass,
+        arguments.plot,
+        arguments.trace,
     )
 
 
 def _check_destinations(job: Job) -> None:
     if job.output == STANDARD_STREAM and sys.stdout.isatty():
         raise UnechoError("-o - would write raw PCM to the terminal. Pipe it to a program, or name a file.")
-    for destination in filter(None, (job.output, job.plot)):
+    destinations = [path for path in (job.output, job.plot, job.trace) if path]
+    for destination in destinations:
         check_not_an_input(destination, [job.mic, job.ref or job.mic])
+    if len(set(map(os.path.realpath, destinations))) < len(destinations):
+        raise UnechoError("two of -o, --plot and --trace name the same file. Give each its own.")
+    if job.trace == STANDARD_STREAM:
+        raise UnechoError("--trace cannot go to standard output. Name a file, such as trace.csv.")
     if job.plot and job.plot.suffix[1:].lower() not in _IMAGE_FORMATS:
         raise UnechoError(f'cannot draw into "{job.plot}". End its name in one of: .{", .".join(_IMAGE_FORMATS)}.')
     if job.plot:
@@ -119,9 +132,9 @@ def _replay(arguments: argparse.Namespace, console: Console) -> int:
 
 
 def _run_folder(whole: Job, console: Console) -> int:
-    if whole.ref or whole.plot:
+    if whole.ref or whole.plot or whole.trace:
         raise UnechoError(
-            f'"{whole.mic}" is a folder, which takes neither REF nor --plot. Name one recording for those.'
+            f'"{whole.mic}" is a folder, which takes no REF, --plot or --trace. Name one recording for those.'
         )
     if is_stream(whole.output) or (whole.output.suffix.lower() in READABLE_SUFFIXES and not whole.output.is_dir()):
         raise UnechoError(f'"{whole.mic}" is a folder, so -o has to name a folder too, not "{whole.output}".')

@@ -144,7 +144,9 @@ class EchoCanceller:
         mics, refs = self._config.mic_channels, self._config.ref_channels
         with self._capture_lock:
             paths = [self._copy_path(mic, ref) for mic in range(mics) for ref in range(refs)]
-        responses = np.array([path.impulse_response() for path in paths])
+        unpadded = [path.impulse_response() for path in paths]  # each microphone has its own delay
+        taps = max(map(len, unpadded))
+        responses = np.array([np.pad(response, (0, taps - len(response))) for response in unpadded])
         return responses.ravel() if len(paths) == 1 else responses.reshape(mics, refs, -1)
 
     def save_room(self, path: str | os.PathLike[str]) -> None:
@@ -153,7 +155,7 @@ class EchoCanceller:
             save_room(self._learner, path)
             return
         with self._capture_lock:
-            room = LearnedRoom.copied_from(self._native)
+            room = LearnedRoom.copied_from(self._native, self._config.sample_rate)
         room.write(Path(path).expanduser())
 
     def reset(self) -> None:
@@ -203,6 +205,12 @@ class EchoCanceller:
         _check_scales(mic, ref)  # first, so that a refused call changes nothing
         for piece in self._learner.pieces(len(out)):
             self._process_into(mic[piece], None if ref is None else ref[piece], out[piece])
+
+    def _event_counts(self) -> tuple[int, ...]:
+        """See unecho._core.trace."""
+        with self._capture_lock:
+            lib.ue_canceller_stats(self._native, self._native_stats)
+            return tuple(self._native_stats.event_counts)
 
     def _echo_path(self) -> EchoPath:
         """From the first loudspeaker to the first microphone."""

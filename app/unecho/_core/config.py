@@ -91,7 +91,7 @@ class Config:
         native, learner = self._rule().create(self._create_canceller, lib.ue_canceller_destroy)
         if self.algorithm == "auto" and (room := room or self._saved_room):
             room.check_channels(self.mic_channels, self.ref_channels)
-            room.load_into(native)
+            room.load_into(native, self.sample_rate)
         return native, learner
 
     @cached_property

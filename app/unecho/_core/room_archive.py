@@ -24,7 +24,7 @@ class RoomFileError(UnechoError, ValueError):
 
 @dataclass(frozen=True)
 class RoomFormat:
-    """An archive holds its format's version under `key`."""
+    """An archive holds its format's version under `key`. All up to `version` are read."""
 
     algorithm: str
     key: str
@@ -32,7 +32,7 @@ class RoomFormat:
 
 
 PCP_FORMAT = RoomFormat("pcp", "unecho_room", 1)
-AUTO_FORMAT = RoomFormat("auto", "unecho_auto_room", 1)
+AUTO_FORMAT = RoomFormat("auto", "unecho_auto_room", 2)
 
 
 def write_archive(path: Path, form: RoomFormat, **arrays: Any) -> None:
@@ -65,5 +65,7 @@ def _check_format(path: Path, archive: Mapping[str, NDArray[Any]], form: RoomFor
                 "Choose that algorithm, or another file."
             )
     version = int(archive[form.key])
-    if version != form.version:
-        raise RoomFileError(f'"{path}" has room format {version}, but this unecho reads {form.version}. Update unecho.')
+    if not 1 <= version <= form.version:
+        raise RoomFileError(
+            f'"{path}" has room format {version}, but this unecho reads up to {form.version}. Update unecho.'
+        )

@@ -1,7 +1,7 @@
 """What a canceller reports about itself."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 from unecho._native import lib
 
@@ -12,7 +12,9 @@ Problem: TypeAlias = Literal[
     "no echo found",
     "reference follows microphone",
     "processed microphone",
+    "echo not cancelled",
 ]
+EchoState: TypeAlias = Literal["searching", "converging", "converged", "lost", "absent"]
 
 _PROBLEMS: dict[int, Problem] = {
     lib.UE_PROBLEM_NO_REFERENCE: "no reference",
@@ -21,7 +23,10 @@ _PROBLEMS: dict[int, Problem] = {
     lib.UE_PROBLEM_NO_ECHO: "no echo found",
     lib.UE_PROBLEM_REFERENCE_FOLLOWS: "reference follows microphone",
     lib.UE_PROBLEM_PROCESSED_MICROPHONE: "processed microphone",
+    lib.UE_PROBLEM_NOT_CANCELLED: "echo not cancelled",
 }
+# In the order of UeEchoPhase.
+_ECHO_STATES: tuple[EchoState, ...] = get_args(EchoState)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Stats:
     """Why cancelling cannot work at the moment, if so."""
     near_speech: float = 0.0
     """From 0 to 1: how sure it is that the near end speaks now."""
+    echo_state: EchoState = "searching"
+    """What the echo is doing. `converged` says whether this is "converged"."""
 
     @classmethod
     def _from_native(cls, stats: Any, sparseness: float) -> Self:
@@ -63,6 +70,7 @@ class Stats:
             "out_dbfs": stats.out_dbfs,
             "near_speech": stats.near_speech,
             "problem": _PROBLEMS.get(stats.problem),
+            "echo_state": _ECHO_STATES[stats.phase],
         }
         made = object.__new__(cls)  # a frozen dataclass's __init__ would take longer than all the rest of stats()
         object.__setattr__(made, "__dict__", values)

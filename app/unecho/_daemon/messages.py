@@ -46,7 +46,7 @@ class Message(NamedTuple):
 
 def pack_snapshot(snapshot: Snapshot) -> dict[str, Any]:
     """The path's taps go as the message's array."""
-    return snapshot.as_json() | {"delay_frames": snapshot.path.delay_frames}
+    return snapshot.as_json() | {"delay_frames": snapshot.path.delay_frames, "event_counts": snapshot.event_counts}
 
 
 def unpack_snapshot(message: Message, last_path: EchoPath | None = None, *, with_sparseness: bool = True) -> Snapshot:
@@ -60,5 +60,6 @@ def unpack_snapshot(message: Message, last_path: EchoPath | None = None, *, with
         "path": path,
         "apps": tuple(values["apps"]),
         "raw_apps": tuple(values["raw_apps"]),
+        "event_counts": tuple(values["event_counts"]),
     }
     return Snapshot(**{field.name: (values | parts)[field.name] for field in fields(Snapshot)})

@@ -9,6 +9,7 @@ _PROBLEMS = {
     "clipping": "the microphone clips",
     "reference follows microphone": "the loudspeaker plays the microphone, as sidetone or monitoring does",
     "processed microphone": "a noise gate or another canceller has already processed the microphone",
+    "echo not cancelled": "the echo is not cancelled",
 }
 
 
@@ -25,7 +26,8 @@ def headline(status: Mapping[str, Any]) -> str:
         return "idle until an app uses the microphone"
     if status["problem"]:
         return _PROBLEMS.get(status["problem"], str(status["problem"]))
-    heard = f"removing {status['erle_db']:.0f} dB of echo" if status["converged"] else "learning the room"
+    learning = "the echo has changed or gone" if status.get("echo_state") == "lost" else "learning the room"
+    heard = f"removing {status['erle_db']:.0f} dB of echo" if status["converged"] else learning
     return heard + ", but no app uses the microphone" * bool(status.get("offered") and not status["apps"])
 
 
@@ -39,6 +41,7 @@ def describe(status: Mapping[str, Any]) -> str:
         "Apps": ", ".join(status.get("apps", ())) or "none",
         "Host": status.get("host", "unknown"),
         "Algorithm": f"{status['algorithm']} at {status['sample_rate']} Hz",
+        "Echo state": status.get("echo_state", "unknown"),
         "ERLE": f"{status['erle_db']:.1f} dB, of which {status['linear_erle_db']:.1f} dB linear",
         "Echo delay": f"{status['delay_ms']:.1f} ms, drifting {status['drift_ppm']:+.0f} ppm",
         "Latency": f"{status['latency_ms']:.0f} ms",

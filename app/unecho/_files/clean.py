@@ -11,6 +11,7 @@ import numpy as np
 from unecho._core.atomic import atomic_path, cannot_write
 from unecho._core.canceller import EchoCanceller
 from unecho._core.config import Config
+from unecho._core.trace import TRACE_INTERVAL_S
 from unecho._files.blocks import Block
 from unecho._files.cancel import cancel_blocks, canceller_for, learn_room
 from unecho._files.matching.placement import unmoved
@@ -20,6 +21,7 @@ from unecho._files.progress import Progress, part_of, unwatched
 from unecho._files.report.audit import Audit
 from unecho._files.report.history import History
 from unecho._files.report.summary import Summary, summarise
+from unecho._files.report.trace_file import TraceFile, open_trace
 from unecho._files.writing.output import check_not_an_input, check_output, is_video, open_output
 
 _BLOCK_S = 0.5
@@ -41,6 +43,7 @@ class Job:
     options: dict[str, Any] = field(default_factory=dict)
     single_pass: bool = False
     plot: Path | None = None
+    trace: Path | None = None
     lead_in: Block | None = None
     """For a piece of a live call: the room's noise, which the canceller hears first. Nothing is then lined up."""
 
@@ -48,12 +51,12 @@ class Job:
         """Every destination is tried before the work starts, so that a bad one is told of at once."""
         pair = Pair(self.mic, self.ref, self.input_options)
         check_output(self.output, pair.mic.source, pair.mic_channels if pair.inputs.is_settled else 1)
-        with atomic_path(self.plot) if self.plot else nullcontext() as picture:
+        with atomic_path(self.plot) if self.plot else nullcontext() as picture, open_trace(self.trace) as trace:
             pair.survey(part_of(progress, 0, _SURVEY_SHARE))
             if self.lead_in is not None:
                 pair.pieces = unmoved(self.input_options.offset_s or 0)
             progress = part_of(progress, 0 if pair.has_pipe else _SURVEY_SHARE, 1)
-            run = _Run(pair, Config(pair.sample_rate, **self.options), finely=bool(picture))
+            run = _Run(pair, Config(pair.sample_rate, **self.options), finely=bool(picture), trace=trace)
             summary = run.save(self.output, progress, single_pass=self.single_pass, lead_in=self.lead_in)
             if picture and self.plot:
                 run.draw(picture, self.plot)
@@ -67,14 +70,16 @@ def save_clean(pair: Pair, output: Path, config: Config, progress: Progress = un
 
 
 class _Run:
-    def __init__(self, pair: Pair, config: Config, *, finely: bool) -> None:
+    def __init__(self, pair: Pair, config: Config, *, finely: bool, trace: TraceFile | None = None) -> None:
+        self._trace = trace
         self._pair, rate = pair, pair.sample_rate
         self._canceller: EchoCanceller = canceller_for(
             replace(config, sample_rate=rate, mic_channels=pair.mic_channels, ref_channels=pair.ref_channels)
         )
         coarse_s = min(max((pair.frames or 0) / rate / _SUMMARY_MOMENTS, _BLOCK_S), _MAX_INTERVAL_S)
         interval_s = _PLOT_INTERVAL_S if finely else coarse_s
-        self._block_frames = round(min(_PIPE_BLOCK_S if pair.has_pipe else _BLOCK_S, interval_s) * rate)
+        block_s = _PIPE_BLOCK_S if pair.has_pipe else TRACE_INTERVAL_S / 2 if trace else _BLOCK_S
+        self._block_frames = round(min(block_s, interval_s) * rate)
         self._history = History(rate, interval_s)
         self._audit = Audit(rate, config.max_delay_ms)
 
@@ -102,6 +107,9 @@ class _Run:
 
     def _cancel(self, write: Callable[[Block], None], progress: Progress, *, is_cut: bool) -> None:
         pair, history = self._pair, self._history
+        latency_s = self._canceller.latency_samples / pair.sample_rate
+        if self._trace:
+            self._trace.begin(self._canceller)
         for mic, ref, out in cancel_blocks(pair, self._canceller, self._block_frames, is_cut=is_cut):
             write(out)
             history.add_audio(mic, out)
@@ -110,6 +118,10 @@ class _Run:
                 stats = replace(self._canceller.stats(), sparseness=self._canceller._echo_path().sparseness())
                 history.add_moment(stats, pair.offset_at(history.duration_s))
                 self._audit.delay_ms = stats.delay_ms
+            if self._trace:
+                self._trace.add_if_due(
+                    self._canceller, history.duration_s + latency_s, pair.offset_at(history.duration_s)
+                )
             self._audit.add(mic, ref, out)
             progress(history.duration_s * pair.sample_rate / pair.frames if pair.frames else 0)
         self._audit.finish()

@@ -114,8 +114,8 @@ class Engine:
             path = EchoPath.from_native(answer.layout, self._path, self.config.sample_rate)
             self.reading = Reading(ffi.new("UeStats *", answer.stats), path, answer.switching)
         is_newest = answer.canceller == self._cancellers[-1]
-        if answer.room_layout.arrival_count and is_newest and _starts_from_kept_room(self.config):
-            self.room = LearnedRoom.from_native(answer.room_layout, self._room_floats)
+        if answer.room_layout.arrivals[0].count and is_newest and _starts_from_kept_room(self.config):
+            self.room = LearnedRoom.from_native(answer.room_layout, self._room_floats, self.config.sample_rate)
 
     def _request_snapshot(self) -> None:
         floats = max(map(lib.ue_canceller_path_floats, self._cancellers))

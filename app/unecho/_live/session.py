@@ -124,6 +124,7 @@ class Session:
             overloaded=bool(self._overload),
             raw_apps=status.raw_apps,
             uncancelled=status.uncancelled,
+            event_counts=tuple(reading.native_stats.event_counts),
         )
 
     def stats(self, gauge: SparsenessGauge) -> Stats:

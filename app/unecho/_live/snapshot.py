@@ -7,6 +7,7 @@ import numpy as np
 
 from unecho._core.echo_path import EchoPath
 from unecho._core.stats import Stats
+from unecho._core.trace import NO_EVENT_COUNTS
 from unecho._native import ffi
 
 State: TypeAlias = Literal["stopped", "running", "recovering", "finished"]
@@ -84,9 +85,12 @@ class Snapshot:
     """Those that record from a real microphone."""
     uncancelled: str = ""
     """The part of `message` that says why a call goes without cancelling."""
+    event_counts: tuple[int, ...] = field(default=NO_EVENT_COUNTS, repr=False)
+    """For `events_between`. They start anew with each canceller."""
 
     def as_json(self) -> dict[str, Any]:
-        """One flat object, without the path."""
-        own = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in ("stats", "path")}
+        """One flat object, without the path and the event counts."""
+        left_out = ("stats", "path", "event_counts")
+        own = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in left_out}
         values = {"version": JSON_VERSION, **asdict(self.stats), **own}
         return {name: round(value, 3) if isinstance(value, float) else value for name, value in values.items()}

@@ -106,6 +106,9 @@ PROBLEMS: dict[Problem, Status] = {
         "Turn off the noise gate or echo canceller ahead of unecho.",
         Remedy.TROUBLESHOOT,
     ),
+    "echo not cancelled": Status(
+        "warning", "The echo gets through", "The other side may hear its own voice.", Remedy.REPORT
+    ),
 }
 # Where unecho hears only what it plays itself.
 _NO_FAR_END = replace(

@@ -55,6 +55,17 @@ def _rattle(studio: Studio, audio: Audio) -> Audio:
     return audio + buzz * (rms(audio) / rms(buzz) * studio.gain_between(-35, -8))
 
 
+def virtual_bass(studio: Studio, audio: Audio) -> Audio:
+    """A driver for a small loudspeaker replaces the bass with its overtones."""
+    split_hz = studio.between(110, 320)
+    bass = convolve(audio, studio.colour(0, 20, split_hz))
+    rest = convolve(audio, studio.colour(0, 1.2 * split_hz))
+    driven = bass / rms(bass)
+    bent = studio.between(0, 1) * np.abs(driven) + studio.between(0, 1) * np.tanh(driven * studio.log_between(1, 8))
+    overtones = convolve(bent, studio.colour(2, 1.2 * split_hz, studio.between(500, 1500)))
+    return rest + overtones * (rms(rest) / rms(overtones) * studio.gain_between(-14, 0))
+
+
 def loudspeaker(studio: Studio, ref: Audio) -> Audio:
     played = convolve(ref, studio.colour(3, studio.log_between(40, 400)))
     for fault, share in ((_compress, 0.45), (_saturate, 0.55), (_rattle, 0.35)):

@@ -1,5 +1,7 @@
 """What comes back of the reference, at about unit level while the far end talks."""
 
+from itertools import pairwise
+
 import numpy as np
 import soxr
 
@@ -10,6 +12,7 @@ from tools.training.simulation.studio import Studio, convolve
 
 # A change in mid-call comes once the filter has had this long to converge.
 SETTLED_S = 3
+OVERSAMPLING = 8
 
 
 def _delay_s(studio: Studio) -> float:
@@ -21,6 +24,28 @@ def _switched(studio: Studio, before: Audio, after: Audio) -> Audio:
         return before
     moment = studio.random.integers(SETTLED_S * studio.rate, studio.frames - 2 * studio.rate)
     return np.concatenate([before[:moment], after[moment:]])
+
+
+def _interrupted(studio: Studio, echo: Audio, delay_s: float) -> Audio:
+    """A loudspeaker that sleeps or is muted now and then. A stream that is reopened comes back with another delay."""
+    gate = studio.turns(talk_s=3, pause_s=studio.log_between(0.1, 1.5))
+    spread_s, heard = studio.random.choice([0, studio.log_between(0.01, 0.25)]), studio.silence()
+    starts = [0, *np.flatnonzero((gate[1:] > 0) & (gate[:-1] == 0)), len(echo)]
+    for start, end in pairwise(starts):
+        heard[start:end] = studio.delayed(echo, delay_s + studio.between(0, spread_s))[start:end]
+    return heard * gate
+
+
+def _drifted(studio: Studio, echo: Audio) -> Audio:
+    """By two crystals, or by a wireless link that steers its clock."""
+    if studio.chance(0.7):
+        padded = np.pad(echo, (0, studio.rate))
+        drifted: Audio = soxr.resample(padded, 1e6, 1e6 + studio.random.normal(0, 250))[: len(echo)]
+        return drifted
+    late_frames = np.cumsum(studio.wander(studio.between(2, 8)), dtype=float) * studio.between(100e-6, 500e-6)
+    fine = soxr.resample(echo, 1, OVERSAMPLING, "MQ")
+    places = (np.arange(len(echo)) - late_frames + late_frames.min()) * OVERSAMPLING
+    return np.interp(places, np.arange(len(fine)), fine).astype(np.float32)
 
 
 def _with_mishap(studio: Studio, echo: Audio, played: Audio) -> Audio:
@@ -35,6 +60,8 @@ def _with_mishap(studio: Studio, echo: Audio, played: Audio) -> Audio:
     elif draw < 0.5:
         quieter = before * (studio.gain_between(-20, -4) if studio.chance(0.8) else 0)
         before, after = (quieter, before) if studio.chance(0.65) else (before, quieter)
+    elif draw < 0.57:
+        return _interrupted(studio, echo, delay_s)
     return _switched(studio, before, after)
 
 
@@ -50,6 +77,8 @@ def _through_still_room(studio: Studio, played: Audio) -> Audio:
 
 def usual_echo(studio: Studio, ref: Audio) -> Audio:
     ideal = studio.chance(0.3)
+    if studio.chance(0.12):
+        ref = devices.virtual_bass(studio, ref)
     played = ref if ideal else devices.loudspeaker(studio, ref)
     if ideal and studio.chance(0.2):
         played = np.tanh(ref / (rms(ref) * studio.between(1.5, 6)))
@@ -58,7 +87,7 @@ def usual_echo(studio: Studio, ref: Audio) -> Audio:
     if not ideal and studio.chance(0.15):
         echo = devices.half_cancelled(studio, echo)
     if studio.chance(0.2):
-        echo = soxr.resample(np.pad(echo, (0, studio.rate)), 1e6, 1e6 + studio.random.normal(0, 250))[: len(ref)]
+        echo = _drifted(studio, echo)
     return _with_mishap(studio, at_level(echo), played)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from unecho._core.stats import Problem
+from unecho._core.stats import EchoState, Problem
 from unecho._files.pair import Pair
 from unecho._files.report.audit import Audit
 from unecho._files.report.history import History
@@ -52,6 +52,8 @@ class Summary:
     delay_ms: float | None
     drift_ppm: float | None
     double_talk_share: float | None
+    echo_state: EchoState
+    converged_share: float
     jumps: int
     echo_found: bool
     swapped: bool
@@ -63,6 +65,7 @@ class Summary:
         """For people, without the warnings."""
         rows = [("Wrote", self.output), ("Took", self.chosen), ("Length", f"{self.duration_s:.1f} s")]
         rows += [("Level", f"{self.mic_dbfs:.1f} dBFS in, {self.out_dbfs:.1f} dBFS out"), ("ERLE", self.erle)]
+        rows += [("Echo state", f"{self.echo_state} at the end, and converged {self.converged_share:.0%} of the time")]
         if self.delay_ms is not None and self.drift_ppm is not None:
             jumps = f", and {self.jumps} jump{'s' * (self.jumps > 1)} followed" * bool(self.jumps)
             rows += [
@@ -105,6 +108,8 @@ def summarise(pair: Pair, history: History, audit: Audit, output: str, output_wa
         delay_ms=median(moment.delay_ms for moment in learned) if learned else None,
         drift_ppm=learned[-1].stats.drift_ppm if learned else None,
         double_talk_share=sum(talking) / len(talking) if learned else None,
+        echo_state=history.moments[-1].stats.echo_state if history.moments else "searching",
+        converged_share=len(learned) / max(len(history.moments), 1),
         jumps=len(pair.pieces) - 1,
         echo_found=echo_found,
         swapped=pair.verdict.is_swapped,
@@ -133,6 +138,8 @@ def _run_warnings(pair: Pair, history: History, echo: list[Stretch], unmatched: 
         warnings.append(
             f"the reference is missing or does not match at {_named(unmatched)}, so any echo is left. {advice}."
         )
+    if problems.count("echo not cancelled") > _OFTEN * len(problems):
+        warnings.append("the output often follows the reference. If the echo is late, raise --max-delay-ms.")
     return warnings
 
 

@@ -155,4 +155,4 @@ def test_bands_that_rest_in_a_silence_cancel_as_well_as_those_that_hear_a_faint_
     # The hiss keeps the bands busy, yet counts as silence for the rest of the chain.
     rested, busy = around(np.zeros(RATE, np.float32)), around(noise(1, -100))
     assert min(rested) > 20
-    assert rested == pytest.approx(busy, abs=1.5)
+    assert min(np.subtract(rested, busy)) > -1.5

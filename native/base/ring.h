@@ -17,5 +17,7 @@ struct UeRing {
 };
 
 void ring_init(UeRing *ring, Arena *arena, size_t capacity_frames, int channels);
+/* As ue_ring_write, for any format. */
+size_t ring_write_samples(UeRing *ring, const void *samples, UeSampleFormat format, size_t frames);
 /* The reader drops up to `frames` of the oldest. */
 void ring_skip(UeRing *ring, size_t frames);

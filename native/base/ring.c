@@ -1,6 +1,8 @@
-#include "live/ring.h"
+#include "base/ring.h"
 
 #include <string.h>
+
+#include "base/samples.h"
 
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
@@ -21,17 +23,21 @@ size_t ue_ring_fill(const UeRing *ring) {
     return (size_t)(atomic_load(&ring->written) - oldest);
 }
 
-size_t ue_ring_write(UeRing *ring, const float *samples, size_t frames) {
+size_t ring_write_samples(UeRing *ring, const void *samples, UeSampleFormat format, size_t frames) {
     uint64_t written = atomic_load(&ring->written);
     /* Cancelled frames count as used until the reader has passed them: it may be copying them right now. */
     frames = smaller(frames, ring->capacity_frames - (size_t)(written - atomic_load(&ring->read)));
     size_t start = (size_t)(written % ring->capacity_frames);
     size_t before_wrap = smaller(frames, ring->capacity_frames - start);
-    size_t frame_bytes = ring->channels * sizeof(float);
-    memcpy(ring->samples + start * ring->channels, samples, before_wrap * frame_bytes);
-    memcpy(ring->samples, samples + before_wrap * ring->channels, (frames - before_wrap) * frame_bytes);
+    size_t channels = ring->channels;
+    samples_to_floats(samples, format, 0, ring->samples + start * channels, (int)(before_wrap * channels));
+    samples_to_floats(samples, format, before_wrap * channels, ring->samples, (int)((frames - before_wrap) * channels));
     atomic_store(&ring->written, written + frames);
     return frames;
+}
+
+size_t ue_ring_write(UeRing *ring, const float *samples, size_t frames) {
+    return ring_write_samples(ring, samples, UE_FLOAT32, frames);
 }
 
 size_t ue_ring_read(UeRing *ring, float *samples, size_t frames) {
