@@ -7,8 +7,8 @@ python -m tools.screenshot --gallery DIR    the first start, a call, each warnin
 
 import argparse
 import os
-from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import soundfile
@@ -26,6 +26,7 @@ from unecho._room.responses import make_response
 from unecho._window import status
 from unecho._window.app import make_application, open_window
 from unecho._window.main_window import MainWindow
+from unecho._window.status_tracker import StatusTracker
 from unecho._window.theme import apply_theme
 
 _CALL_S, _SOUND_S = 31, 300
@@ -97,16 +98,14 @@ def for_manual(room: Room, window: MainWindow) -> None:
 
 
 def for_gallery(room: Room, window: MainWindow, folder: Path) -> None:
-    def shoot(name: str, prepare: Callable[[], object] = lambda: None) -> None:
+    def shoot(name: str) -> None:
         own = window.size()
         for theme in ("light", "dark"):
             apply_theme(window, theme)
             for size in (*_SIZES, own):
                 window.resize(size)
-                prepare()
-                for _ in range(3):  # each lays out one level
+                for _ in range(5):  # each lays out one level
                     QApplication.processEvents()
-                prepare()
                 save(window, folder / f"{name}-{theme}-{size.width()}x{size.height()}.png")
             for dialog in window.findChildren(QDialog):
                 save(dialog, folder / f"{name}-{theme}-dialog.png")
@@ -148,8 +147,10 @@ def for_gallery(room: Room, window: MainWindow, folder: Path) -> None:
     others = {name.lower(): each for name, each in vars(status).items() if isinstance(each, status.Status)}
     for name, each in (others | {name.replace(" ", "_"): each for name, each in status.PROBLEMS.items()}).items():
         if each.remedy:
-            shoot(f"staged-{name}", lambda each=each: window.view.status.show_status(each))  # type: ignore[misc]
-    window.view.status.show_status(status.NO_MICROPHONE)
+            with mock.patch.object(StatusTracker, "update", return_value=each):
+                controller.changed.emit()
+                shoot(f"staged-{name}")
+    wait_for(window, "No microphone")
     window.view.status.remedy.click()
     wait(8)
     shoot("full-loopback")
