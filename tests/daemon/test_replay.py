@@ -1,9 +1,11 @@
 """A report of a real call, and its replay."""
 
+import csv
 import json
 import zipfile
 
 import numpy as np
+import pytest
 import soundfile
 
 from tests.sound_server.call import Listener, level_db, play
@@ -33,7 +35,13 @@ def test_a_report_of_a_call_replays_to_within_1_db_of_its_output(pipewire_room, 
     assert {"mic", "speaker"} <= {device["name"] for device in manifest["sound_system"]["devices"]}
     assert b'cancelling the echo of "speaker" in "mic"' in (tmp_path / "log.txt").read_bytes()
 
-    assert main(["process", str(report), "-o", str(tmp_path / "replayed.flac")]) == 0
+    outputs = "-o", str(tmp_path / "replayed.flac"), "--trace", str(tmp_path / "replayed.csv")
+    assert main(["process", str(report), *outputs]) == 0
+    live, replayed = (
+        list(csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines())) for name in ("trace", "replayed")
+    )
+    assert live[0].keys() == replayed[0].keys() and float(live[-1]["time_s"]) == pytest.approx(6, abs=0.5)
+    assert live[-1]["echo_state"] == replayed[-1]["echo_state"] == "converged"
     mic_db, live_db, replayed_db = (
         level_db(soundfile.read(tmp_path / f"{name}.flac", start=3 * 48000)[0]) for name in ("mic", "out", "replayed")
     )

@@ -125,7 +125,7 @@ def test_a_report_holds_sound_only_when_asked_and_one_cut_short_leaves_no_file(
     assert "mic.flac" not in names_in("plain.zip")
     user.click(dialog.with_sound)
     save("sound.zip")
-    assert {"mic.flac", "ref.flac", "out.flac"} <= names_in("sound.zip")
+    assert {"mic.flac", "ref.flac", "out.flac", "trace.csv"} <= names_in("sound.zip")
     monkeypatch.setattr("unecho._window.dialogs.report.AUDIO_S", 60)
     save("cut.zip")
     user.presenter.end("quit")

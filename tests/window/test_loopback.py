@@ -105,3 +105,18 @@ def test_a_machine_without_devices_is_a_message(user):
     user.wait_until(lambda: user.headline == "No microphone")
     user.apply_remedy("Try a simulated room")
     assert user.controller.run.room and user.controller.running
+
+
+def test_the_state_and_a_jump_of_the_delay_show_in_the_figures_and_the_plots(user):
+    plot = user.dashboard.live.erle
+
+    def jumps_s():
+        return [time_s for time_s, event in plot.states.events if event.name in ("jumped", "found")]
+
+    user.wait_until(lambda: user.dashboard.figures.values["Echo state"].text() == "converged")
+    user.wait_for_sound(1)
+    earlier = len(jumps_s())
+    user.controller.change_scene("delay_ms", 200)
+    user.wait_until(lambda: len(jumps_s()) > earlier and plot.states.spans[-1][2] == "converged")
+    assert "delay" in plot.readout(jumps_s()[-1], 0)
+    assert "State: converged" in plot.readout(plot.states.spans[-1][0], 0)

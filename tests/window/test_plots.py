@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from tests.window.user import STATS
 from unecho._core.echo_path import EchoPath
+from unecho._native import lib
 from unecho._window.history import KEPT_ROWS, History
 from unecho._window.plots.band_map import BandMap
 from unecho._window.plots.card import X, Y
@@ -111,3 +112,14 @@ def test_a_change_of_theme_leaves_no_old_colour(qtbot):
         return picture
 
     assert picture_after("dark", "light") == picture_after("light", "light")
+
+
+def test_a_count_that_wraps_is_an_event_and_a_new_cancellers_counts_are_not():
+    def counts(**by_name):
+        by_kind = {getattr(lib, f"UE_EVENT_{name}"): count for name, count in by_name.items()}
+        return [by_kind.get(kind, 0) for kind in range(lib.UE_EVENTS)]
+
+    history = History()
+    for time_s, reading in enumerate([counts(FOUND=3, JUMPED=255), counts(FOUND=3), counts(), counts(FOUND=1)]):
+        history.add_events(time_s, reading)
+    assert [(time_s, event.name) for time_s, event in history.events_since(0)] == [(1, "jumped"), (3, "found")]

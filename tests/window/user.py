@@ -11,7 +11,7 @@ from unecho._core.stats import Stats
 from unecho._live.settings import Settings
 
 FAST = Settings(rate=16000, tail_ms=128)
-STATS = Stats(42.3, 30, 0.5, 40, 0, False, True, -30, -20, -70, None)
+STATS = Stats(42.3, 30, 0.5, 40, 0, False, True, -30, -20, -70, None, echo_state="converged")
 _TIMEOUT_MS = 20_000
 
 

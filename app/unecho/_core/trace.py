@@ -35,7 +35,9 @@ _FIGURES = ("ref_dbfs", "mic_dbfs", "out_dbfs", "delay_ms", "drift_ppm", "erle_d
 
 
 def events_between(earlier_counts: Sequence[int], later_counts: Sequence[int]) -> list[Event]:
-    """From two readings of one canceller's `event_counts`. Each kind comes once, and in its usual order."""
+    """From two readings of `event_counts`. Each kind comes once, and in its usual order."""
+    if any((later - earlier) % 256 > 127 for earlier, later in zip(earlier_counts, later_counts, strict=True)):
+        earlier_counts = NO_EVENT_COUNTS  # a count has fallen, so the later reading is of a new canceller
     return [event for kind, event in _EVENTS.items() if earlier_counts[kind] != later_counts[kind]]
 
 

@@ -3,7 +3,7 @@
 FORMAT, VERSION = "unecho report", 1
 
 README, MANIFEST, SETTINGS, LOG = "README.txt", "report.json", "settings.toml", "log.txt"
-MIC, REF, OUT, ROOM = "mic.flac", "ref.flac", "out.flac", "room.npz"
+MIC, REF, OUT, TRACE, ROOM = "mic.flac", "ref.flac", "out.flac", "trace.csv", "room.npz"
 
 CONTENTS = {
     MANIFEST: "versions, devices, the apps that use them, the settings in force and the status",
@@ -12,6 +12,7 @@ CONTENTS = {
     MIC: "what the microphone heard",
     REF: "what the loudspeaker played",
     OUT: "what the other side heard",
+    TRACE: "levels, the echo's state and its events, ten times a second",
     ROOM: "the echo path that had been learned",
 }
 

@@ -124,6 +124,7 @@ class Run:
         if abs(snapshot.time_s - self._misalignment[0]) > _MISALIGNMENT_STEP_S:
             self._misalignment = snapshot.time_s, self.misalignment_db(snapshot.path)
         self.history.add(snapshot.time_s, snapshot.stats, self._misalignment[1], is_heard=not snapshot.bypass)
+        self.history.add_events(snapshot.time_s, snapshot.event_counts)
 
 
 class ServiceRun(Run):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from unecho._core.errors import sentence, sentences
-from unecho._core.stats import Problem
+from unecho._core.stats import EchoState, Problem
 from unecho._live.plan.plan import on_raw_microphone
 from unecho._live.snapshot import Snapshot
 from unecho._window.theme import Tone
@@ -83,6 +83,8 @@ READY = Status("accent", "Ready for your call", "Start it in any app, and leave 
 NOT_OFFERED = Status("warning", "No app can use unecho", "Its microphone is not offered to apps.", Remedy.OFFER)
 NO_CABLE = Status("warning", "No app can use unecho", _CABLE_STEPS, Remedy.CHOOSE_CABLES)
 DOUBLE_TALK = Status("good", "Both sides are talking", "Your voice goes through, and the echo is still removed.")
+SEARCHING = Status("accent", "Looking for the echo", "This takes a moment of sound from the loudspeaker.")
+LOST = Status("accent", "The echo has changed", "It has moved or gone, and unecho is looking for it again.")
 LEARNING = Status("accent", "Learning the room", "This takes a few seconds of sound from the loudspeaker.")
 PROBLEMS: dict[Problem, Status] = {
     "silent microphone": Status(
@@ -110,6 +112,7 @@ PROBLEMS: dict[Problem, Status] = {
         "warning", "The echo gets through", "The other side may hear its own voice.", Remedy.REPORT
     ),
 }
+_WITHOUT_PATH: dict[EchoState, Status] = {"searching": SEARCHING, "lost": LOST, "absent": PROBLEMS["no echo found"]}
 # Where unecho hears only what it plays itself.
 _NO_FAR_END = replace(
     PROBLEMS["no reference"], detail="If it is not, choose unecho's speaker or cable in your call app."
@@ -179,6 +182,8 @@ def _describe_sound(snapshot: Snapshot, context: Context) -> Status:
         return _CLIPPING_OFF_SERVER
     if stats.problem:
         return PROBLEMS[stats.problem]
+    if status := _WITHOUT_PATH.get(stats.echo_state):
+        return status
     if stats.double_talk:
         return DOUBLE_TALK
     if stats.erle_db < _AUDIBLE_ERLE_DB:

@@ -1,4 +1,4 @@
-"""Delay, drift, latency, CPU load and lost blocks."""
+"""The echo's state, delay, drift, latency, CPU load and lost blocks."""
 
 from operator import attrgetter
 from typing import NamedTuple
@@ -19,13 +19,13 @@ class _Figure(NamedTuple):
     explanation: str
 
 
+_STATE = "Echo state"
 _FIGURES = {
+    _STATE: _Figure("stats.echo_state", "", "", 84, "The echo: searching, converging, converged, lost or absent"),
     "Delay": _Figure("stats.delay_ms", ".1f", " ms", 68, "From the reference to the strongest part of its echo"),
     "Drift": _Figure("stats.drift_ppm", "+.0f", " ppm", 66, "Between the two clocks; positive where the delay grows"),
     "Latency": _Figure("latency_ms", ".0f", " ms", 50, "How much later than the microphone the output is"),
-    "Canceller CPU": _Figure(
-        "cpu_load", ".1%", "", 44, "Of one core, for cancelling alone: no window, no sound server"
-    ),
+    "CPU": _Figure("cpu_load", ".1%", "", 44, "Of one core, for cancelling alone: no window, no sound server"),
     "Lost": _Figure("lost_blocks", ".0f", "", 20, "Blocks of sound that came too late, since the start"),
 }
 _UNKNOWN = "–"
@@ -43,8 +43,10 @@ class Figures(QWidget):
             for label in (caption, value):
                 label.setToolTip(figure.explanation)
                 layout.addWidget(label)
+            caption.setVisible(title != _STATE)  # its value says what it is, and the row is full
 
     def show_snapshot(self, snapshot: Snapshot | None) -> None:
         for title, figure in _FIGURES.items():
-            text = number(attrgetter(figure.field)(snapshot), figure.spec) + figure.unit if snapshot else _UNKNOWN
+            value = attrgetter(figure.field)(snapshot) if snapshot else _UNKNOWN
+            text = value if isinstance(value, str) else number(value, figure.spec) + figure.unit
             self.values[title].setText(text)

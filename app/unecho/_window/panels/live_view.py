@@ -17,9 +17,9 @@ class LiveView(QWidget):
         super().__init__()
         self.path = PathPlot([Series("Learned", "blue")], legend=True)
         self.bands = BandMap(self.path)
-        self.erle = TimePlot(ERLE, [Series("Total", "blue"), Series("Linear", "orange")], legend=True)
-        self.sparseness = TimePlot(SPARSENESS, [Series("Sparseness", "green")])
-        self.misalignment = TimePlot(MISALIGNMENT, [Series("Misalignment", "blue")])
+        self.erle = TimePlot(ERLE, [Series("Total", "blue"), Series("Linear", "orange")], legend=True, states=True)
+        self.sparseness = TimePlot(SPARSENESS, [Series("Sparseness", "green")], states=True)
+        self.misalignment = TimePlot(MISALIGNMENT, [Series("Misalignment", "blue")], states=True)
         self._run: Run | None = None
         self._turn = 0
         over_time = shared(row(self.erle, shared(row(self.sparseness, self.misalignment))))

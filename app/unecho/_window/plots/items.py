@@ -27,6 +27,7 @@ class Layer(pg.GraphicsObject):  # type: ignore[misc]
     def viewRangeChanged(self) -> None:
         self.prepareGeometryChange()
         self._bounds = self.getViewBox().viewRect()
+        self.update()  # Qt would only move a cached picture
 
     def boundingRect(self) -> QRectF:
         return self._bounds
