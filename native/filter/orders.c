@@ -8,6 +8,9 @@ static const float UNALIGNED_CHANGE[SPEEDS] = {0.1f, 0.02f};
 static const float LEVELS_KEPT_IN_RESET = 0.01f;
 /* Taps are judged once the filter has cancelled well for this many saves. */
 enum { SAVES_BEFORE_REVIEW = 3 };
+/* A run grows by this many taps at once, if a tap at its end has this share of the error. */
+enum { GROWTH_TAPS = 16 };
+static const float UNLEARNED_TAIL = 0.002f;
 
 static AutoTap restored_tap(const BandGroup *weight, const float *covariance, float gain, float change) {
     AutoTap tap = {0};
@@ -100,16 +103,23 @@ static void save(AutoFilter *filter) {
     filter->checkpoint.aligned = true;
 }
 
+/* Unlearned echo at the first run's end, and behind it, is a room that rings for longer. True if the runs have grown.
+ */
+static bool grow_tail(AutoFilter *filter) {
+    const GroupPlan *lowest = filter->plan.groups;
+    const float *unlearned = filter->control.unlearned;
+    int end = lowest->used.runs[0].end, behind = end + GROWTH_TAPS / 2;
+    if (behind >= lowest->capacity || unlearned[end] <= UNLEARNED_TAIL || unlearned[behind] == 0) return false;
+    tap_plan_lengthen(&filter->plan, lowest->length + GROWTH_TAPS);
+    return true;
+}
+
 void auto_filter_obey(AutoFilter *filter, const PathEvent *event) {
-    TapPlan *plan = &filter->plan;
     if (event->orders & ORDER_RESTORE) restore(filter, event->gain);
     if (event->orders & ORDER_SHIFT) auto_filter_shift(filter, event->shift_hops, event->arrivals);
     if (event->orders & ORDER_RESET) reset_covariance(filter, event->gain);
     if (event->orders & ORDER_SAVE) save(filter);
-    /* Unlearned echo behind the first run is a room that rings for longer. */
-    int beyond = plan->groups[0].used.runs[0].end + TIME_UPDATE_HOPS;
-    bool grows = beyond < plan->groups[0].capacity && filter->control.unlearned[beyond] > 0 && !event->orders;
-    if (grows) tap_plan_lengthen(plan, plan->groups[0].length + 2 * TIME_UPDATE_HOPS);
+    bool grows = !event->orders && grow_tail(filter);
     if (grows || event->orders) auto_filter_follow_plan(filter);
     if (aligned_reference_switch_channels(filter->reference)) joint_path_follow_channels(filter);
     aligned_reference_set_delay(filter->reference, event->delay_frames, path_event_jumps(event, filter->reference));

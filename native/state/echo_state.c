@@ -210,7 +210,7 @@ static void anchor(const EchoState *state, PathEvent *path) {
     if (aligned_reference_rounds(reference, path->delay_frames + shift_hops * hop))
         shift_hops += direct_tap - shift_hops > MIN_LEAD_TAPS;
     if (!shift_hops) return;
-    path->orders = (path->orders | ORDER_SHIFT) & ~ORDER_SAVE;
+    path->orders |= ORDER_SHIFT;
     path->shift_hops = shift_hops;
     path->arrivals = arrivals_shifted(path->arrivals, shift_hops);
     path->delay_frames += shift_hops * hop;
@@ -229,6 +229,7 @@ static void expect(EchoState *state, const PathEvent *path) {
 
 PathEvent echo_state_update(EchoState *state, const BandGroup *mic, bool leaks) {
     DelayProposal said = gather_evidence(state, mic);
+    bool has_path = state->phase == UE_CONVERGING || state->phase == UE_CONVERGED;
     int orders = transit(state, said.event ? said.event : timeout(state, leaks));
     PathEvent path = {
         .orders = orders, .gain = said.gain, .arrivals = said.arrivals, .delay_frames = said.delay_frames};
@@ -237,6 +238,10 @@ PathEvent echo_state_update(EchoState *state, const BandGroup *mic, bool leaks) 
     else
         path.delay_frames += drift_frames(state);
     anchor(state, &path);
+    /* The checkpoint moves with a path that is still the same, or it would be found again where it was. */
+    bool same_path =
+        orders & ORDER_RESTORE || (has_path && state->filter->checkpoint->aligned && said.event != UE_EVENT_FOUND);
+    if (path.orders & ORDER_SHIFT && same_path) path.orders |= ORDER_SAVE;
     expect(state, &path);
     return path;
 }
