@@ -43,11 +43,13 @@ static void push_peak(float *peaks, float keep, float power) {
 /* The error beyond what the unconfirmed reference could cause by the checkpoint's path, at any delay. */
 static float power_beyond_echo(OnsetDetector *detector, const FilterReport *report, const FarEnd *far, float margin) {
     Evidence match = report->sums.match;
-    float keep = match.weight > 1 && match.value > CONFIRMED_KEEP * match.weight ? CONFIRMED_KEEP : UNCONFIRMED_KEEP;
+    bool confirms = match.weight > 1 && match.value > CONFIRMED_KEEP * match.weight;
+    /* A path that is being confirmed gets no margin, or a talker who interrupts would lose the first syllable. */
+    float keep = confirms ? CONFIRMED_KEEP : UNCONFIRMED_KEEP, taken = confirms ? 1 / OVER_CHECKPOINT : 1;
     GroupValues sums = {0};
     for (int group = 0; group < LOW_GROUPS; group++)
         for (int band = 0, at = group * GROUP_BANDS; band < GROUP_BANDS; band++, at++) {
-            detector->unconfirmed[at] = maxf(keep * detector->unconfirmed[at], far->band_powers[at]);
+            detector->unconfirmed[at] = maxf(keep * detector->unconfirmed[at], taken * far->band_powers[at]);
             float bound = margin * report->checkpoint->powers[group][band] * detector->unconfirmed[at];
             sums[band] += maxf(band_power(&report->error[group], band) - bound, 0);
         }

@@ -156,3 +156,11 @@ def test_bands_that_rest_in_a_silence_cancel_as_well_as_those_that_hear_a_faint_
     rested, busy = around(np.zeros(RATE, np.float32)), around(noise(1, -100))
     assert min(rested) > 20
     assert min(np.subtract(rested, busy)) > -1.5
+
+
+def test_the_sparseness_control_follows_a_swaying_reflection():
+    """With all process noise along the profile, as for a dispersive path, this is 15.0 dB."""
+    ref = noise(8)
+    sway = 0.3 * np.sin(np.pi * np.arange(len(ref), dtype=np.float32) / RATE + 1)
+    mic = with_hiss(0.5 * np.roll(ref, 640) + sway * np.roll(ref, 1280))
+    assert erle(mic, cancel(mic, ref)[0], 4, 7.9) > 16

@@ -14,6 +14,7 @@ from tests.chain.calls import (
     erle,
     noise,
     other_talker,
+    spectral_voice_db,
     speech,
     switched,
     with_hiss,
@@ -97,6 +98,12 @@ def test_a_long_double_talk_is_no_leak():
 def test_a_switch_from_a_headset_is_caught_in_any_room(room_dbfs):
     mic = with_hiss(echo(during(REF, 8, 16), delay_ms=60), room_dbfs)
     assert erle(mic, Course(mic).out, 8, 10) > 20
+
+
+def test_a_soft_talker_who_interrupts_is_not_taken_for_an_early_echo():
+    ref = speech(24)
+    near = 0.3 * other_talker(24) * (np.arange(len(ref)) / RATE % 3.7 > 3.1)
+    assert spectral_voice_db(near, Course(with_hiss(echo(ref) + near), ref).out, 2, 23.9) > 17
 
 
 @pytest.mark.parametrize("first_ms", [0, 150])
