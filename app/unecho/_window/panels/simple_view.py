@@ -143,6 +143,6 @@ def _why_empty(snapshot: Snapshot | None) -> str:
         return "Nothing yet: no sound is coming in."
     if snapshot.bypass or snapshot.muted:
         return f"Nothing, while {'the microphone is muted' if snapshot.muted else 'unecho is stopped'}."
-    if snapshot.stats.problem == "no reference":
-        return "Play any sound, and watch its echo go."
-    return "Nothing yet: no echo has been found."
+    if snapshot.stats.problem == "no echo found":
+        return "Nothing: the microphone hears no echo."
+    return "Play any sound, and watch its echo go."
