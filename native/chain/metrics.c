@@ -36,8 +36,8 @@ static void follow_erle(Metrics *metrics, FarPowers hop, bool far_talks, bool ne
     far[1] = far[0];
 }
 
-void metrics_update(Metrics *metrics, const EchoState *state, const BandGroup *linear, const BandGroup *out,
-                    bool suppressed) {
+void metrics_update(Metrics *metrics, const EchoState *state, const BandGroup *mic, const BandGroup *linear,
+                    const BandGroup *out, bool suppressed) {
     const AlignedReference *reference = state->reference;
     const FilterSums *sums = &state->filter->sums;
     FarPowers hop = {sums->mic_power, filter_bank_power(reference->bank, linear),
@@ -48,7 +48,7 @@ void metrics_update(Metrics *metrics, const EchoState *state, const BandGroup *l
     metrics->echo = toward(metrics->echo, sums->echo_power, LEVEL_SHARE);
     metrics->near = toward(metrics->near, near_power(state, hop.out, suppressed), SYLLABLE_SHARE);
     float noise = noise_floor_update(&metrics->noise, hop.mic, hop.linear);
-    leak_detector_update(&metrics->leak, state->far, out, hop.mic, noise);
+    leak_detector_update(&metrics->leak, state->far, mic, out);
 
     bool far = reference->activity > FAR_ACTIVITY && metrics->ref > INAUDIBLE_POWER, leaks = metrics->leak.heard;
     bool near = metrics->near > NEAR_OVER_NOISE * noise + NEAR_OVER_ECHO * metrics->echo + INAUDIBLE_POWER && !leaks;

@@ -25,8 +25,8 @@ typedef struct {
 } Metrics;
 
 void metrics_init(Metrics *metrics, Arena *arena, int lags);
-/* Takes the spectra after the linear stage and at the output. */
-void metrics_update(Metrics *metrics, const EchoState *state, const BandGroup *linear, const BandGroup *out,
-                    bool suppressed);
+/* Takes the spectra of the microphone, after the linear stage, and at the output. */
+void metrics_update(Metrics *metrics, const EchoState *state, const BandGroup *mic, const BandGroup *linear,
+                    const BandGroup *out, bool suppressed);
 /* Fills in all but the problem. */
 void metrics_report(const Metrics *metrics, const EchoState *state, int sample_rate, UeStats *stats);

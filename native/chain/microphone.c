@@ -118,7 +118,7 @@ void microphone_finish_hop(Microphone *mic, UeEnhancement enhancement) {
     synthesise(mic, enhancement);
 
     const BandGroup *out = mic->bypass.engagement > 0 ? mic->clean : mic->spectrum;
-    metrics_update(&mic->metrics, &mic->state, mic->linear, out, mic->suppressor);
+    metrics_update(&mic->metrics, &mic->state, mic->spectrum, mic->linear, out, mic->suppressor);
     problems_update(&mic->problems, &mic->state, clipped);
     microphone_obey(mic, event);
 }

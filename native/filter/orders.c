@@ -103,8 +103,7 @@ static void save(AutoFilter *filter) {
     filter->checkpoint.aligned = true;
 }
 
-/* Unlearned echo at the first run's end, and behind it, is a room that rings for longer. True if the runs have grown.
- */
+/* Unlearned echo at the first run's end, and behind it, is a room that rings for longer. True if runs have grown. */
 static bool grow_tail(AutoFilter *filter) {
     const GroupPlan *lowest = filter->plan.groups;
     const float *unlearned = filter->control.unlearned;

@@ -15,14 +15,14 @@ typedef struct {
 
 typedef struct {
     Fingerprinter ref, out;
-    History ref_prints; /* of uint32_t, a frame each; 0 where the reference is silent */
+    History ref_prints; /* of uint32_t, a frame each; 0 where the reference pauses */
     float *agreements;  /* by lag in frames: running means, from -1 to 1 */
-    float mic_power;    /* summed over the current frame */
+    float ref_peak;
+    float mic_power; /* summed over the current frame */
     int frame_hops;
     bool heard;
 } LeakDetector;
 
 /* `lags` is the longest delay, in hops. */
 void leak_detector_init(LeakDetector *detector, Arena *arena, int lags);
-void leak_detector_update(LeakDetector *detector, const FarEnd *far, const BandGroup *out, float mic_power,
-                          float noise_power);
+void leak_detector_update(LeakDetector *detector, const FarEnd *far, const BandGroup *mic, const BandGroup *out);
