@@ -94,7 +94,7 @@ def test_a_wheel_cancels_echo_on_its_vector_path(name, project, dist, request, t
 def test_the_installers_shortcut_opens_a_window_that_cancels_and_uninstalling_leaves_nothing(
     dist, display, start_room, tmp_path
 ):
-    name = "Meine Programme/ü 试"
+    name = "Meine Programme/für Anrufe"  # Wine keeps a shortcut's target in its code page
     with Wine(tmp_path / "wine", (dist,)) as wine:
         drive = wine.prefix / "drive_c"
         folder = drive / name

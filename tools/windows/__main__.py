@@ -19,8 +19,8 @@ from tools.windows.wine import Wine
 PYTHON = CACHE / "Windows Pythön 試"  # as a user's folder may be named
 
 _TEST_REQUIREMENTS = ("colorama", "hypothesis", "pytest>=9", "pytest-qt", "pytest-xdist", "scipy", QT_FOR_WINE)
-# In a worker, so that a test that hangs is ended and the rest go on.
-_OPTIONS = "-p no:cacheprovider -n 1 -o faulthandler_timeout=180 -o faulthandler_exit_on_timeout=true"
+# In workers, so that a test that hangs is ended and the rest go on.
+_OPTIONS = "-p no:cacheprovider -n 2 -o faulthandler_timeout=180 -o faulthandler_exit_on_timeout=true"
 _FROM_LINUX = "tests/windows"
 # The rest need a Linux sound server, a compiler, a shell, or packages that are not installed here.
 _UNDER_WINE = (
@@ -69,7 +69,7 @@ def main(arguments: list[str]) -> int:
     if arguments:
         is_from_linux = any(word.startswith(_FROM_LINUX) for word in arguments)
         return test_from_linux(arguments) if is_from_linux else test_under_wine(arguments)
-    return max(test_under_wine([f"tests/{name}" for name in _UNDER_WINE + _KERNEL]), test_from_linux([_FROM_LINUX]))
+    return max(test_from_linux([_FROM_LINUX]), test_under_wine([f"tests/{name}" for name in _UNDER_WINE + _KERNEL]))
 
 
 if __name__ == "__main__":
