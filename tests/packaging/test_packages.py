@@ -105,7 +105,7 @@ def test_the_installers_shortcut_opens_a_window_that_cancels_and_uninstalling_le
         assert "unecho 0" in windows.run("/c", folder / "unecho.cmd", "--version", program="cmd")
         windows.set_defaults(input="mic", output="speaker")
 
-        windows.spawn(drive / SHORTCUT, program="start")
+        windows.spawn(str(PureWindowsPath("C:/", SHORTCUT)), program="start")
         await_window()
         windows.await_status("the service", lambda now: now["time_s"] > 1)
         assert windows.removed_db() > 30
