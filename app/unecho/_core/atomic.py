@@ -14,9 +14,9 @@ from unecho._core.errors import UnechoError
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """An empty file beside `path`, which takes its place if the block ends well and is removed if not."""
-    target = Path(os.path.realpath(path))  # a link keeps pointing at the result
-    draft = target.parent / f".unecho-{secrets.token_hex(6)}.part"
     with _explained(path):
+        target = Path(os.path.realpath(path))  # a link keeps pointing at the result
+        draft = target.parent / f".unecho-{secrets.token_hex(6)}.part"
         _check_replaceable(target)
         draft.touch(exist_ok=False)
     try:
