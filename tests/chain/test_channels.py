@@ -18,6 +18,7 @@ from tests.chain.calls import (
     switched,
     with_hiss,
 )
+from tests.platforms import not_on_windows
 from unecho import EchoCanceller
 
 
@@ -64,6 +65,7 @@ def test_loudspeakers_that_play_the_same_are_one(speakers):
     assert power_db(canceller.coefficients().sum((0, 1)) - single.coefficients()) < power_db(single.coefficients()) - 25
 
 
+@not_on_windows("Windows counts CPU time in steps of 16 ms")
 def test_loudspeakers_that_play_the_same_cost_little_more_than_one():
     def cost_s(ref):
         canceller = EchoCanceller(RATE, ref_channels=8, suppressor="off")

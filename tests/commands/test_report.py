@@ -43,9 +43,11 @@ def write_report(path, *, leave_out=(), canceller=None, **manifest):
 
 def test_with_nothing_running_it_has_no_sound_and_no_name_and_keeps_broken_settings(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("HOME", home := str(tmp_path / "home/annika"))
+    monkeypatch.setenv("USERPROFILE", home)
     monkeypatch.setenv("LOGNAME", "annika")
     settings_path().parent.mkdir(parents=True)
-    settings_path().write_text(f'input = "Annika\'s AirPods"\nrate = \n[parameters]\nroom = "{home}/room.npz"\n')
+    text = f'input = "Annika\'s AirPods"\nrate = \n[parameters]\nroom = "{home}/room.npz"\n'
+    settings_path().write_bytes(text.encode())
     monkeypatch.chdir(tmp_path)
     assert main(["report"]) == 0
     (report,) = tmp_path.glob("unecho-report-*.zip")

@@ -3,8 +3,6 @@
 import re
 import shutil
 
-import pytest
-
 from tests.native.driver import SOURCES, STRICT_C11, require, run
 
 READS_A_VARIABLE = 'implicitCastExpr(hasCastKind("CK_LValueToRValue"))'
@@ -30,7 +28,4 @@ def test_the_search_finds_such_statics(tmp_path):
 
 
 def test_no_static_is_made_of_a_variable():
-    found = statics_made_of_variables(SOURCES)
-    if len(found) == 1 and min(found).startswith("metrics.c:"):
-        pytest.xfail("chain/metrics.c has one")
-    assert found == set()
+    assert statics_made_of_variables(SOURCES) == set()
