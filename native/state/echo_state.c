@@ -148,8 +148,9 @@ static DelayProposal gather_evidence(EchoState *state, const BandGroup *mic) {
         tone_ended = tonality_update(&state->tonality, state->delay.search.early, state->far, usual_power);
         said = delay_decision_propose(&state->delay, path_status(state));
     }
-    /* Digital silence proves nothing, and a reference far louder than before gets a new hearing. */
-    if (filter->sums.mic_power >= SILENT_POWER) state->unanswered_s += HOP_S * reference->activity;
+    /* Silence in either signal proves nothing, and a reference far louder than before gets a new hearing. */
+    bool both_sound = filter->sums.mic_power >= SILENT_POWER && reference->envelope >= INAUDIBLE_POWER;
+    if (both_sound) state->unanswered_s += HOP_S * reference->activity;
     if (said.heard || reference->novelty > 0.5f) state->unanswered_s = 0;
     if (said.event) return said;
 

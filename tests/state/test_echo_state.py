@@ -54,6 +54,11 @@ def test_a_headset_has_no_echo():
     assert Course(with_hiss(other_talker(16))).states == ["searching", "absent"]
 
 
+def test_nothing_is_concluded_before_anything_has_played():
+    course = Course(with_hiss(other_talker(16)), 0 * REF)
+    assert (course.states, course.events) == (["searching"], [])
+
+
 def test_a_muted_loudspeaker_is_lost_then_absent_and_returns_converged():
     course = Course(with_hiss(echo(REF - during(REF, 4, 13))))
     assert course.states[-4:] == ["converged", "lost", "absent", "converged"]
