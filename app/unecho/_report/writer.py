@@ -61,7 +61,7 @@ def _gather(
     folder: Path, session: Session | RemoteSession | None, audio_s: float, on_progress: Callable[[float], None]
 ) -> Report:
     def write(name: str, text: str) -> None:
-        (folder / name).write_text(text, encoding="utf-8", errors="backslashreplace")
+        (folder / name).write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
     recording = record(session, audio_s, folder, on_progress) if session and audio_s else None
     redactor, audio = Redactor(), recording.facts if recording else None
