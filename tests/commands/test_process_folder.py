@@ -63,7 +63,7 @@ def test_no_input_is_overwritten_when_the_folder_is_its_own_output(calls):
     [
         ("calls -o out.wav", "name a folder too"),
         ("calls -o -", "name a folder too"),
-        ("calls calls -o clean", "neither REF"),
+        ("calls calls -o clean", "takes no REF"),
         ("calls -o clean --plot a.png", "--plot"),
         (". -o clean", "no recordings"),
     ],
