@@ -65,7 +65,8 @@ def python_for_linking(target: Target) -> Path:
 
 def install_wheels(target: Target, folder: Path, *requirements: str | Path) -> None:
     """With their dependencies. pip judges markers by this machine, so those for Linux alone come along, unused."""
-    glibc_tags = [target.wheel.replace("2_17", f"2_{minor}") for minor in range(17, 35)]
+    newest_minor = 34 if target == LINUX else 39  # of glibc: what the .deb depends on, and what Qt needs on aarch64
+    glibc_tags = [target.wheel.replace("2_17", f"2_{minor}") for minor in range(17, newest_minor + 1)]
     tags = {*glibc_tags, target.wheel.replace("_2_17", "2014")}
     options = ["--python-version", PYTHON_VERSION, "--only-binary", ":all:", *(f"--platform={tag}" for tag in tags)]
     quiet = ["--quiet", "--disable-pip-version-check", "--no-warn-conflicts", "--root-user-action=ignore"]
