@@ -70,7 +70,8 @@ void metrics_report(const Metrics *metrics, const EchoState *state, int sample_r
                        .converged = state->phase == UE_CONVERGED,
                        .phase = state->phase};
     memcpy(stats->event_counts, state->event_counts, sizeof stats->event_counts);
-    int strongest_frames = state->filter->plan->arrivals.strongest_tap * state->reference->bank->hop;
+    int strongest_frames =
+        (state->filter->plan->arrivals.strongest_tap + state->filter->peak_offset) * state->reference->bank->hop;
     if (echo_state_has_delay(state))
         stats->delay_ms = (float)((state->reference->delay_frames + strongest_frames) * 1000 / sample_rate);
 }

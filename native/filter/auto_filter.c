@@ -105,12 +105,25 @@ static float sparseness(const AutoFilter *filter) {
     return sum > 0 ? clampf((root - sum / sqrtf(square_sum)) / (root - 1), 0, 1) : 0;
 }
 
+/* The search tolerates an echo that has moved a few taps to the back, so the weights have to tell where it is. */
+static int peak_offset(const AutoFilter *filter) {
+    const AutoTap *taps = filter->groups[0].taps[SLOW];
+    int arrival = filter->plan.arrivals.strongest_tap, peak = arrival;
+    int end = mini(arrival + SMEAR_HOPS + 1, filter->plan.groups[0].capacity);
+    for (int tap = arrival + 2; tap < end; tap++) /* 6 dB higher, which no reflection is */
+        if (spectrum_power(&taps[tap].weight, 1) > (peak == arrival ? 4 : 1) * spectrum_power(&taps[peak].weight, 1))
+            peak = tap;
+    return peak - arrival;
+}
+
 /* The groups take turns, so that no hop takes long. */
 static void time_update_some_groups(AutoFilter *filter) {
     int turn = (int)(filter->hops % TIME_UPDATE_HOPS);
     if (turn == 0) sum_over_groups(filter);
-    if (filter->hops % (TIME_UPDATE_HOPS * TIME_UPDATE_HOPS) == TIME_UPDATE_HOPS - 1)
+    if (filter->hops % (TIME_UPDATE_HOPS * TIME_UPDATE_HOPS) == TIME_UPDATE_HOPS - 1) {
         filter->diffuseness = 1 - MAX_PROPORTIONATE * sparseness(filter);
+        if (filter->control.path_holds) filter->report.peak_offset = peak_offset(filter);
+    }
     for (int group = turn; group < filter->plan.group_count; group += TIME_UPDATE_HOPS) {
         filter->kernels->time_update(filter, group);
         filter->groups[group].pending_gain = filter->groups[group].pending_shrink = 1;

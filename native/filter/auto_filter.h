@@ -44,6 +44,7 @@ typedef struct {
     float reset;                      /* 1 after a covariance reset, fading as the reference sounds */
     float error_share;                /* of the microphone's power over the last seconds of reference */
     float fast_lead;                  /* of the fast filter over the slow one, as a mean over the bands */
+    int peak_offset;                  /* in taps, from the strongest arrival to where the weights have it */
     const TapPlan *plan;
     const Checkpoint *checkpoint;
 } FilterReport;

@@ -114,6 +114,7 @@ static bool grow_tail(AutoFilter *filter) {
 }
 
 void auto_filter_obey(AutoFilter *filter, const PathEvent *event) {
+    if (event->orders & (ORDER_RESTORE | ORDER_SHIFT)) filter->report.peak_offset = 0;
     if (event->orders & ORDER_RESTORE) restore(filter, event->gain);
     if (event->orders & ORDER_SHIFT) auto_filter_shift(filter, event->shift_hops, event->arrivals);
     if (event->orders & ORDER_RESET) reset_covariance(filter, event->gain);

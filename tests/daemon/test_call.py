@@ -76,7 +76,8 @@ def test_a_loudspeaker_far_behind_its_monitor_is_cancelled(start_room):
     daemon = Daemon(room)
     play(room, "speaker", FAR_SPEECH)
     wait_for("30 dB less echo", lambda: loss_db(room, 1.5) >= 30, timeout_s=12)
-    assert daemon.status()["delay_ms"] == pytest.approx(355, abs=5)
+    # A lost block makes the echo that is on its way come early, for as long as the delay.
+    wait_for("the delay", lambda: daemon.status()["delay_ms"] == pytest.approx(355, abs=5))
 
 
 def test_a_monitor_that_comes_after_the_echo_is_waited_for(pipewire_room):

@@ -110,3 +110,9 @@ def test_an_hour_of_drift_moves_and_double_talk_ends_as_it_began():
         minutes.append(erle(mic, canceller.process(mic, ref), 35, rate=rate))
     assert np.mean(minutes[:5]) > 28
     assert np.mean(minutes[-5:]) == pytest.approx(np.mean(minutes[:5]), abs=3)
+
+
+def test_reports_a_delay_that_has_grown_a_little_before_any_checkpoint():
+    ref = speech(5)
+    mic = with_hiss(switched(echo(ref, delay_ms=100), echo(ref, delay_ms=112), 0.45))
+    assert cancel(mic, ref)[1].stats().delay_ms == pytest.approx(112, abs=4)
