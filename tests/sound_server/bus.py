@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.sound_server.room import Room, wait_for
+from tests.sound_server.room import Room, is_listening, wait_for
 
 _CONFIG = """<busconfig><listen>unix:path=%s</listen><auth>EXTERNAL</auth>
 <policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy>
@@ -20,7 +20,7 @@ def start_bus(room: Room) -> str:
     socket, config = room.home / "bus", room.home / "bus.conf"
     config.write_text(_CONFIG % socket)
     room.spawn("dbus-daemon", "--nofork", f"--config-file={config}")
-    wait_for("the bus", socket.exists)
+    wait_for("the bus", lambda: is_listening(socket))
     return f"unix:path={socket}"
 
 

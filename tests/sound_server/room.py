@@ -8,6 +8,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -232,7 +233,7 @@ class Room:
 
     def _start_pipewire(self) -> None:
         self._serve("pipewire", "-c", self._write("pipewire.conf", configs.pipewire(self._response_path)))
-        wait_for("PipeWire", (self.home / "pipewire-0").exists)
+        wait_for("PipeWire", lambda: is_listening(self.home / "pipewire-0"))
         self._start_session_manager()
         self._serve("pipewire-pulse")
 
@@ -266,6 +267,9 @@ class Room:
         if not self._fixes_defaults:
             return name in self.names(f"{kind}s")
         self.pactl(f"set-default-{kind}", name)
+        # Too early a request is refused, and the automatic choice that follows it is the same device.
+        if self.server == "pipewire" and self.fixed_defaults().get(kind) != name:
+            return False
         return self.pactl(f"get-default-{kind}") == name
 
     def _write(self, name: str, text: str) -> Path:
@@ -273,6 +277,12 @@ class Room:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
         return path
+
+
+def is_listening(path: Path) -> bool:
+    """A socket's file is there a moment before it takes connections."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        return probe.connect_ex(str(path)) == 0
 
 
 def _promote(server: subprocess.Popen[bytes]) -> None:
