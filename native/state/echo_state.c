@@ -148,9 +148,8 @@ static DelayProposal gather_evidence(EchoState *state, const BandGroup *mic) {
         tone_ended = tonality_update(&state->tonality, state->delay.search.early, state->far, usual_power);
         said = delay_decision_propose(&state->delay, path_status(state));
     }
-    /* Silence in either signal proves nothing, and a reference far louder than before gets a new hearing. */
-    bool both_sound = filter->sums.mic_power >= SILENT_POWER && reference->envelope >= INAUDIBLE_POWER;
-    if (both_sound) state->unanswered_s += HOP_S * reference->activity;
+    /* A microphone's digital silence proves nothing, and a reference far louder than before gets a new hearing. */
+    if (filter->sums.mic_power >= SILENT_POWER) state->unanswered_s += HOP_S * reference->activity;
     if (said.heard || reference->novelty > 0.5f) state->unanswered_s = 0;
     if (said.event) return said;
 
@@ -167,8 +166,9 @@ static DelayProposal gather_evidence(EchoState *state, const BandGroup *mic) {
 
 /* The event that the clocks call for, if the phase does not reflect them yet. */
 static UeEchoEvent timeout(const EchoState *state, bool leaks) {
-    bool absent = state->unanswered_s > (echo_state_has_delay(state) ? GONE_S : NEVER_HEARD_S) ||
-                  sidetone_is_alone(&state->delay.sidetone);
+    bool overdue = state->unanswered_s > (echo_state_has_delay(state) ? GONE_S : NEVER_HEARD_S);
+    bool has_played = state->reference->usual_power >= INAUDIBLE_POWER;
+    bool absent = (overdue && has_played) || sidetone_is_alone(&state->delay.sidetone);
     if (absent != (state->phase == UE_ABSENT)) return absent ? UE_EVENT_UNANSWERED : UE_EVENT_ANSWERED;
     if (state->phase == UE_CONVERGED && state->mismatched_s > LOST_S) return UE_EVENT_MISMATCHED;
     if (state->phase == UE_CONVERGED) return leaks ? UE_EVENT_LEAK : UE_EVENT_NONE;

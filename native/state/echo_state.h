@@ -26,7 +26,7 @@ typedef struct {
 
     UeEchoPhase phase;
     uint8_t event_counts[UE_EVENTS];
-    /* Four clocks, which run only while the reference sounds. */
+    /* Four clocks, which stand still in the pauses of the reference. */
     float matched_s;    /* since the last mismatch or checkpoint */
     float mismatched_s; /* since the last good match */
     float unanswered_s; /* since an echo was last heard */
