@@ -9,7 +9,6 @@ _PROBLEMS = {
     "clipping": "the microphone clips",
     "reference follows microphone": "the loudspeaker plays the microphone, as sidetone or monitoring does",
     "processed microphone": "a noise gate or another canceller has already processed the microphone",
-    "echo not cancelled": "the echo is not cancelled",
 }
 
 
