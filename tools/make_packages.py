@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 from tools.make_wheels import make_cross_wheels
-from tools.packaging.deb import make_deb
-from tools.packaging.installer import make_installer
-from tools.packaging.targets import LINUX, ROOT, WINDOWS
+from tools.release.deb import make_deb
+from tools.release.installer import make_installer
+from tools.release.targets import LINUX, ROOT, WINDOWS
 
 _PACKAGES = {"installer": (WINDOWS, make_installer), "deb": (LINUX, make_deb)}
 

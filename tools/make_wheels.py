@@ -10,8 +10,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from tools.packaging.extension import cross_compile
-from tools.packaging.targets import ROOT, TARGETS, Target
+from tools.release.extension import cross_compile
+from tools.release.targets import ROOT, TARGETS, Target
 
 PROJECTS = (ROOT, ROOT / "headless")
 

@@ -10,7 +10,7 @@ import pytest
 
 from tests.packaging.environments import require_index, run
 from tools import make_wheels
-from tools.packaging.targets import TARGETS
+from tools.release.targets import TARGETS
 
 # The format's mark and the CPU's number in it.
 HEADERS = {

@@ -14,7 +14,7 @@ from tests.sound_server.call import Listener, loss_db, play
 from tests.sound_server.program import FAR_SPEECH
 from tests.sound_server.room import wait_for
 from tests.windows.desktop import Desktop
-from tools.packaging.targets import TARGETS, install_python, install_wheels
+from tools.release.targets import TARGETS, install_python, install_wheels
 from tools.windows.chroot import entering, make_chroot
 from tools.windows.wine import Wine
 

@@ -12,8 +12,8 @@ import zipfile
 from pathlib import Path
 
 from tools.make_wheels import make_cross_wheels
-from tools.packaging.installer import QT_FOR_WINE
-from tools.packaging.targets import CACHE, ROOT, WINDOWS, install_python, install_wheels
+from tools.release.installer import QT_FOR_WINE
+from tools.release.targets import CACHE, ROOT, WINDOWS, install_python, install_wheels
 from tools.windows.wine import Wine
 
 PYTHON = CACHE / "Windows Pythön 試"  # as a user's folder may be named

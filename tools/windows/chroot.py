@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tools.packaging.targets import require
+from tools.release.targets import require
 
 # Its arguments: the root, the working folder, the folders to share, --, and the command. The mounts end with it.
 _ENTER = """

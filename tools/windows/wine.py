@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from tools.packaging.targets import CACHE
+from tools.release.targets import CACHE
 from tools.windows.chroot import entering, make_chroot
 
 CHROOT = CACHE / "wine-chroot"

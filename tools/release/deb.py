@@ -5,8 +5,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from tools.packaging.bundle import PROJECT, prune, remove
-from tools.packaging.targets import LINUX, PYTHON_VERSION, ROOT, install_python, install_wheels, require
+from tools.release.bundle import PROJECT, prune, remove
+from tools.release.targets import LINUX, PYTHON_VERSION, ROOT, install_python, install_wheels, require
 
 _PREFIX = Path("/opt/unecho")
 _UNUSED = ["conda-meta", "include", "man", "share/man", "share/doc", "share/terminfo", "compiler_compat", "*-linux-gnu"]

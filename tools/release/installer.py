@@ -4,8 +4,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from tools.packaging.bundle import PROJECT, prune, remove
-from tools.packaging.targets import PYTHON_VERSION, ROOT, WINDOWS, install_python, install_wheels, require
+from tools.release.bundle import PROJECT, prune, remove
+from tools.release.targets import PYTHON_VERSION, ROOT, WINDOWS, install_python, install_wheels, require
 
 QT_FOR_WINE = "PySide6-Essentials<6.10"
 """Later ones need a library that Wine lacks, and so could not be tested."""

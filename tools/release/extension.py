@@ -8,7 +8,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from tools.packaging.targets import ROOT, Target, python_for_linking
+from tools.release.targets import ROOT, Target, python_for_linking
 
 _BUILD = runpy.run_path(str(ROOT / "build.py"))  # `import build` could find the package of that name
 
