@@ -18,7 +18,7 @@ PUBLIC = {
     "push_reference reset save_room stats",
     "LiveAudio": "gain_control noise_reduction play playing read read_async stats stop_playing wait wait_async",
     "Stats": "converged delay_ms double_talk drift_ppm erle_db linear_erle_db mic_dbfs out_dbfs problem ref_dbfs "
-    "near_speech sparseness",
+    "echo_state near_speech sparseness",
     "UnechoError": "",
     "pcp_basis": "",
     "sparseness": "",
